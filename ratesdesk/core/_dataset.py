@@ -1,0 +1,81 @@
+"""What was read from one file, with the choices that read it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from ratesdesk.core._errors import InputError
+from ratesdesk.core._history import RateHistory
+from ratesdesk.core._import_options import ImportOptions
+from ratesdesk.core._report import Note, Table
+from ratesdesk.core._selection import Selection, select
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, or a range pasted from a spreadsheet."""
+
+    name: str
+    path: str | None = None
+    pasted: str | None = None
+    origin: str = ""  # where a sample comes from
+
+
+@dataclass(frozen=True, eq=False)
+class Inspection:
+    """What the reader saw. It exists for a failed reading too, so that the user can correct it."""
+
+    preview: Table  # the sheet's top left corner, as text; the first column is the row number
+    detected: dict[str, str] = field(default_factory=dict)  # import option: the value used
+    sheets: tuple[str, ...] = ()
+    value_columns: tuple[str, ...] = ()
+    headers: tuple[str, ...] = ()  # each series as the file names it
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """A rate history or a table of records."""
+
+    source: Source
+    file_digest: str
+    options: ImportOptions
+    inspection: Inspection
+    quality: Table
+    notes: tuple[Note, ...]
+    history: RateHistory | None = None
+    records: Table | None = None
+    selection: Selection = field(default_factory=Selection)
+
+    @property
+    def name(self) -> str:
+        seen = self.inspection
+        parts = (("sheet", seen.sheets), ("value_column", seen.value_columns))
+        return " · ".join([self.source.name, *(seen.detected[key] for key, choices in parts if len(choices) > 1)])
+
+    @property
+    def identity(self) -> tuple[str | None, ...]:
+        """Equal for two readings of the same thing. A project holds one dataset for each."""
+        found = self.inspection.detected
+        return self.source.path or self.source.name, found["sheet"], found.get("value_column")
+
+    @cached_property
+    def _selected(self) -> tuple[RateHistory, tuple[Note, ...]]:
+        if self.history is None:
+            raise InputError(f"{self.name} was read as a table of records. This needs a history of rates.")
+        return select(self.history, self.selection)
+
+    @property
+    def rates(self) -> RateHistory:
+        """The selected part of the history."""
+        return self._selected[0]
+
+    @property
+    def selection_notes(self) -> tuple[Note, ...]:
+        return self._selected[1] if self.history is not None else ()
+
+
+class ReadError(InputError):
+    """A sheet that was opened but not understood."""
+
+    def __init__(self, cause: InputError, inspection: Inspection) -> None:
+        super().__init__(str(cause), setting=cause.setting, suggestion=cause.suggestion)
+        self.inspection = inspection

@@ -1,0 +1,40 @@
+"""Progress and cancellation, shared by a worker and whoever waits for it."""
+
+import threading
+from collections.abc import Callable
+
+from ratesdesk.core._errors import Cancelled
+
+
+class Progress:
+    """The worker calls `update` or `check`; any thread may read `fraction` or call `cancel`."""
+
+    def __init__(self, on_update: Callable[[float, str], None] | None = None) -> None:
+        self.fraction = 0.0
+        self.stage = ""
+        self._on_update = on_update
+        self._cancelled = threading.Event()
+
+    @property
+    def cancelled(self) -> bool:
+        return self._cancelled.is_set()
+
+    def cancel(self) -> None:
+        self._cancelled.set()
+
+    def part(self) -> "Progress":
+        """For one of many steps: cancelled with the whole, but with a fraction of its own."""
+        part = Progress()
+        part._cancelled = self._cancelled
+        return part
+
+    def check(self) -> None:
+        if self.cancelled:
+            raise Cancelled
+
+    def update(self, fraction: float, stage: str | None = None) -> None:
+        self.check()
+        self.fraction = fraction
+        self.stage = stage or self.stage
+        if self._on_update:
+            self._on_update(self.fraction, self.stage)

@@ -1,0 +1,162 @@
+"""A result as plain data. The window, the workbook, JSON and the terminal each render it."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Literal
+
+import numpy as np
+
+from ratesdesk.core._arrays import Array
+
+
+@dataclass(frozen=True)
+class Note:
+    level: Literal["info", "warning"]
+    text: str
+    setting: str | None = None  # the setting that answers it, where it is a question
+
+
+def info(text: str, setting: str | None = None) -> Note:
+    return Note("info", text, setting)
+
+
+def warning(text: str, setting: str | None = None) -> Note:
+    return Note("warning", text, setting)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Numbers, dates, truth values or text. NaN, NaT and None are missing values."""
+
+    key: str  # the name in JSON
+    label: str  # the name people see, with its unit
+    values: Array
+    decimals: int | None = None  # shown; None shows what the number has
+
+    @property
+    def kind(self) -> Literal["number", "date", "flag", "text"]:
+        kind = self.values.dtype.kind
+        return "number" if kind in "fiu" else "date" if kind == "M" else "flag" if kind == "b" else "text"
+
+    def cells(self) -> list[Any]:
+        """Python values, with None for what is missing."""
+        if self.values.dtype.kind == "f":
+            cells = self.values.astype(object)
+            cells[~np.isfinite(self.values)] = None
+            return cells.tolist()
+        return self.values.tolist()
+
+    def text(self, row: int) -> str:
+        value = self.values[row]
+        if self.kind == "number":
+            if not np.isfinite(value):
+                return ""
+            if self.decimals is None:
+                return f"{value:.10g}" if abs(value) < 1e9 else f"{value:.15g}"
+            return f"{value:z,.{self.decimals}f}"
+        if self.kind == "flag":
+            return "Yes" if value else "No"
+        return "" if value is None or (self.kind == "date" and np.isnat(value)) else str(value)
+
+
+def column(key: str, label: str, values: Any, decimals: int | None = None) -> Column:
+    array = np.asarray(values)
+    return Column(key, label, array.astype(object) if array.dtype.kind == "U" else array, decimals)
+
+
+def text_column(key: str, label: str, values: Any) -> Column:
+    """A column that is text even when it is empty."""
+    return Column(key, label, np.array(list(values), dtype=object))
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str  # the name in JSON
+    title: str
+    columns: tuple[Column, ...]
+    main: bool = True  # printed on the terminal
+
+    def __post_init__(self) -> None:
+        if len({column.values.shape for column in self.columns}) > 1:
+            raise ValueError(f"The columns of '{self.name}' differ in length.")
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values) if self.columns else 0
+
+    def __getitem__(self, key: str) -> Column:
+        return {column.key: column for column in self.columns}[key]
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One line, band or set of marks. It names table columns, so every point can be looked up."""
+
+    label: str
+    table: str
+    x: str
+    y: str
+    style: Literal["line", "dashed", "step", "points", "bars", "band"] = "line"
+    upper: str | None = None  # a band runs from `y` to this column
+    rows: tuple[int, int] | None = None  # (start, stop); None is every row
+    colour: int | None = None  # position in the palette; None follows the order of the traces
+
+    @property
+    def span(self) -> slice:
+        return slice(*self.rows) if self.rows else slice(None)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Traces on two axes; or, with `heatmap`, a table whose first column names its rows."""
+
+    title: str
+    x_label: str = ""
+    y_label: str = ""
+    traces: tuple[Trace, ...] = ()
+    heatmap: str | None = None
+    group: str | None = None  # the window shows one chart of a group at a time
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A headline number, ready to show."""
+
+    label: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Fact:
+    """One line of provenance."""
+
+    section: str
+    key: str
+    label: str
+    value: Any  # as JSON holds it
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Calibration:
+    """A fitted model's parameters, kept so that it is reused and never fitted again."""
+
+    model: str  # the analysis that fitted it
+    as_of: date
+    parameters: dict[str, Any]
+    notes: tuple[Note, ...] = ()
+    provenance: tuple[Fact, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    title: str
+    findings: tuple[str, ...]
+    figures: tuple[Figure, ...] = ()
+    charts: tuple[Chart, ...] = ()
+    tables: tuple[Table, ...] = ()
+    notes: tuple[Note, ...] = ()
+    provenance: tuple[Fact, ...] = ()
+    calibration: Calibration | None = None
+
+    def table(self, name: str) -> Table:
+        return {table.name: table for table in self.tables}[name]

@@ -1,0 +1,3 @@
+"""Caps; exported by `ratesdesk.quant`. Private."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Yield curves; exported by `ratesdesk.quant`. Private."""
+
+__all__: list[str] = []

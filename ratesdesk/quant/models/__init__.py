@@ -1,0 +1,3 @@
+"""Rate models; exported by `ratesdesk.quant`. Private."""
+
+__all__: list[str] = []

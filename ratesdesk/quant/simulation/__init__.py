@@ -1,0 +1,3 @@
+"""The scenario engine; exported by `ratesdesk.quant`. Private."""
+
+__all__: list[str] = []
