@@ -1,0 +1,3 @@
+"""Reports as workbooks, JSON and text. Private."""
+
+__all__: list[str] = []

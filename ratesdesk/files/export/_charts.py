@@ -1,0 +1,90 @@
+"""Native Excel charts that point at the exported tables."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ratesdesk.core._palette import colour_of
+from ratesdesk.core._report import Chart, Report, Trace
+from ratesdesk.files.export._styles import INK, MUTED, RULE
+
+_EXCEL_EPOCH = np.datetime64(date(1899, 12, 30))
+
+
+class Part(NamedTuple):
+    """The rows of a table that are on one sheet."""
+
+    sheet: str
+    start: int
+    stop: int
+
+
+def _literal(text: str) -> str:
+    """XlsxWriter takes a name like =A1 or Sheet!A1 for a formula."""
+    return text.replace("!", "！").replace("=", "＝")
+
+
+def native_chart(workbook: Any, report: Report, chart: Chart, parts: dict[str, list[Part]]) -> Any:
+    bars = all(trace.style == "bars" for trace in chart.traces)
+    native = workbook.add_chart({"type": "column"} if bars else {"type": "scatter", "subtype": "straight"})
+    repeats = []
+    for index, trace in enumerate(chart.traces):
+        for number, ranges in enumerate(_ranges(report, trace, parts[trace.table])):
+            repeats.append(number > 0)
+            native.add_series({"name": _literal(trace.label), **ranges, **_look(chart, index)})
+
+    def axis(label: str) -> dict[str, Any]:
+        font = {"size": 9, "color": MUTED, "bold": False}
+        return {
+            "name": _literal(label),
+            "name_font": font,
+            "num_font": font,
+            "line": {"color": RULE},
+            "label_position": "low",
+        }
+
+    x_axis = axis(chart.x_label) | {"num_format": "General"}
+    x = np.concatenate([report.table(own.table)[own.x].values[own.span] for own in chart.traces])
+    if x.dtype.kind == "M" and not bars:
+        first, last = (int((day - _EXCEL_EPOCH).astype(int)) for day in (x.min(), x.max()))
+        x_axis |= {
+            "num_format": "mmm yyyy" if last - first > 400 else "yyyy-mm-dd",
+            "min": first,
+            "max": last + 1,
+        }
+        x_axis["major_unit"] = max((last - first) // 6, 1)
+    native.set_x_axis(x_axis)
+    grid = {"visible": True, "line": {"color": "#E8EBF0"}}
+    native.set_y_axis(axis(chart.y_label) | {"num_format": "General", "major_gridlines": grid})
+    native.set_title({"name": _literal(chart.title), "name_font": {"size": 12, "color": INK}})
+    hidden = [index for index, repeat in enumerate(repeats) if repeat]
+    native.set_legend({"position": "bottom", "font": {"size": 9}, "delete_series": hidden})
+    native.set_chartarea({"border": {"color": RULE}})
+    return native
+
+
+def _ranges(report: Report, trace: Trace, parts: list[Part]) -> Iterator[dict[str, list[Any]]]:
+    table = report.table(trace.table)
+    keys = [column.key for column in table.columns]
+    start, stop = trace.rows or (0, len(table))
+    for y in filter(None, (trace.y, trace.upper)):
+        for part in parts:
+            first, last = max(start, part.start) - part.start + 1, min(stop, part.stop) - part.start
+            if first <= last:
+                cells = ([part.sheet, first, keys.index(key), last, keys.index(key)] for key in (trace.x, y))
+                yield dict(zip(("categories", "values"), cells, strict=True))
+
+
+def _look(chart: Chart, index: int) -> dict[str, Any]:
+    colour, style = colour_of(chart, index), chart.traces[index].style
+    if style == "bars":
+        return {"fill": {"color": colour}, "gap": 40}
+    if style == "points":
+        marker = {"type": "circle", "size": 6, "fill": {"color": colour}, "border": {"color": colour}}
+        return {"line": {"none": True}, "marker": marker}
+    line = {"color": colour, "width": 1.0 if len(chart.traces) > 5 or style == "band" else 1.75}
+    if style in ("band", "dashed"):
+        line["dash_type"] = "dash" if style == "dashed" or index else "square_dot"
+    return {"line": line, "marker": {"type": "none"}}

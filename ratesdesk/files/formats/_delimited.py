@@ -1,0 +1,84 @@
+"""Delimited text, and ranges pasted from a spreadsheet."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from ratesdesk.core._errors import InputError
+from ratesdesk.core._progress import Progress
+from ratesdesk.files.formats._sheet import Book, Sheet, check_size
+
+_SAMPLE = 100_000  # characters
+
+
+def open_delimited(text: str, progress: Progress) -> Book:
+    return Book(("Text",), lambda _: _read(text.rstrip("\x1a"), progress))
+
+
+def _read(text: str, progress: Progress) -> Sheet:
+    if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text, re.IGNORECASE):
+        separator, text = declared[1], text[declared.end() :]
+    else:
+        separator = _separator(text[:_SAMPLE])
+    rows, numbers, cells = [], [], 0
+    for number, row in enumerate(_rows(text, separator)):
+        row = [cell.strip() for cell in row]
+        while row and not row[-1]:
+            row.pop()
+        if row:
+            rows.append(row)
+            numbers.append(number)
+            check_size(cells := cells + len(row))
+        if not number % 5_000:
+            progress.check()
+    width = max(map(len, rows), default=0)
+    if len(rows) * width > 4 * cells:  # ragged, or a stray cell far to the right
+        pairs = zip(numbers, rows, strict=True)
+        scattered = ((down, across, cell, False) for down, row in pairs for across, cell in enumerate(row))
+        return Sheet.from_cells(scattered, progress)
+    grid = np.full((len(rows), width), "", dtype=object)
+    for index, row in enumerate(rows):
+        grid[index, : len(row)] = row
+    return Sheet.from_grid(grid, rows=np.array(numbers, dtype=int))
+
+
+def _rows(text: str, separator: str) -> Iterator[list[str]]:
+    if separator == " ":
+        text = re.sub(r"(?m)^ +", "", text)
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    line = 0
+    try:
+        for row in reader:
+            # A quote that never closes swallows the rows below it, which would then vanish unseen.
+            if reader.line_num > line + 1 and any(_holds_rows(cell, separator) for cell in row):
+                raise csv.Error
+            line = reader.line_num
+            yield row
+    except csv.Error:
+        raise InputError(
+            f'Line {line + 1} has a quotation mark (") that is never closed, or a cell that is far too long.'
+        ) from None
+
+
+def _holds_rows(cell: str, separator: str) -> bool:
+    return bool(re.search(rf"[\r\n][^\r\n]*\d{re.escape(separator)} ?-?\d", cell))
+
+
+def _separator(sample: str) -> str:
+    """The separator that splits the most lines alike. Commas also stand in numbers, so they rank low."""
+    agreement = {}
+    for separator in "\t;|, ":
+        rows = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
+        widths = Counter(len(row) for row in rows if any(re.search(r"\d", cell) for cell in row))
+        split = sum(lines for width, lines in widths.items() if width > 1)
+        agreement[separator] = split / max(widths.total(), 1)
+    if re.search(r"(?m)^ *[\d./-]{6,10} +-?\d+,\d+( +-?\d+,\d+)*\s*$", sample):
+        agreement[","] = 0  # decimal commas between spaces
+    best = max(agreement[separator] for separator in "\t;|,")
+    if best < 0.3 < agreement[" "]:
+        return " "
+    return next((separator for separator in "\t;|," if agreement[separator] > 0.6 * best), ",")

@@ -1,0 +1,99 @@
+"""Tables of records, such as loans or positions: one header, and a typed column for each field."""
+
+import re
+
+import numpy as np
+
+from ratesdesk.core._arrays import Array
+from ratesdesk.core._errors import InputError
+from ratesdesk.core._report import Column, Table, info, text_column, warning
+from ratesdesk.core._words import distinct, shorten
+from ratesdesk.files.formats._sheet import NO_VALUE, Sheet, cell_text
+from ratesdesk.files.reading._date_text import parse_date
+from ratesdesk.files.reading._dates import read_dates
+from ratesdesk.files.reading._numbers import decimal_mark, is_error, is_missing, parse_number
+from ratesdesk.files.reading._series import Reading
+
+# Leading zeros, or more digits than a float holds, make an identifier.
+_IDENTIFIER = re.compile(r"0\d+|\d{16,}")
+
+
+def read_records(reading: Reading) -> Table:
+    sheet, findings = reading.sheet, reading.findings
+    header = reading.chosen_header()
+    header = _header_row(sheet) if header is None else header
+    findings.detected |= {"layout": "table", "header_row": str(sheet.rows[header] + 1 if header >= 0 else 0)}
+    rows = _record_rows(reading, header)
+    columns = []
+    for column in range(len(sheet.columns)):
+        filled = rows[sheet.cells[rows, column] != ""]
+        if header < 0 or sheet.text(header, column) or len(filled) > min(2, len(rows) / 4):
+            columns.append(column)
+        elif len(filled):
+            findings.fault("Cell outside the table", sheet.address(filled[0], column), "it was not read")
+    rows = rows[(sheet.cells[rows][:, columns] != "").any(axis=1)]
+    if not len(rows):
+        raise InputError("The table has a header but no rows.", setting="header_row")
+    names = distinct((sheet.text(header, c) if header >= 0 else "") or sheet.stand_in(c) for c in columns)
+    fields = tuple(_field(reading, rows, column, name) for column, name in zip(columns, names, strict=True))
+    return Table("records", "Records", fields)
+
+
+def _header_row(sheet: Sheet) -> int:
+    """The last of the first full rows of words; where the records are all words too, the first."""
+    top = sheet.cells[:60]
+    widths = np.sum(top != "", axis=1)
+    start = int(np.argmax(widths >= 0.6 * widths.max()))
+    worded = [not any(parse_number(cell) or parse_date(cell) for cell in row) for row in top[start:]]
+    words = worded.index(False) if False in worded else 0
+    second = words == 2 and len(set(top[start + 1])) == widths[start + 1] >= widths.max()
+    return start + 1 if second and not any(map(is_missing, top[start + 1])) else start
+
+
+def _record_rows(reading: Reading, header: int) -> Array:
+    """The rows under the header, without footnotes: lone cells after an empty row."""
+    sheet = reading.sheet
+    rows = np.arange(header + 1, len(sheet.rows))
+    lone = np.sum(sheet.cells[rows] != "", axis=1) == 1
+    end = len(rows) - int(np.argmin(lone[::-1])) if len(rows) and not lone.all() else len(rows)
+    breaks = [index for index in range(end, len(rows)) if sheet.rows[rows[index]] > sheet.rows[rows[index] - 1] + 1]
+    if breaks:
+        text = f"Row {sheet.rows[rows[breaks[0]]] + 1} and below were taken for footnotes, and not read."
+        reading.findings.note(info(text))
+        rows = rows[: breaks[0]]
+    if len(rows) and re.match(r"(?i)(grand )?total|sum(me)?$|gesamt", sheet.text(rows[-1], 0)):
+        text = f"{sheet.address(rows[-1], 0)} looks like a total, but was read as a record. Remove it if it is one."
+        reading.findings.note(warning(text))
+    return rows
+
+
+def _field(reading: Reading, rows: Array, column: int, name: str) -> Column:
+    sheet, findings = reading.sheet, reading.findings
+    cells = sheet.cells[rows, column]
+    mark, doubtful = (reading.chosen_mark, None) if reading.chosen_mark else decimal_mark(cells)
+    numbers = reading.numbers(rows, column, mark)
+    texts = {cell for cell in cells.tolist() if isinstance(cell, str)}
+    errors = {text for text in texts if is_error(text)}
+    broken = np.array([cell in errors for cell in cells.tolist()]) if errors else np.zeros(len(rows), dtype=bool)
+    for row in rows[broken].tolist():
+        kind = "Formula without a value" if sheet.cells[row, column] is NO_VALUE else "Error cell"
+        findings.fault(kind, sheet.address(row, column), f"{sheet.text(row, column)}, read as missing", series=name)
+    words = rows[numbers.unreadable & ~broken]
+
+    if numbers.count and not len(words) and not any(map(_IDENTIFIER.fullmatch, texts)):
+        if mark is None and doubtful is not None:
+            cell = rows[doubtful], column
+            question = f"Is '{sheet.text(*cell)}' in {sheet.address(*cell)} in the thousands?"
+            findings.note(warning(f"{question} It was read as a fraction. Set the decimal mark.", "decimal"))
+        return Column(name, name, numbers.values / np.maximum(numbers.divisors, 1))
+    if len(words) and not numbers.count and all(map(parse_date, set(sheet.cells[words, column].tolist()))):
+        return Column(
+            name,
+            name,
+            read_dates(sheet, column, rows[0], reading.options, reading.date_system, findings)[rows],
+        )
+    for row in words.tolist() if len(words) < 0.2 * numbers.count else ():
+        detail = f"'{shorten(sheet.text(row, column))}' is not a number, so the column was kept as text"
+        findings.fault("Text among numbers", sheet.address(row, column), detail, series=name)
+    values = (cell if isinstance(cell, str) else cell_text(cell) for cell in cells.tolist())
+    return text_column(name, name, (None if not value or value in errors else value for value in values))
