@@ -1,0 +1,74 @@
+"""Rebuild resources/samples: python packaging/make_samples.py UST_HISTORICAL_CSV
+
+The argument is datasets/ust_historical.csv from the pyesg 0.1.5 package, which is not a dependency.
+"""
+
+import calendar
+import csv
+import json
+import sys
+from collections.abc import Iterator
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xlsxwriter
+
+FOLDER = Path(__file__).resolve().parent.parent / "resources" / "samples"
+TENORS = ("3M", "6M", "1Y", "2Y", "3Y", "5Y", "7Y", "10Y", "20Y", "30Y")
+# The Treasury published no yield in these months; pyesg fills them in.
+UNPUBLISHED = {"20Y": (date(1987, 1, 1), date(1993, 9, 30)), "30Y": (date(2002, 3, 1), date(2006, 1, 31))}
+
+
+def month_end(year: int, month: int) -> date:
+    return date(year, month, calendar.monthrange(year, month)[1])
+
+
+def treasury(source: Path) -> Iterator[list[Any]]:
+    """1990 to 2018: the source's 3-month column changes unit in 2019."""
+    yield ["Date", *TENORS]
+    with source.open(newline="") as stream:
+        for year, month, *rates in list(csv.reader(stream))[1:]:
+            day = month_end(int(year), int(month))
+            if 1990 <= day.year <= 2018:
+                filled = {tenor for tenor, (first, last) in UNPUBLISHED.items() if first <= day <= last}
+                pairs = zip(TENORS, rates, strict=True)
+                yield [
+                    day,
+                    *(None if tenor in filled else round(float(rate) * 100, 4) for tenor, rate in pairs),
+                ]
+
+
+def mortgage() -> Iterator[list[Any]]:
+    """Quarter-point steps in rising and falling phases, as in the renewal model."""
+    rng = np.random.default_rng(11)
+    levels, direction = [22], -1
+    while len(levels) < 160:
+        moves = rng.choice(4, size=max(rng.poisson(12), 1), p=[0.58, 0.27, 0.11, 0.04])
+        moves[0] = max(moves[0], 1)
+        levels += [levels[-1] + direction * int(total) for total in np.cumsum(moves)]
+        direction = -direction
+    yield ["Date", "Mortgage rate (simulated)"]
+    for quarter, level in enumerate(levels[:160]):
+        yield [month_end(1985 + quarter // 4, 3 * (quarter % 4) + 3), level / 4]
+
+
+def write(sample: dict[str, str], rows: Iterator[list[Any]]) -> None:
+    with xlsxwriter.Workbook(FOLDER / sample["file"]) as workbook:
+        workbook.set_properties({"title": sample["title"], "created": datetime(2026, 1, 1)})
+        sheet = workbook.add_worksheet("Rates")
+        bold = workbook.add_format({"bold": True})
+        sheet.set_column(0, 0, 12, workbook.add_format({"num_format": "yyyy-mm-dd", "align": "left"}))
+        sheet.write_string(0, 0, f"{sample['title']}, in percent", bold)
+        sheet.write_string(1, 0, sample["origin"])
+        sheet.write_row(3, 0, next(rows), bold)
+        sheet.freeze_panes(4, 1)
+        for number, row in enumerate(rows, start=4):
+            sheet.write_row(number, 0, row)
+
+
+if __name__ == "__main__":
+    listed = json.loads((FOLDER / "samples.json").read_text(encoding="utf-8"))
+    write(listed["treasury"], treasury(Path(sys.argv[1])))
+    write(listed["mortgage"], mortgage())

@@ -1,0 +1,3 @@
+"""One module for each thing a user can run. Private."""
+
+__all__: list[str] = []

@@ -1,0 +1,24 @@
+"""What an analysis is. Its form, command, export and place in a project all follow from this."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from ratesdesk.core._progress import Progress
+from ratesdesk.core._project import Job
+from ratesdesk.core._report import Calibration, Report
+from ratesdesk.core._settings import Settings
+from ratesdesk.quant import RateModel
+
+
+@dataclass(frozen=True)
+class Analysis:
+    command: str
+    title: str
+    summary: str
+    action: str  # the words on its button
+    settings: type[Settings]
+    run: Callable[[Job, Any, Progress], Report]  # given the job, an instance of `settings`, and progress
+    # Set by an analysis that calibrates a model: rebuilds the model from its report's calibration.
+    restore: Callable[[Calibration], RateModel] | None = None
+    needs_calibration: bool = False

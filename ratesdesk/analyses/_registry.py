@@ -1,0 +1,29 @@
+"""The analyses, and the one way in which the window and the command line run them."""
+
+from dataclasses import replace
+
+from ratesdesk.analyses._cap import CAP
+from ratesdesk.analyses._curve import CURVE
+from ratesdesk.analyses._import import IMPORT
+from ratesdesk.analyses._models import MODELS
+from ratesdesk.analyses._provenance import provenance
+from ratesdesk.analyses._scenarios import SCENARIOS
+from ratesdesk.core._errors import InputError
+from ratesdesk.core._progress import Progress
+from ratesdesk.core._project import Job
+from ratesdesk.core._report import Report
+
+ANALYSES = {analysis.command: analysis for analysis in (IMPORT, CURVE, *MODELS.values(), SCENARIOS, CAP)}
+
+
+def run_job(job: Job, progress: Progress) -> Report:
+    if job.analysis not in ANALYSES:
+        raise InputError(f"This version of RatesDesk has no analysis called '{job.analysis}'.")
+    analysis = ANALYSES[job.analysis]
+    settings = analysis.settings.from_plain(job.settings)
+    report = analysis.run(job, settings, progress)
+    progress.check()
+    facts = provenance(job, settings)
+    notes = tuple(sorted(dict.fromkeys(report.notes), key=lambda note: note.level != "warning"))
+    calibration = report.calibration and replace(report.calibration, notes=notes, provenance=facts)
+    return replace(report, notes=notes, provenance=facts, calibration=calibration)

@@ -1,0 +1,111 @@
+"""Repeating every saved run of a project, and reporting what differs."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ratesdesk._version import __version__
+from ratesdesk.analyses._refresh import refresh
+from ratesdesk.analyses._registry import run_job
+from ratesdesk.core._dataset import Dataset
+from ratesdesk.core._errors import InputError
+from ratesdesk.core._progress import Progress
+from ratesdesk.core._project import Job, Project, Run
+from ratesdesk.core._report import Column, Fact, Figure, Report, Table, column, info, text_column, warning
+from ratesdesk.core._words import count
+
+# Other processors and library versions round differently in the last digits.
+_RELATIVE, _ABSOLUTE = 1e-8, 1e-9
+
+
+def rerun(project: Project, progress: Progress, *, from_files: bool = False) -> Report:
+    """Uses the data saved in the project or, with `from_files`, each file as it is now."""
+    outcomes: list[str] = []
+    differences: list[tuple[int, str, str, str]] = []
+    repeated: list[tuple[Run, Report]] = []
+    for index, run in enumerate(project.runs):
+        progress.update(index / len(project.runs), f"Repeating run {run.number}")
+        inner = progress.part()
+        try:
+            report = run_job(_from_files(run.job, repeated, inner) if from_files else run.job, inner)
+        except InputError as error:
+            found = [("", "", f"It can no longer be run: {error}")]
+        else:
+            repeated.append((run, report))
+            found = compare(run.report, report)
+        outcomes.append(found[0][2] if found else "")
+        differences += [(run.number, *own) for own in found]
+
+    same = np.array([not outcome for outcome in outcomes], dtype=bool)
+    runs = (
+        column("run", "Run", np.array([run.number for run in project.runs], dtype=int), 0),
+        text_column("analysis", "Analysis", (run.job.analysis for run in project.runs)),
+        text_column("title", "Title", (run.report.title for run in project.runs)),
+        column("same", "Same", same),
+    )
+    numbers, tables, columns, details = zip(*differences, strict=True) if differences else [()] * 4
+    listed = (
+        column("run", "Run", np.array(numbers, dtype=int), 0),
+        text_column("table", "Table", tables),
+        text_column("column", "Column", columns),
+        text_column("difference", "Difference", details),
+    )
+    source = "the files as they are now" if from_files else "the data saved in the project"
+    verdict = "No number differs." if same.all() else f"Different now: {count(int((~same).sum()), 'run')}."
+    return Report(
+        "Repeat of the saved runs",
+        (f"Repeated {count(len(same), 'run')} on {source}. {verdict}",),
+        (Figure("Same", f"{same.sum()} of {len(same)}"),),
+        tables=(
+            Table("runs", "Runs", runs),
+            Table("differences", "Differences", listed, main=bool(differences)),
+        ),
+        notes=(
+            *(
+                warning(f"Run {run.number} differs. {own}")
+                for run, own in zip(project.runs, outcomes, strict=True)
+                if own
+            ),
+            info(f"Numbers count as the same within {_RELATIVE:g} of their size, or {_ABSOLUTE:g}."),
+        ),
+        provenance=(Fact("run", "version", "RatesDesk version", __version__, __version__),),
+    )
+
+
+def _from_files(job: Job, repeated: list[tuple[Run, Report]], progress: Progress) -> Job:
+    datasets: tuple[Dataset, ...] = tuple(refresh(dataset, progress) for dataset in job.datasets)
+    if (saved := job.calibration) is None:
+        return replace(job, datasets=datasets)
+    for run, report in repeated:
+        if run.report.calibration and run.report.calibration.parameters == saved.parameters:
+            return replace(job, datasets=datasets, calibration=report.calibration)
+    raise InputError("the calibration that it used is not among the repeated runs.")
+
+
+def compare(saved: Report, repeated: Report) -> list[tuple[str, str, str]]:
+    """(table, column, difference). Tables and columns that a later version adds are no difference."""
+    now = {(table.name, own.key): own for table in repeated.tables for own in table.columns}
+    return [
+        (table.title, own.label, found)
+        for table in saved.tables
+        for own in table.columns
+        if (found := _difference(own, now.get((table.name, own.key))))
+    ]
+
+
+def _difference(saved: Column, now: Column | None) -> str:
+    if now is None or now.kind != saved.kind:
+        return f"'{saved.label}' is no longer in the result."
+    if len(now.values) != len(saved.values):
+        return f"'{saved.label}' had {count(len(saved.values), 'row')}, and has {len(now.values):,}."
+    if saved.kind == "number":
+        same = np.isclose(now.values, saved.values, rtol=_RELATIVE, atol=_ABSOLUTE, equal_nan=True)
+    else:
+        same = np.array([a == b for a, b in zip(saved.cells(), now.cells(), strict=True)], dtype=bool)
+    if same.all():
+        return ""
+    row = int(np.argmin(same))
+    return (
+        f"'{saved.label}' differs in {count(int((~same).sum()), 'row')}: "
+        f"row {row + 1} was {saved.values[row]}, and is {now.values[row]}."
+    )

@@ -1,0 +1,224 @@
+"""The `ratesdesk` command. With no command it opens the window."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NoReturn, TypeVar
+
+from ratesdesk._version import __version__
+from ratesdesk.analyses._analysis import Analysis
+from ratesdesk.analyses._models import MODELS
+from ratesdesk.analyses._registry import ANALYSES, run_job
+from ratesdesk.analyses._rerun import rerun
+from ratesdesk.analyses._samples import main_job
+from ratesdesk.core._errors import InputError
+from ratesdesk.core._import_options import ImportOptions
+from ratesdesk.core._progress import Progress
+from ratesdesk.core._project import Job, Project, Run
+from ratesdesk.core._report import Report
+from ratesdesk.core._selection import Selection
+from ratesdesk.core._settings import Settings, fields_of
+from ratesdesk.files._disk import same_file
+from ratesdesk.files._log import log_unexpected
+from ratesdesk.files._project_file import SUFFIX, is_project, load_project, save_project
+from ratesdesk.files._reader import file_source, read_dataset
+from ratesdesk.files.export._json import to_json
+from ratesdesk.files.export._text import to_text
+from ratesdesk.files.export._workbook import write_workbook
+
+__all__ = ["main"]
+
+_S = TypeVar("_S", bound=Settings)
+_OK, _DIFFERENT, _REFUSED, _UNEXPECTED, _INTERRUPTED = 0, 1, 2, 3, 130
+_SAMPLES_WORKBOOK = "ratesdesk-samples.xlsx"
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # legacy consoles lack κ and σ
+    options = None
+    try:
+        if not words or (len(words) == 1 and _names_a_file(words[0])):
+            return _open_window(words[0] if words else None)
+        options = _parser().parse_args(_with_negative_lists_joined(words))
+        return options.handler(options)
+    except InputError as error:
+        known = options is not None and error.setting and hasattr(options, error.setting)
+        hint = f" (--{str(error.setting).replace('_', '-')})" if known else ""
+        _say(f"ratesdesk: {error}{hint}")
+        return _REFUSED
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _OK
+    except Exception as error:
+        _say(f"ratesdesk: unexpected error: {error!r}. {log_unexpected(error).where}")
+        return _UNEXPECTED
+
+
+def _say(message: str) -> None:
+    print(("\r\033[K" if sys.stderr.isatty() else "") + message, file=sys.stderr)
+
+
+def _names_a_file(word: str) -> bool:
+    return not word.startswith("-") and word not in ANALYSES and (Path(word).is_file() or bool(Path(word).suffix))
+
+
+def _with_negative_lists_joined(words: list[str]) -> list[str]:
+    """argparse would take the value in `--above -0.5,1` for an option."""
+    joined: list[str] = []
+    for word in words:
+        if joined and joined[-1].startswith("--") and word[:1] == "-" and word[1:2] in tuple("0123456789."):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+def _open_window(file: str | None) -> int:
+    shown = any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
+    if shown or sys.platform in ("win32", "darwin"):
+        from ratesdesk.gui._app import run_application  # Qt is loaded only for the window
+
+        return run_application(file)
+    if file:
+        raise InputError(f"There is no display, so the window cannot open. Try: ratesdesk import {file}")
+    print("There is no display, so the window cannot open. Running the main job on the samples instead.\n")
+    return _run_samples(argparse.Namespace(out=_SAMPLES_WORKBOOK))
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See '{self.prog} --help'.")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="ratesdesk",
+        usage="ratesdesk [FILE]\n       ratesdesk COMMAND FILE [options] [--out X.xlsx] [--json]",
+        description="With no command, opens the window.",
+    )
+    parser.add_argument("--version", action="version", version=f"RatesDesk {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="ratesdesk", required=True)
+
+    def command(name: str, summary: str, **defaults: Any) -> argparse.ArgumentParser:
+        # No abbreviations: one that works today would become ambiguous when an option is added.
+        own = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        own.set_defaults(**defaults)
+        return own
+
+    for analysis in ANALYSES.values():
+        own = command(analysis.command, analysis.summary, handler=_run_analysis, analysis=analysis)
+        own.add_argument("file", metavar="FILE", help="a workbook or delimited text")
+        _add_output(own)
+        own.add_argument("--project", metavar=f"X{SUFFIX}", help="add the run to this project, or start it")
+        _add_settings(own, "settings", analysis.settings)
+        if analysis.needs_calibration:
+            own.add_argument("--model", choices=MODELS, default="log-ou", help="the model to calibrate first")
+            for model in MODELS.values():
+                _add_settings(own, f"calibrating {model.command}", model.settings)
+        _add_settings(own, "choosing data", Selection)
+        _add_settings(own, "reading the file", ImportOptions)
+
+    own = command("rerun", "Repeat a project's saved runs, and report any difference.", handler=_run_again)
+    own.add_argument("file", metavar="FILE", help="a project")
+    own.add_argument("--refresh", action="store_true", help="read each data file again, with the saved choices")
+    _add_output(own)
+    own = command("samples", "Run the main job on the samples, and write one workbook.", handler=_run_samples)
+    own.add_argument("--out", metavar="X.xlsx", default=_SAMPLES_WORKBOOK, help="default: %(default)s")
+    return parser
+
+
+def _add_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--out", metavar="X.xlsx", help="write the result as a workbook")
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+
+
+def _add_settings(parser: argparse.ArgumentParser, title: str, settings: type[Settings]) -> None:
+    group = parser.add_argument_group(title)
+    for field in fields_of(settings):
+        default = f"{field.text(field.default)} {field.unit}".strip() or field.blank.lower()
+        metavar = "|".join(field.choices) if field.choices else "LIST" if field.many else field.kind.__name__.upper()
+        shape: dict[str, Any] = (
+            {"action": argparse.BooleanOptionalAction} if field.kind is bool else {"metavar": metavar}
+        )
+        group.add_argument(field.flag, help=f"{field.help} Default: {default}.".replace("%", "%%"), **shape)
+
+
+def _given(options: argparse.Namespace, settings: type[_S]) -> _S:
+    typed = ((field, getattr(options, field.name)) for field in fields_of(settings))
+    return settings(**{f.name: own if f.kind is bool else f.parse(own) for f, own in typed if own is not None})
+
+
+def _progress() -> Progress:
+    def show(fraction: float, stage: str) -> None:
+        print(f"\r\033[K{stage} {fraction:.0%}", end="", file=sys.stderr, flush=True)
+
+    return Progress(show if sys.stderr.isatty() else None)
+
+
+def _run_analysis(options: argparse.Namespace) -> int:
+    analysis: Analysis = options.analysis
+    progress, settings = _progress(), _given(options, analysis.settings).to_plain()
+    if is_project(options.file):
+        raise InputError(f"{options.file} is a project. Open it in the window, or use 'ratesdesk rerun'.")
+    if options.project and not is_project(options.project):
+        raise InputError(f"The name of a project must end in {SUFFIX}.", setting="project")
+    project = load_project(Path(options.project)) if options.project and Path(options.project).exists() else Project()
+    selection = _given(options, Selection)
+    dataset = read_dataset(file_source(options.file), _given(options, ImportOptions), progress)
+    datasets = (replace(dataset, selection=selection),)
+
+    done, calibration = [], None
+    if analysis.needs_calibration:
+        job = Job(options.model, datasets, _given(options, MODELS[options.model].settings).to_plain())
+        done.append((job, run_job(job, progress)))
+        calibration = done[0][1].calibration
+    job = Job(analysis.command, datasets, settings, calibration)
+    done.append((job, run_job(job, progress)))
+    if options.project:
+        runs = tuple(Run(number, *own) for number, own in enumerate(done, start=project.next_number))
+        others = tuple(own for own in project.datasets if own.identity != dataset.identity)
+        project = replace(project, datasets=others + datasets, runs=project.runs + runs)
+        save_project(project, Path(options.project), progress)
+    _deliver(done[-1][1], options, progress)
+    return _OK
+
+
+def _run_again(options: argparse.Namespace) -> int:
+    progress = _progress()
+    report = rerun(load_project(Path(options.file)), progress, from_files=options.refresh)
+    _deliver(report, options, progress)
+    return _OK if report.table("runs")["same"].values.all() else _DIFFERENT
+
+
+def _run_samples(options: argparse.Namespace) -> int:
+    reports = main_job(Progress())
+    write_workbook(reports, Path(options.out), Progress())
+    for report in reports:
+        print(
+            to_text(replace(report, tables=(), notes=tuple(n for n in report.notes if n.level == "warning"))),
+            "\n",
+        )
+    print(f"Wrote {Path(options.out).absolute()}")
+    return _OK
+
+
+def _deliver(report: Report, options: argparse.Namespace, progress: Progress) -> None:
+    if options.out:
+        if same_file(options.out, options.file):
+            raise InputError(f"{options.out} is the input file. Choose another name.", setting="out")
+        write_workbook([report], Path(options.out), progress)
+    if sys.stderr.isatty():
+        print("\r\033[K", end="", file=sys.stderr)
+    print(to_json(report) if options.json else to_text(report), flush=True)
+    if options.out and not options.json:
+        print(f"\nWrote {options.out}")
