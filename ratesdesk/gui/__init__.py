@@ -1,0 +1,3 @@
+"""The window. Private."""
+
+__all__: list[str] = []

@@ -1,0 +1,23 @@
+"""Starting the application."""
+
+import sys
+from pathlib import Path
+
+from PySide6.QtWidgets import QApplication
+
+from ratesdesk._version import __version__
+from ratesdesk.gui._theme import icon
+from ratesdesk.gui._window import MainWindow
+
+
+def run_application(file: str | None) -> int:
+    application = QApplication(["ratesdesk"])
+    application.setApplicationName("RatesDesk")
+    application.setApplicationVersion(__version__)
+    application.setWindowIcon(icon("ratesdesk"))
+    window = MainWindow()
+    sys.excepthook = lambda kind, error, trace: window.show_unexpected(error)
+    window.show()
+    if file:
+        window.open_path(Path(file))
+    return application.exec()

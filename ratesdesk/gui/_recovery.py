@@ -1,0 +1,36 @@
+"""Autosaved copies of unsaved work. A copy whose lock nobody holds was left by a crash."""
+
+import secrets
+from contextlib import suppress
+from pathlib import Path
+
+from PySide6.QtCore import QLockFile
+
+from ratesdesk.files._log import user_folder
+from ratesdesk.files._project_file import SUFFIX
+
+
+class RecoveryFile:
+    def __init__(self, path: Path | None = None) -> None:
+        self.path = path or user_folder() / "recovery" / f"{secrets.token_hex(6)}{SUFFIX}"
+        self._lock = QLockFile(str(self.path.with_suffix(".lock")))
+        self._lock.setStaleLockTime(0)  # stale only once its process is gone
+
+    def claim(self) -> bool:
+        with suppress(OSError):
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+        return self._lock.isLocked() or self._lock.tryLock(0)
+
+    def release(self) -> None:
+        self._lock.unlock()
+
+    def discard(self) -> None:
+        with suppress(OSError):
+            self.path.unlink()
+        self.release()
+
+
+def abandoned() -> RecoveryFile | None:
+    """The newest copy left by a crash, now claimed."""
+    paths = sorted((user_folder() / "recovery").glob(f"*{SUFFIX}"), key=lambda path: -path.stat().st_mtime)
+    return next((own for own in map(RecoveryFile, paths) if own.claim()), None)

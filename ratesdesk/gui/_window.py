@@ -1,0 +1,252 @@
+"""The main window: docks on the left, the result in the centre, runs on the right."""
+
+import re
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSize, Qt
+from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QDockWidget, QFileDialog, QMainWindow, QSizePolicy, QStackedWidget, QToolBar, QWidget
+
+from ratesdesk.analyses._rerun import rerun
+from ratesdesk.core._errors import InputError
+from ratesdesk.core._project import Job, Run
+from ratesdesk.core._report import Report
+from ratesdesk.files._disk import same_file
+from ratesdesk.files._log import log_unexpected
+from ratesdesk.files._project_file import SUFFIX, is_project
+from ratesdesk.files._reader import file_source
+from ratesdesk.files.export._workbook import write_workbook
+from ratesdesk.gui._menus import build_menus
+from ratesdesk.gui._preferences import Preferences
+from ratesdesk.gui._project_files import ProjectFiles
+from ratesdesk.gui._theme import apply_theme, icon
+from ratesdesk.gui._workspace import Workspace
+from ratesdesk.gui.panels._analysis import AnalysisPanel
+from ratesdesk.gui.panels._calibration import CalibrationPanel
+from ratesdesk.gui.panels._caps import CapsPanel
+from ratesdesk.gui.panels._curves import CurvesPanel
+from ratesdesk.gui.panels._data import DATA_FILES, DataPanel
+from ratesdesk.gui.panels._panel import Panel
+from ratesdesk.gui.panels._runs import RunsPanel
+from ratesdesk.gui.panels._scenarios import ScenariosPanel
+from ratesdesk.gui.widgets._basics import stack
+from ratesdesk.gui.widgets._dialogs import ErrorDialog, choose_target
+from ratesdesk.gui.widgets._manual import Manual
+from ratesdesk.gui.widgets._message import Message
+from ratesdesk.gui.widgets._report_view import ReportView
+from ratesdesk.gui.widgets._welcome import Welcome
+
+# In the order of the work: each result offers the first panel after its own that can use it.
+ANALYSIS_PANELS: tuple[type[AnalysisPanel], ...] = (CurvesPanel, CalibrationPanel, ScenariosPanel, CapsPanel)
+_RAIL_INK = "#DCE5F5"
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.preferences = Preferences()
+        apply_theme(str(self.preferences.value("theme", "system")))
+        self.workspace = Workspace(self)
+        self.banner, self.recovery_banner = Message(dismissable=True), Message()
+        self.files = ProjectFiles(self, self.workspace, self.preferences, self.banner)
+        self.data = DataPanel(self.workspace)
+        self.analyses = [panel(self.workspace) for panel in ANALYSIS_PANELS]
+        self.runs = RunsPanel(self.workspace)
+        self.welcome, self.report_view = Welcome(), ReportView()
+        self.error_dialog: ErrorDialog | None = None
+        self.docks: dict[Panel, QDockWidget] = {}
+        self.tabs: dict[Panel, QAction] = {}
+        self._next: AnalysisPanel | None = None
+        self._manual: Manual | None = None
+        self._closing = False
+
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.welcome)
+        self._pages.addWidget(self.report_view)
+        centre = QWidget()
+        stack(self.recovery_banner, self.banner, self._pages, on=centre, spacing=0)
+        self.setCentralWidget(centre)
+        self._build_docks()
+        build_menus(self)
+        self._connect()
+        self.setAcceptDrops(True)
+        self.statusBar().setSizeGripEnabled(False)
+        self._restore_layout()
+        self._update_title()
+        self.files.offer_recovery(self.recovery_banner)
+
+    def _build_docks(self) -> None:
+        rail = QToolBar("Docks", self, movable=False)
+        rail.setObjectName("rail")
+        rail.setIconSize(QSize(24, 24))
+        rail.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+        rail.toggleViewAction().setVisible(False)
+        self.addToolBar(Qt.ToolBarArea.LeftToolBarArea, rail)
+        group, features = QActionGroup(self), QDockWidget.DockWidgetFeature
+        for number, panel in enumerate((self.data, *self.analyses), start=1):
+            dock = self._add_dock(panel, Qt.DockWidgetArea.LeftDockWidgetArea)
+            dock.setFeatures(features.NoDockWidgetFeatures)
+            if panel is not self.data:
+                self.tabifyDockWidget(self.docks[self.data], dock)
+            tab = self.tabs[panel] = QAction(icon(panel.key, _RAIL_INK), panel.title, group, checkable=True)
+            tab.setShortcut(f"Ctrl+{number}")
+            tab.triggered.connect(partial(self.go_to, panel))
+            rail.addAction(tab)
+        gap = QWidget()
+        gap.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
+        rail.addWidget(gap)
+        dock = self._add_dock(self.runs, Qt.DockWidgetArea.RightDockWidgetArea)
+        dock.setAllowedAreas(Qt.DockWidgetArea.RightDockWidgetArea | Qt.DockWidgetArea.BottomDockWidgetArea)
+        self.tabs[self.runs] = dock.toggleViewAction()
+        self.tabs[self.runs].setIcon(icon("runs", _RAIL_INK))
+        rail.addAction(self.tabs[self.runs])
+        rail.addAction(icon("help", _RAIL_INK), "Manual", self.show_manual)
+        self.resize(1366, 768)
+        self.resizeDocks([self.docks[self.data], dock], [316, 190], Qt.Orientation.Horizontal)
+        self._default_layout = self.saveState()
+
+    def _add_dock(self, panel: Panel, area: Qt.DockWidgetArea) -> QDockWidget:
+        dock = self.docks[panel] = QDockWidget(panel.title, self)
+        dock.setObjectName(panel.key)
+        dock.setWidget(panel)
+        self.addDockWidget(area, dock)
+        return dock
+
+    def _connect(self) -> None:
+        self.workspace.shown_changed.connect(self._show_result)
+        self.workspace.workers.crashed.connect(self.show_unexpected)
+        self.files.changed.connect(self._update_title)
+        self.files.said.connect(self.say)
+        self.data.open_requested.connect(self.choose_file)
+        self.data.wants_attention.connect(partial(self.go_to, self.data))
+        self.data.file_read.connect(lambda path: self.preferences.remember(path))
+        self.welcome.open_requested.connect(self.choose_file)
+        self.welcome.recent_chosen.connect(self.open_path)
+        self.welcome.samples_chosen.connect(self.data.open_samples)
+        self.report_view.export_button.clicked.connect(self.export)
+        self.report_view.next_button.clicked.connect(self._take_next_step)
+
+    def _restore_layout(self) -> None:
+        for key, restore in (("geometry", self.restoreGeometry), ("docks", self.restoreState)):
+            if isinstance(saved := self.preferences.value(key), QByteArray):
+                restore(saved)
+        self.go_to(self.data)
+
+    def reset_layout(self) -> None:
+        self.restoreState(self._default_layout)
+        self.go_to(self.data)
+
+    def go_to(self, panel: Panel, *_: object) -> None:
+        self.docks[panel].raise_()
+        self.tabs[panel].setChecked(True)
+
+    def say(self, text: str) -> None:
+        self.statusBar().showMessage(text, 10_000)
+
+    def set_theme(self, theme: str, *_: object) -> None:
+        self.preferences.setValue("theme", theme)
+        apply_theme(theme)
+        self._show_result()
+
+    def _update_title(self) -> None:
+        self.setWindowTitle(f"{self.files.path.stem if self.files.path else 'Untitled'}[*] – RatesDesk")
+        self.setWindowModified(self.files.unsaved)
+        if self.workspace.shown is None:
+            self.welcome.set_recent(self.preferences.recent())
+
+    def _show_result(self) -> None:
+        run = self.workspace.shown
+        self._pages.setCurrentWidget(self.report_view if run else self.welcome)
+        if run is None:
+            self.welcome.set_recent(self.preferences.recent())
+            return
+        own = next((i for i, panel in enumerate(self.analyses) if run.job.analysis in panel.commands), -1)
+        self._next = next((panel for panel in self.analyses[own + 1 :] if panel.lead_from(run)), None)
+        self.report_view.present(run.report, self._next.invitation if self._next else "")
+
+    def _take_next_step(self) -> None:
+        if (panel := self._next) and (run := self.workspace.shown):
+            self.go_to(panel)
+            panel.follow(run)
+
+    def choose_file(self) -> None:
+        kinds = f"Data and projects ({DATA_FILES} *{SUFFIX});;All files (*)"
+        if name := QFileDialog.getOpenFileName(self, "Open", str(self.preferences.folder()), kinds)[0]:
+            self.open_path(Path(name))
+
+    def open_path(self, path: Path, *_: object) -> None:
+        if is_project(path):
+            self.files.open(path)
+        else:
+            self.data.open(file_source(path))
+
+    def export(self, *, everything: bool = False) -> None:
+        shown, project = self.workspace.shown, self.workspace.project
+        runs = project.runs if everything else (shown,) if shown else ()
+        if not runs:
+            self.say("There is no result to export yet.")
+            return
+        name = "RatesDesk results" if everything else re.sub(r'[\\/:*?"<>|.]+', " ", runs[0].report.title)[:80]
+        path = choose_target(self, "Export", self.preferences.folder() / f"{name}.xlsx", "Excel workbook")
+        if path is None:
+            return
+        datasets = (*project.datasets, *(dataset for run in project.runs for dataset in run.job.datasets))
+        if any(own.source.path and same_file(own.source.path, path) for own in datasets):
+            self.banner.refuse(InputError(f"{path.name} is a data file of this project. Choose another name."))
+            return
+        self.banner.clear()
+        work = partial(write_workbook, [run.report for run in runs], path)
+        workers = self.workspace.workers
+        workers.start(f"export {path}", "Exporting", work, lambda _: self.say(f"Exported {path}"), self.banner.refuse)
+
+    def repeat_runs(self) -> None:
+        workspace, request = self.workspace, self.workspace.request()
+
+        def done(report: Report) -> None:
+            self.say(report.findings[0])
+            if workspace.is_latest(request):
+                workspace.show(Run(0, Job("rerun", ()), report))
+
+        workspace.workers.start(
+            "rerun",
+            "Repeating the runs",
+            partial(rerun, workspace.project),
+            done,
+            self.banner.refuse,
+        )
+
+    def show_manual(self) -> None:
+        self._manual = self._manual or Manual(self)
+        self._manual.show_page(next(panel.key for panel, tab in self.tabs.items() if tab.isChecked()))
+
+    def show_unexpected(self, error: BaseException) -> None:
+        logged = log_unexpected(error)
+        if self.error_dialog is None or not self.error_dialog.isVisible():
+            self.error_dialog = ErrorDialog(self, logged)
+            self.error_dialog.show()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        for url in event.mimeData().urls():
+            if url.isLocalFile():
+                self.open_path(Path(url.toLocalFile()))
+        event.acceptProposedAction()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        event.ignore()
+        if not self._closing:
+            self.files.when_saved(self._shut_down)
+        event.setAccepted(self._closing)
+
+    def _shut_down(self) -> None:
+        self._closing = True
+        self.workspace.workers.shut_down()
+        self.files.close()
+        self.preferences.setValue("geometry", self.saveGeometry())
+        self.preferences.setValue("docks", self.saveState())
+        self.preferences.sync()
+        self.close()  # needed where a save came first; Qt ignores it during a close

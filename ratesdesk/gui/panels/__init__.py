@@ -1,0 +1,3 @@
+"""The contents of the docks. Private."""
+
+__all__: list[str] = []

@@ -1,0 +1,262 @@
+"""The Data dock: open a file, check how it was read, and choose series, dates and frequency."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QApplication, QFileDialog, QTabWidget, QWidget
+
+from ratesdesk.analyses._refresh import refresh, reread
+from ratesdesk.analyses._registry import run_job
+from ratesdesk.analyses._samples import Sample
+from ratesdesk.core._dataset import Dataset, Inspection, ReadError, Source
+from ratesdesk.core._errors import InputError
+from ratesdesk.core._import_options import ImportOptions
+from ratesdesk.core._progress import Progress
+from ratesdesk.core._project import Job
+from ratesdesk.core._report import Report, Table
+from ratesdesk.core._selection import Selection
+from ratesdesk.core._words import distinct
+from ratesdesk.files._reader import file_source, read_dataset
+from ratesdesk.gui._workspace import Workspace
+from ratesdesk.gui.panels._panel import READING, Panel
+from ratesdesk.gui.panels._series_list import SeriesList
+from ratesdesk.gui.widgets._basics import STRETCH, Choice, button, label, row, scrolling, stack
+from ratesdesk.gui.widgets._form import Form
+from ratesdesk.gui.widgets._table import TableView
+
+DATA_FILES = "*.xlsx *.xlsm *.xls *.xlsb *.ods *.xml *.csv *.tsv *.txt"
+_NOTHING_SEEN = Inspection(Table("preview", "", ()))
+_USE, _LAYOUT = 0, 1
+# What a change of sheet or layout makes meaningless.
+_POSITIONS = ("header_row", "date_column", "value_column")
+_DEPENDENTS = {"sheet": ("layout", *_POSITIONS), "layout": _POSITIONS}
+
+
+class DataPanel(Panel):
+    title, key = "Data", "data"
+    open_requested = Signal()
+    wants_attention = Signal()
+    file_read = Signal(object)
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._unread: Source | None = None  # a file that was opened, and is waiting for corrections
+        self._showing: Dataset | None = None
+        self.open_button = button("Open…", self.open_requested.emit, tip="Open a workbook or text file (Ctrl+O)")
+        self.paste_button = button("Paste", self.paste, tip="Read a range copied from Excel (Ctrl+V)")
+        self.refresh_button = button("Refresh", self.refresh, tip="Refresh from file, with the same choices (F5)")
+        self.remove_button = button("Remove", self._remove, tip="Take these data out of the project; results stay")
+        self.chooser, self.series, self.preview = Choice(), SeriesList(), TableView(sortable=False)
+        self.chooser.setAccessibleName("Dataset")
+        self.selection = Form(Selection, without=["columns"])
+        self.options = Form(ImportOptions, without=["tenors"])
+        self._hint = label("Open or drop a file, or paste a range from Excel. Nothing is ever changed in it.", "muted")
+
+        use, layout = QWidget(), QWidget()
+        ticks = [button(text, partial(self.series.tick_all, text == "All"), "link") for text in ("All", "None")]
+        heading = row(label("Series", "heading", wrap=False), STRETCH, *ticks, spacing=12)
+        stack(self.selection, heading, self.series, on=use, spacing=6).setContentsMargins(0, 10, 0, 0)
+        self.preview.setFixedHeight(170)
+        stack(self.preview, self.options, STRETCH, on=layout).setContentsMargins(0, 10, 0, 0)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(scrolling(use, "panel"), "What to use")
+        self.tabs.addTab(scrolling(layout, "panel"), "How it was read")
+        buttons = row(self.open_button, self.paste_button, self.refresh_button, self.remove_button, spacing=4)
+        whole = stack(buttons, self._hint, self.chooser, self.message, self.tabs, STRETCH, on=self)
+        whole.setStretchFactor(self.tabs, 1000)
+        whole.setContentsMargins(12, 4, 12, 10)
+
+        self.chooser.activated.connect(self._choose)
+        self.selection.edited.connect(self.apply)
+        self.options.edited.connect(self.apply)
+        self.series.ticked.connect(self.apply)
+        self.series.tenor_typed.connect(self._correct_tenor)
+        workspace.replaced.connect(self._forget_unread)
+        workspace.datasets_changed.connect(self._show_current)
+        self._show_current()
+
+    def open(self, source: Source) -> None:
+        """A file that is open already is refreshed, so that its choices are kept."""
+        known = [own for own in self.workspace.project.datasets if source.path and own.source.path == source.path]
+        if known:
+            self._read(source, partial(refresh, known[-1]), known[-1])
+        else:
+            self._read(source, partial(read_dataset, source, ImportOptions()), fresh=True)
+        self.wants_attention.emit()
+
+    def open_samples(self, samples: list[Sample]) -> None:
+        for sample in samples:
+            self._read(sample.source, sample.read)
+        self.wants_attention.emit()
+
+    def paste(self) -> None:
+        clipboard = QApplication.clipboard()
+        if files := [url.toLocalFile() for url in clipboard.mimeData().urls() if url.isLocalFile()]:
+            self.open(file_source(files[0]))
+        elif text := clipboard.text():
+            name = distinct(["Pasted range"], (own.source.name for own in self.workspace.project.datasets))[0]
+            self.open(Source(name, pasted=text))
+        else:
+            self.message.say("error", "There is nothing to paste. Copy a range in Excel first.")
+            self.wants_attention.emit()
+
+    def refresh(self) -> None:
+        if self._unread:
+            self.apply()
+        elif (current := self.workspace.current) and current.source.path:
+            self._read(current.source, partial(refresh, current), current)
+
+    def refresh_from_another(self) -> None:
+        if current := self.workspace.current:
+            folder = str(Path(current.source.path or Path.home()).parent)
+            kinds = f"Data ({DATA_FILES});;All files (*)"
+            if name := QFileDialog.getOpenFileName(self, "Refresh from another file", folder, kinds)[0]:
+                self._read(current.source, partial(refresh, current, source=file_source(name)), current)
+
+    def apply(self, changed: str = "") -> None:
+        """Bring the data into line with the forms."""
+        for name in _DEPENDENTS.get(changed, ()):
+            self.options.set(name, None)
+        if changed == "sheet":
+            self.options.set("tenors", ())
+        current = self.workspace.current
+        try:
+            options = self.options.value()
+            if self._unread:
+                self._read(self._unread, partial(read_dataset, self._unread, options))
+            elif current:
+                if (columns := self.series.chosen()) is None:
+                    raise InputError("Tick at least one series.")
+                self.selection.set("columns", columns)
+                # Another sheet is added beside this one, since a workbook often holds several things.
+                work = partial(reread, current, options, self.selection.value())
+                self._read(current.source, work, None if changed == "sheet" else current)
+        except InputError as error:
+            self._refuse(error)
+
+    def _correct_tenor(self, correction: str) -> None:
+        name = correction.rpartition("=")[0]
+        earlier = self._showing.options.tenors if self._showing else ()
+        self.options.set("tenors", (*(own for own in earlier if own.rpartition("=")[0] != name), correction))
+        self.apply()
+
+    def _read(
+        self, source: Source, read: Callable[[Progress], Dataset], replacing: Dataset | None = None, fresh: bool = False
+    ) -> None:
+        request = self.workspace.request()
+
+        def work(progress: Progress) -> tuple[Job, Report]:
+            job = Job("import", (read(progress),))
+            return job, run_job(job, progress)
+
+        def done(outcome: tuple[Job, Report]) -> None:
+            read_from = outcome[0].datasets[0].source
+            if self._unread == source or self.workspace.is_latest(request):
+                self._unread = self._showing = None
+            self.workspace.put_dataset(*outcome, request, replacing)
+            if read_from.path and not read_from.origin:
+                self.file_read.emit(Path(read_from.path))
+
+        def refused(error: InputError) -> None:
+            if fresh and (isinstance(error, ReadError) or error.setting):
+                self._unread = source
+                self._show_current()
+                self._show_reading(_NOTHING_SEEN, ImportOptions())
+            if isinstance(error, ReadError):
+                self._show_reading(error.inspection, None)
+            self._refuse(error)
+            self.wants_attention.emit()
+
+        self.workspace.workers.start(READING + (source.path or source.name), "Reading", work, done, refused)
+
+    def _refuse(self, error: InputError) -> None:
+        self.show_refusal(error, [self.options, self.selection], self.apply)
+        if error.setting in self.options.fields:
+            self.tabs.setCurrentIndex(_LAYOUT)
+        elif error.setting == "tenors" and self._showing:
+            self.options.set("tenors", self._showing.options.tenors)
+            self.series.present(self._showing)
+
+    def _forget_unread(self) -> None:
+        self._unread = self._showing = None
+        self.message.clear()
+
+    def _choose(self, index: int) -> None:
+        datasets = self.workspace.project.datasets
+        if index < len(datasets):
+            self._forget_unread()
+            self.workspace.choose(datasets[index])
+            if run := self.workspace.import_run(datasets[index]):
+                self.workspace.show(run)
+            else:
+                self.apply()
+
+    def _remove(self) -> None:
+        unread, current = self._unread, self.workspace.current
+        self._forget_unread()
+        if source := unread or (current and current.source):
+            self.workspace.workers.cancel(READING + (source.path or source.name))
+        if current and not unread:
+            self.workspace.remove_dataset(current)
+        self._show_current()
+
+    def _show_current(self) -> None:
+        datasets, current = self.workspace.project.datasets, None if self._unread else self.workspace.current
+        names = [own.name for own in datasets] + ([f"{self._unread.name} (not read)"] if self._unread else [])
+        self.chooser.fill(names, datasets.index(current) if current else len(names) - 1)
+        for widget in (self.chooser, self.tabs):
+            widget.setVisible(bool(names))
+        self._hint.setVisible(not names)
+        self.remove_button.setEnabled(bool(names))
+        self.refresh_button.setEnabled(bool(self._unread or (current and current.source.path)))
+        self.tabs.setTabEnabled(_USE, bool(current and current.history))
+        if current is None or current is self._showing:
+            self._showing = current
+            return
+        self._showing = current
+        self.selection.load(current.selection)
+        self.selection.mark()
+        self.series.present(current)
+        self._show_reading(current.inspection, current.options)
+        self._ask(current)
+
+    def _ask(self, dataset: Dataset) -> None:
+        """Put the reader's open questions beside the fields that answer them."""
+        questions = [own for own in dataset.notes if own.level == "warning" and own.setting in self.options.fields]
+        self.options.mark([own.setting for own in questions], "warning")
+        if not questions:
+            self.message.clear()
+            if dataset.history and dataset.options == ImportOptions() and not self.options.isAncestorOf(self._focus()):
+                self.tabs.setCurrentIndex(_USE)
+            return
+        name, actions = str(questions[0].setting), {}
+        if found := dataset.inspection.detected.get(name):
+
+            def confirm() -> None:
+                self.options.set(name, self.options.fields[name].parse(found))
+                self.apply()
+
+            if getattr(dataset.options, name) is None:
+                actions["That is right"] = confirm
+        self.message.say("warning", questions[0].text, actions)
+        self.tabs.setCurrentIndex(_LAYOUT)
+
+    def _focus(self) -> QWidget:
+        return self.focusWidget() or self
+
+    def _show_reading(self, seen: Inspection, options: ImportOptions | None) -> None:
+        self.options.offer("sheets", seen.sheets if len(seen.sheets) > 1 else ())
+        self.options.offer("values", seen.value_columns)
+        if options:
+            self.options.load(options)
+        self.options.show_detected(seen.detected)
+        numbers = [str(own) for own in seen.preview.columns[0].cells()] if seen.preview.columns else []
+        letters = [own.key for own in seen.preview.columns]
+        header, dates = seen.detected.get("header_row"), seen.detected.get("date_column")
+        self.preview.source.highlighted = (
+            numbers.index(header) if header in numbers else -1,
+            letters.index(dates) if dates in letters else -1,
+        )
+        self.preview.present(seen.preview, widest=100)

@@ -1,0 +1,40 @@
+"""What the window needs of the contents of a dock."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from ratesdesk.core._errors import InputError
+from ratesdesk.gui._workspace import Workspace
+from ratesdesk.gui.widgets._form import Form
+from ratesdesk.gui.widgets._message import Message
+
+READING = "read "  # the start of the channel on which a file is read
+
+
+class Panel(QWidget):
+    title: str
+    key: str  # names its icon, and its page of the manual
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace = workspace
+        self.message = Message()
+        self.setObjectName("panel")
+        self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
+
+    def show_refusal(self, error: InputError, forms: Sequence[Form[Any]], retry: Callable[[], None]) -> None:
+        """Say what is wrong, mark the field, and offer the suggested value if there is one."""
+        actions = {}
+        for form in forms:
+            form.mark([error.setting])
+            if words := form.remedy(error):
+
+                def accept(form: Form[Any] = form) -> None:
+                    form.set(str(error.setting), error.suggestion)
+                    retry()
+
+                actions[words] = accept
+        self.message.say("error", str(error), actions)

@@ -1,0 +1,37 @@
+"""The Scenarios dock. Its inputs are the saved calibrations."""
+
+from typing import Any
+
+from ratesdesk.analyses._data_notes import span
+from ratesdesk.core._project import Job, Run
+from ratesdesk.gui._workspace import Workspace
+from ratesdesk.gui.panels._analysis import AnalysisPanel
+
+
+class ScenariosPanel(AnalysisPanel):
+    title, key, invitation = "Scenarios", "scenarios", "Simulate"
+    commands = ("scenarios",)
+    input_heading = "Calibration"
+    nothing_yet = "Calibrate a model in the Calibration dock first."
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        workspace.runs_changed.connect(self.list_inputs)
+
+    def list_inputs(self) -> None:
+        """A new calibration becomes the choice."""
+        before, known = self.chosen, self.inputs
+        self.inputs = [run for run in reversed(self.workspace.project.runs) if run.report.calibration]
+        ranked = sorted(self.inputs, key=lambda run: (run in known, run is not before))
+        names = [f"{run.number}. {run.report.title}" for run in self.inputs]
+        self.offer_inputs(names, ranked[0] if ranked else None, before)
+
+    def describe_input(self) -> str:
+        dataset = self.chosen.job.datasets[0]
+        return f"{dataset.name} · {span(dataset.rates)}"
+
+    def job(self, settings: dict[str, Any]) -> Job:
+        return Job(self.analysis.command, self.chosen.job.datasets, settings, self.chosen.report.calibration)
+
+    def lead_from(self, run: Run) -> Any:
+        return run if run in self.inputs else None

@@ -1,0 +1,3 @@
+"""Widgets that know nothing of any one analysis. Private."""
+
+__all__: list[str] = []

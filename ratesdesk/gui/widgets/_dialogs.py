@@ -1,0 +1,51 @@
+"""The few questions and notices that need a dialog."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMessageBox, QPlainTextEdit, QWidget
+
+from ratesdesk.files._log import Logged
+from ratesdesk.gui.widgets._basics import STRETCH, button, label, row, stack
+
+_Button = QMessageBox.StandardButton
+
+
+def ask_to_save(parent: QWidget) -> QMessageBox.StandardButton:
+    buttons = _Button.Save | _Button.Discard | _Button.Cancel
+    return QMessageBox.question(parent, "Unsaved work", "Save the changes to this project?", buttons, _Button.Save)
+
+
+def choose_target(parent: QWidget, title: str, suggestion: Path, kind: str) -> Path | None:
+    """A file to write, with the suffix of `suggestion`."""
+    suffix = suggestion.suffix
+    name = QFileDialog.getSaveFileName(parent, title, str(suggestion), f"{kind} (*{suffix})")[0]
+    if not name or name.lower().endswith(suffix):
+        return Path(name) if name else None
+    path = Path(name + suffix)
+    if path.exists():  # the dialog asked about another name
+        box = QMessageBox(QMessageBox.Icon.Question, title, f"Replace {path.name}?", _Button.Yes | _Button.No, parent)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        if box.exec() != _Button.Yes:
+            return None
+    return path
+
+
+class ErrorDialog(QDialog):
+    """An error that is our fault, with details to copy."""
+
+    def __init__(self, parent: QWidget, logged: Logged) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Unexpected error")
+        self.details = QPlainTextEdit(readOnly=True)
+        self.details.setPlainText(logged.details)
+        self.copy_button = button("Copy details", lambda: QApplication.clipboard().setText(logged.details))
+        stack(
+            label("Something went wrong in RatesDesk", "title"),
+            label(f"Your data and earlier results are unchanged, and you can go on working. {logged.where}"),
+            self.details,
+            row(STRETCH, self.copy_button, button("Close", self.close, "primary")),
+            on=self,
+            margin=18,
+        )
+        self.resize(680, 420)

@@ -1,0 +1,141 @@
+"""A form built from a settings class."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Generic, TypeVar
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
+
+from ratesdesk.core._errors import InputError
+from ratesdesk.core._settings import Field, Settings, fields_of
+from ratesdesk.gui.widgets._basics import Choice, button, label, restyle, row, stack, tooltip
+
+S = TypeVar("S", bound=Settings)
+_LABEL_WIDTH = 104
+
+
+class Form(QWidget, Generic[S]):
+    edited = Signal(str)  # by the user; the setting's name
+    submitted = Signal()
+
+    def __init__(self, settings: type[S], *, without: Sequence[str] = ()) -> None:
+        """The settings named in `without` have controls of their own, and are kept in `others`."""
+        super().__init__()
+        self._settings = settings
+        self.fields = {field.name: field for field in fields_of(settings) if field.name not in without}
+        self.others: dict[str, Any] = {f.name: f.default for f in fields_of(settings) if f.name in without}
+        self.editors: dict[str, QWidget] = {}
+        self._rare = QWidget()
+        common, rare = QFormLayout(), QFormLayout(self._rare)
+        for layout in (common, rare):
+            layout.setContentsMargins(0, 0, 0, 0)
+            layout.setSpacing(6)
+            layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        for field in self.fields.values():
+            self._add_row(rare if field.advanced else common, field)
+        self._more = button("", lambda: self._unfold(self._rare.isHidden()), "link")
+        stack(common, self._more, self._rare, on=self, spacing=6)
+        self._more.setVisible(rare.rowCount() > 0)
+        self._unfold(False)
+        self.load(settings())
+
+    def _add_row(self, layout: QFormLayout, field: Field) -> None:
+        editor: QWidget
+        if field.choices or field.offers:
+            editor = Choice()
+            self._list(editor, field, field.choices or {})
+            editor.activated.connect(lambda: self.edited.emit(field.name))
+        elif field.kind is bool:
+            editor = QCheckBox()
+            editor.clicked.connect(lambda: self.edited.emit(field.name))
+        else:
+            editor = QLineEdit(placeholderText=field.blank if field.optional or field.many else "")
+            editor.editingFinished.connect(lambda: self._finish(field.name))
+            editor.returnPressed.connect(self.submitted)
+        self.editors[field.name] = editor
+        editor.setAccessibleName(field.label)
+        name = label(field.label)
+        name.setFixedWidth(_LABEL_WIDTH)
+        name.setMinimumHeight(editor.sizeHint().height())
+        for widget in (name, editor):
+            widget.setToolTip(tooltip(field.help + (" Written as YYYY-MM-DD." if field.is_date else "")))
+        layout.addRow(name, row(editor, *([label(field.unit, "small", wrap=False)] if field.unit else [])))
+
+    def _finish(self, name: str) -> None:
+        editor = self.editors[name]
+        if isinstance(editor, QLineEdit) and editor.isModified():
+            editor.setModified(False)
+            self.edited.emit(name)
+
+    def _unfold(self, shown: bool) -> None:
+        self._rare.setVisible(shown)
+        self._more.setText("Fewer settings" if shown else "More settings")
+
+    @staticmethod
+    def _list(editor: Choice, field: Field, choices: Mapping[str, str], blank: bool = True) -> None:
+        editor.clear()
+        if field.optional and blank:
+            editor.addItem(field.blank, None)
+        for value, text in choices.items():
+            editor.addItem(text, value)
+
+    def offer(self, kind: str, values: Sequence[str], *, blank: bool = True) -> None:
+        """Fill the lists that come from the data, and keep each choice where it still exists."""
+        for name, field in self.fields.items():
+            if field.offers == kind and isinstance(editor := self.editors[name], Choice):
+                chosen = editor.currentData()
+                self._list(editor, field, {value: value for value in values}, blank)
+                editor.setCurrentIndex(max(editor.findData(chosen), 0))
+                editor.setEnabled(bool(values))
+
+    def show_detected(self, detected: Mapping[str, str]) -> None:
+        """Say, in each empty field, what leaving it empty came to."""
+        for name, field in self.fields.items():
+            found, editor = detected.get(name), self.editors[name]
+            text = f"Found: {(field.choices or {}).get(found, found)}" if found else field.blank
+            if isinstance(editor, QLineEdit):
+                editor.setPlaceholderText(text)
+            elif isinstance(editor, Choice) and field.optional:
+                editor.setItemText(0, text)
+
+    def value(self) -> S:
+        """The settings as entered. Raises InputError where one is not valid."""
+        values = dict(self.others)
+        for name, editor in self.editors.items():
+            if isinstance(editor, QLineEdit):
+                values[name] = self.fields[name].parse(editor.text())
+            else:
+                values[name] = editor.currentData() if isinstance(editor, Choice) else editor.property("checked")
+        return self._settings(**values)
+
+    def load(self, settings: S) -> None:
+        for name in (*self.fields, *self.others):
+            self.set(name, getattr(settings, name))
+
+    def set(self, name: str, value: Any) -> None:
+        editor = self.editors.get(name)
+        if editor is None:
+            self.others[name] = value
+        elif isinstance(editor, QLineEdit):
+            if not (editor.hasFocus() and editor.isModified()):  # never type over the user
+                editor.setText(self.fields[name].text(value))
+        elif isinstance(editor, Choice):
+            if value is not None and editor.findData(value) < 0:
+                editor.addItem(value, value)
+            editor.setCurrentIndex(max(editor.findData(value), 0))
+        else:
+            editor.setProperty("checked", value)
+
+    def mark(self, names: Sequence[str | None] = (), level: str = "error") -> None:
+        """Colour the fields at fault, and no others."""
+        for name, editor in self.editors.items():
+            restyle(editor, "mark", level if name in names else "")
+            if name in names and self.fields[name].advanced:
+                self._unfold(True)
+
+    def remedy(self, error: InputError) -> str | None:
+        """The words for taking the error's suggestion, if it is for a field of this form."""
+        field = self.fields.get(error.setting or "")
+        if field is None or error.suggestion is None:
+            return None
+        return f"Set {field.label.lower()} to {field.describe(error.suggestion).lower()}"

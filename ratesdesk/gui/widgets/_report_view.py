@@ -1,0 +1,118 @@
+"""A report in the centre of the window: findings, then charts, then tables.
+
+The widgets are kept and refilled, so a result that follows a slider does not flicker.
+"""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QLabel, QTabBar, QWidget
+
+from ratesdesk.core._report import Chart, Report, Table, text_column
+from ratesdesk.gui.widgets._basics import STRETCH, button, frame, label, row, scrolling, stack
+from ratesdesk.gui.widgets._chart_card import ChartCard
+from ratesdesk.gui.widgets._message import Message
+from ratesdesk.gui.widgets._table import TableView
+
+_FIGURES, _FIRST_WARNINGS, _TABLE_ROWS = 4, 2, 13
+
+
+class ReportView(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.report = Report("", ())
+        self.title, self._byline = label(role="title"), label(role="small")
+        self.export_button = button("Export to Excel…", tip="Write this result as a workbook (Ctrl+E)")
+        self.next_button = button("", role="primary")
+        self.findings, self.warnings, self._notes = label(role="lead"), Message(), label(role="muted")
+        for own in (self.findings, self._notes):
+            own.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._figures: list[tuple[QWidget, QLabel, QLabel]] = []
+        for _ in range(_FIGURES):
+            card, name, value = frame(), label(role="small"), label(role="figure")
+            stack(name, value, on=card, spacing=0).setContentsMargins(12, 7, 8, 7)
+            self._figures.append((card, name, value))
+        self.cards: list[ChartCard] = []
+        self._grid = QGridLayout()
+        self._tables: tuple[Table, ...] = ()
+        self.tabs, self.table = QTabBar(expanding=False), TableView()
+        self.tabs.currentChanged.connect(self._show_table)
+        self._notes_heading = label("Notes", "heading")
+
+        tables, body = frame(), QWidget()
+        stack(self.tabs, self.table, on=tables, margin=10, spacing=4)
+        figures = row(*(card for card, _, _ in self._figures))
+        parts = (self.findings, figures, self.warnings, self._grid, tables, self._notes_heading, self._notes)
+        stack(*parts, STRETCH, on=body, spacing=10).setContentsMargins(18, 0, 14, 14)
+        self.page = scrolling(body, "page")
+        header = row(stack(self.title, self._byline, spacing=0), self.export_button, self.next_button)
+        header.setStretch(0, 1)
+        header.setContentsMargins(18, 12, 14, 0)
+        stack(header, self.page, on=self)
+
+    def present(self, report: Report, next_step: str) -> None:
+        alike = [table.name for table in report.tables] == [table.name for table in self.report.tables]
+        self.report = report
+        facts = {fact.key: fact.text for fact in report.provenance}
+        self.title.setText(report.title)
+        self._byline.setText(" · ".join(facts[key] for key in ("file", "selected") if key in facts))
+        self.next_button.setText(f"{next_step}  →")
+        self.next_button.setVisible(bool(next_step))
+        self.findings.setText("\n".join(report.findings))
+        for index, (card, name, value) in enumerate(self._figures):
+            card.setVisible(index < len(report.figures))
+            if index < len(report.figures):
+                name.setText(report.figures[index].label)
+                value.setText(report.figures[index].text)
+        self._show_warnings(_FIRST_WARNINGS)
+        self._show_charts()
+        self._notes.setText("\n".join(f"•  {note.text}" for note in report.notes if note.level == "info"))
+        self._notes_heading.setVisible(bool(self._notes.text()))
+
+        self._tables = (*report.tables, _provenance(report))
+        if not alike:
+            self.tabs.blockSignals(True)
+            while self.tabs.count():
+                self.tabs.removeTab(0)
+            for table in self._tables:
+                self.tabs.addTab(table.title)
+            self.tabs.blockSignals(False)
+            self.page.verticalScrollBar().setValue(0)
+        self._show_table()
+
+    def _show_warnings(self, most: int) -> None:
+        texts = [note.text for note in self.report.notes if note.level == "warning"]
+        if not texts:
+            self.warnings.clear()
+            return
+        more = {f"Show all {len(texts)} warnings": lambda: self._show_warnings(len(texts))}
+        self.warnings.say(
+            "warning", "\n".join(f"⚠  {text}" for text in texts[:most]), more if len(texts) > most else {}
+        )
+
+    def _show_charts(self) -> None:
+        groups: dict[object, list[Chart]] = {}
+        for index, chart in enumerate(self.report.charts):
+            groups.setdefault(chart.group or index, []).append(chart)
+        while len(self.cards) < len(groups):
+            self.cards.append(ChartCard())
+            self.cards[-1].refused.connect(self.warnings.refuse)
+        for card in self.cards[len(groups) :]:
+            card.hide()
+        for index, charts in enumerate(groups.values()):
+            alone = index == len(groups) - 1 and index % 2 == 0
+            self._grid.addWidget(self.cards[index], index // 2, index % 2, 1, 2 if alone else 1)
+            self._grid.setColumnStretch(index % 2, 1)
+            self.cards[index].show()
+            self.cards[index].present(self.report, charts)
+
+    def _show_table(self) -> None:
+        self.table.present(self._tables[self.tabs.currentIndex()])
+        self.table.setFixedHeight(self.table.height_for(_TABLE_ROWS))
+
+
+def _provenance(report: Report) -> Table:
+    columns = (
+        text_column("section", "Section", (fact.section.capitalize() for fact in report.provenance)),
+        text_column("item", "Item", (fact.label for fact in report.provenance)),
+        text_column("value", "Value", (fact.text for fact in report.provenance)),
+    )
+    return Table("provenance", "Provenance", columns)

@@ -1,0 +1,34 @@
+"""A running task's progress, and its Cancel button."""
+
+from PySide6.QtWidgets import QProgressBar, QWidget
+
+from ratesdesk.gui._workers import Task, Workers
+from ratesdesk.gui.widgets._basics import button, label, row, stack
+
+
+class TaskBar(QWidget):
+    def __init__(self, workers: Workers) -> None:
+        super().__init__()
+        self._workers = workers
+        self._task: Task | None = None
+        self._label, self.bar = label(role="small"), QProgressBar(textVisible=False)
+        self.cancel_button = button("Cancel", self._cancel, "link")
+        top = row(self._label, self.cancel_button)
+        top.setStretch(0, 1)
+        stack(top, self.bar, on=self, spacing=2)
+        workers.ticked.connect(self._update)
+        self.hide()
+
+    def watch(self, task: Task | None) -> None:
+        self._task = task
+        self.setVisible(bool(task and task.title))
+        self._update()
+
+    def _update(self) -> None:
+        if self._task:
+            self._label.setText(f"{self._task.title} · {self._task.progress.fraction:.0%}")
+            self.bar.setValue(round(100 * self._task.progress.fraction))
+
+    def _cancel(self) -> None:
+        if self._task:
+            self._workers.cancel(self._task.channel)
