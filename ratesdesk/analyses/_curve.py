@@ -61,8 +61,8 @@ class CurveSettings(Settings):
 def _run(job: Job, settings: CurveSettings, progress: Progress) -> Report:
     dataset = job.datasets[0]
     notes: list[Note] = []
-    day = _quoted_day(dataset.rates, settings.date, notes)
-    date = day.dates[0]
+    row = _row_of(dataset.rates, settings.date, notes)
+    day, date = _quoted(row, notes), row.dates[0]
     kind = settings.quotes or ("deposit" if np.nanmax(dataset.rates.tenors) <= 1 else "par")
     notes.append(_convention_note(dataset, kind, settings))
     try:
@@ -121,7 +121,7 @@ def _run(job: Job, settings: CurveSettings, progress: Progress) -> Report:
         (
             *notes,
             info("Zero and forward rates are continuous; forwards are instantaneous."),
-            *data_notes(dataset, day),
+            *data_notes(dataset, row),
         ),
     )
 
@@ -136,8 +136,8 @@ def _grid(name: str, title: str, curve: Curve, years: Floats, main: bool) -> Tab
     return Table(name, title, columns, main)
 
 
-def _quoted_day(rates: RateHistory, date: datetime.date | None, notes: list[Note]) -> RateHistory:
-    """The one row to fit, with the series that have a tenor and a quote."""
+def _row_of(rates: RateHistory, date: datetime.date | None, notes: list[Note]) -> RateHistory:
+    """The row of that date or, after a weekend or holiday, the one just before."""
     with_tenor = rates.tenors > 0
     if with_tenor.sum() < 2:
         raise InputError(
@@ -159,7 +159,12 @@ def _quoted_day(rates: RateHistory, date: datetime.date | None, notes: list[Note
         )
     if rates.dates[row] != wanted:
         notes.append(warning(f"There are no quotes on {wanted}, so those of {rates.dates[row]} were used."))
-    names, quoted = np.array(rates.names), ~np.isnan(rates.values[row])
+    return rates.take_rows(slice(row, row + 1))
+
+
+def _quoted(rates: RateHistory, notes: list[Note]) -> RateHistory:
+    """The series of a single row that have a tenor and a quote."""
+    names, quoted, with_tenor = np.array(rates.names), ~np.isnan(rates.values[0]), rates.tenors > 0
     if not with_tenor.all():
         notes.append(info(f"Left out, with no tenor above zero: {listing(names[~with_tenor])}."))
     if (with_tenor & ~quoted).any():
@@ -167,11 +172,11 @@ def _quoted_day(rates: RateHistory, date: datetime.date | None, notes: list[Note
     used = np.flatnonzero(with_tenor & quoted)
     if len(used) < 2:
         raise InputError(
-            f"{rates.dates[row]} has {count(len(used), 'quote')} ({listing(names[used]) or 'none'}), and a curve "
+            f"{rates.dates[0]} has {count(len(used), 'quote')} ({listing(names[used]) or 'none'}), and a curve "
             "needs at least two. Choose another date.",
             setting="date",
         )
-    return rates.take_rows(slice(row, row + 1)).take_series(used.tolist())
+    return rates.take_series(used.tolist())
 
 
 def _convention_note(dataset: Dataset, kind: str, settings: CurveSettings) -> Note:

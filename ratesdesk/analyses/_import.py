@@ -57,7 +57,8 @@ def _verdict(dataset: Dataset) -> str:
     if not len(dataset.quality):
         return "The quality checks found no fault in any cell."
     serious = int(np.sum(dataset.quality["level"].values == "warning"))
-    return f"The quality table lists {count(len(dataset.quality), 'finding')}, {serious or 'none'} of them serious."
+    findings = count(len(dataset.quality), "finding")
+    return f"The quality table lists {findings}" + (f", {serious:,} of them serious." if serious else ".")
 
 
 def _chart(rates: RateHistory) -> Chart:

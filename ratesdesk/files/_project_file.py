@@ -1,4 +1,4 @@
-"""The .rdesk project file: a zip of JSON and plain arrays. docs/project-file.md gives the format.
+"""The .rdesk project file: a zip of JSON and plain arrays. docs/projects.md gives the format.
 
 Objects are stored under their dataclass field names. So renaming or removing a field of any class that a
 `Project` holds, or a setting, changes the format: raise VERSION and add a migration.

@@ -20,6 +20,7 @@ from ratesdesk.files.reading._assemble import assemble
 from ratesdesk.files.reading._date_text import dates_in
 from ratesdesk.files.reading._findings import Findings
 from ratesdesk.files.reading._layout import find_series
+from ratesdesk.files.reading._numbers import parse_number
 from ratesdesk.files.reading._one_date import date_in_sheet
 from ratesdesk.files.reading._records import read_records
 from ratesdesk.files.reading._series import Reading
@@ -80,6 +81,8 @@ def _read_sheet(source: Source, digest: str, book: Book, name: str, sheet: Sheet
     try:
         if not sheet.cells.size:
             raise InputError("The sheet is empty.", setting="sheet")
+        if len(sheet.rows) == 1 and options.layout is None and not any(map(parse_number, sheet.cells[0])):
+            raise InputError("The sheet has one row of text, and no data under it.")
         if options.layout == "table":
             records = read_records(reading)
         else:

@@ -20,7 +20,8 @@ class Styles:
         return self._formats[key]
 
     def header(self, align: str = "left") -> Any:
-        return self.get(bold=True, font_color="white", bg_color=INK, text_wrap=True, valign="vcenter", align=align)
+        look = {"bold": True, "font_color": "white", "bg_color": INK, "text_wrap": True, "valign": "vcenter"}
+        return self.text(**look, align=align, indent=int(align == "left"))
 
     def text(self, **properties: Any) -> Any:
         """The quote prefix keeps '=A1' text even after someone edits the cell."""

@@ -21,7 +21,7 @@ from ratesdesk.files.export._styles import AMBER, INK, MUTED, RULE, TINT, Styles
 MOST_ROWS = 1_048_575  # under the header
 _MOST_COLUMNS = 16_384
 _PAGE_COLUMNS, _PAGE_COLUMN_WIDTH, _LINE = 4, 26, 105  # a line of the summary holds about 105 characters
-_CHART_ROWS, _MOST_CHARTS = 17, 40
+_CHART_ROWS, _MOST_CHARTS = 19, 40
 
 
 def write_workbook(reports: Sequence[Report], path: Path, progress: Progress) -> None:
@@ -105,7 +105,7 @@ class _Export:
         for row, values in enumerate(zip(*cells, strict=True), start=1):
             for index, value in enumerate(values):
                 if isinstance(value, bool):
-                    sheet.write_string(row, index, "Yes" if value else "No")
+                    sheet.write_string(row, index, "Yes" if value else "No", styles[index])
                 elif isinstance(value, int | float):
                     sheet.write_number(row, index, value, styles[index])
                 elif isinstance(value, date) and value >= date(1900, 3, 1):  # Excel has no earlier dates
@@ -118,9 +118,9 @@ class _Export:
 
     def _style(self, column: Column) -> Any:
         if column.kind == "date":
-            return self.styles.get(num_format="yyyy-mm-dd", align="left")
+            return self.styles.get(num_format="yyyy-mm-dd", align="left", indent=1)
         if column.kind != "number":
-            return self.styles.text(indent=1) if column.kind == "text" else None
+            return self.styles.text(indent=1)
         if column.decimals is None:
             return self.styles.get(num_format="General")
         return self.styles.get(num_format=f"#,##0.{'0' * column.decimals}".rstrip("."))
@@ -175,7 +175,7 @@ class _Export:
         sheet.freeze_panes(1, 0)
         for row, texts in enumerate(rows, start=1):
             for index, text in enumerate(texts):
-                write_text(sheet, row, index, text, self.styles.text(text_wrap=True, valign="top"))
+                write_text(sheet, row, index, text, self.styles.text(text_wrap=True, valign="top", indent=1))
 
 
 class _Page:

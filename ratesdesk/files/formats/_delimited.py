@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -24,8 +25,9 @@ def _read(text: str, progress: Progress) -> Sheet:
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = _separator(text[:_SAMPLE])
-    rows, numbers, cells = [], [], 0
+    rows, numbers, cells, fields = [], [], 0, (0, 0)
     for number, row in enumerate(_rows(text, separator)):
+        fields = fields[1], len(row)
         row = [cell.strip() for cell in row]
         while row and not row[-1]:
             row.pop()
@@ -43,7 +45,8 @@ def _read(text: str, progress: Progress) -> Sheet:
     grid = np.full((len(rows), width), "", dtype=object)
     for index, row in enumerate(rows):
         grid[index, : len(row)] = row
-    return Sheet.from_grid(grid, rows=np.array(numbers, dtype=int))
+    cut_short = fields[1] < fields[0] and not text.endswith(("\n", "\r"))
+    return replace(Sheet.from_grid(grid, rows=np.array(numbers, dtype=int)), cut_short=cut_short)
 
 
 def _rows(text: str, separator: str) -> Iterator[list[str]]:

@@ -4,7 +4,7 @@ import codecs
 import re
 
 from ratesdesk.core._errors import InputError
-from ratesdesk.core._report import Note, info
+from ratesdesk.core._report import Note, info, warning
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -14,7 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SIGNS = "€£¥°§±×–—‘’“”„«»…©®·\xa0"
-_WESTERN = ("äöüß", "àâçéèêëîïôùûüœ", "áéíñóúüºª", "àèéìòù", "áâãàçéêíóôõú", "åäöæøé")
+_WESTERN = ("äöüß", "àâçéèêëîïôùûü", "áéíñóúüºª", "àèéìòù", "áâãàçéêíóôõú", "åäöæøé")
 # A rate file has too few letters for statistical detection. Instead, the right code page is the one
 # whose accented letters all belong to one language. Earlier entries win ties.
 _ALPHABETS = {
@@ -43,19 +43,24 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str, tuple[Note, ...
                 f"The file is not {encoding} text, or is truncated ({error}).", setting="encoding"
             ) from None
     words = b" ".join(re.findall(rb"[^\s,;]*[\x80-\xff][^\s,;]*", data[:1_000_000])[:2000])
-    guess = max([*_ALPHABETS, "cp932"], key=lambda name: _plausibility(words, name))
-    note = info(f"The text is not UTF-8, and was read as {guess}. If names look wrong, set the encoding.")
-    return data.decode(guess, errors="replace"), guess, (note,)
+    mostly = words.decode(errors="replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", mostly)) > 3 * mostly.count("\ufffd"):
+        note = warning("The text is UTF-8 but for a few damaged characters, shown as \ufffd.", "encoding")
+        return data.decode(errors="replace"), "utf-8", (note,)
+    scores = {name: _plausibility(words, name) for name in (*_ALPHABETS, "cp932", "gb2312")}
+    guess = max(scores, key=scores.__getitem__)
+    text = f"The text is not UTF-8, and was read as {guess}. If names look wrong, set the encoding."
+    return data.decode(guess, errors="replace"), guess, ((info if scores[guess] > 0.9 else warning)(text, "encoding"),)
 
 
 def _plausibility(words: bytes, encoding: str) -> float:
-    text = words.decode(encoding, errors="replace")
+    text = re.sub("œ(?=[ui])", "oe", words.decode(encoding, errors="replace"))  # elsewhere, œ is a Polish ś
     special = [letter for letter in text.lower() if not letter.isascii()] or ["\ufffd"]
-    if encoding == "cp932":
+    if encoding not in _ALPHABETS:
         # A Latin accent also decodes to a kanji, but one in the middle of a Latin word.
-        japanese = len(re.findall(r"(?<![a-z])[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e](?![a-z])", text.lower()))
-        return japanese / len(special) - 1e-6
-    if encoding == "cp1251" and re.search("[a-z][а-я]|[а-я][a-z]", text.lower()):
+        ideographs = len(re.findall(r"(?<![a-z])[\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e](?![a-z])", text.lower()))
+        return ideographs / len(special) - 1e-6
+    if encoding == "cp1251" and re.search("[a-zA-Z][А-я]|[А-я][a-zA-Z]|[а-я][А-Я]", text):
         return 0.0
     known = max(sum(letter in own or letter in _SIGNS for letter in special) for own in _ALPHABETS[encoding])
     return known / len(special)

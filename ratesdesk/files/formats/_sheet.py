@@ -62,6 +62,7 @@ class Sheet:
     rows: Array  # where each row is in the file, from 0
     columns: Array
     transposed: bool = False
+    cut_short: bool = False  # a text file ends in the middle of a row
 
     @classmethod
     def from_grid(cls, cells: Array, percent: Array | None = None, rows: Array | None = None) -> "Sheet":

@@ -55,6 +55,9 @@ def read_dated(reading: Reading, date_column: int, other_dates: list[int]) -> li
     names |= dict(zip(valued, run_together(headers_of(sheet, header, valued), findings), strict=True))
     for own, rows in dated.items():
         _report_undated(reading, own, first, rows, [c for c in valued if owners[c] == own], header)
+    reading.check_last_row(dated[date_column])
+    for column in (c for c in columns if not numbers[c].count):
+        _report_outside(reading, column, np.setdiff1d(np.arange(first, len(sheet.rows)), dated[owners[column]]))
 
     if len(dates) == 1 and options.layout in (None, "long") and not sheet.transposed:
         rows = dated[date_column]
@@ -95,7 +98,12 @@ def _first_row(reading: Reading, date_column: int, start: int) -> int:
         or (re.search(r"\d.*\d|^#", reading.sheet.text(first - 1, date_column)) and has_number(first - 1))
     ):
         first -= 1
-    return first
+    # Numbers with no date, under a header, are a row of rates and not a row of tenors.
+    top = first
+    while top > start and cells[top - 1, date_column] == "" and has_number(top - 1):
+        top -= 1
+    headed = top and not has_number(top - 1) and np.sum(cells[top - 1] != "") > np.sum(cells[top] != "")
+    return top if top < first and (headed or top == start > 0) else first
 
 
 def _date_owners(columns: list[int], date_column: int, other_dates: list[int]) -> dict[int, int]:
@@ -154,6 +162,11 @@ def _report_left_out(reading: Reading, columns: list[int], names: dict[int, str]
             quiet.append(label)
     if quiet and not reading.sheet.transposed:
         reading.findings.note(info(f"Left out, with no numbers: {listing(quiet)}."))
+
+
+def _report_outside(reading: Reading, column: int, undated: Array) -> None:
+    for row in undated[~np.isnan(reading.numbers(undated, column).values)].tolist():
+        reading.findings.fault("Cell outside the table", reading.sheet.address(row, column), "it was not read")
 
 
 def _report_undated(

@@ -16,6 +16,7 @@ from ratesdesk.files.reading._series import Reading
 
 # Leading zeros, or more digits than a float holds, make an identifier.
 _IDENTIFIER = re.compile(r"0\d+|\d{16,}")
+_UNIT = re.compile(r"|[(\[].*[)\]]|[%$€£¥]|bps?|years|months|days")
 
 
 def read_records(reading: Reading) -> Table:
@@ -32,6 +33,7 @@ def read_records(reading: Reading) -> Table:
         elif len(filled):
             findings.fault("Cell outside the table", sheet.address(filled[0], column), "it was not read")
     rows = rows[(sheet.cells[rows][:, columns] != "").any(axis=1)]
+    reading.check_last_row(rows)
     if not len(rows):
         raise InputError("The table has a header but no rows.", setting="header_row")
     names = distinct((sheet.text(header, c) if header >= 0 else "") or sheet.stand_in(c) for c in columns)
@@ -54,6 +56,9 @@ def _record_rows(reading: Reading, header: int) -> Array:
     """The rows under the header, without footnotes: lone cells after an empty row."""
     sheet = reading.sheet
     rows = np.arange(header + 1, len(sheet.rows))
+    if len(rows) > 1 and all(_UNIT.fullmatch(cell_text(cell)) for cell in sheet.cells[rows[0]]):
+        reading.findings.note(info(f"Row {sheet.rows[rows[0]] + 1} was taken for a row of units, and not read."))
+        rows = rows[1:]
     lone = np.sum(sheet.cells[rows] != "", axis=1) == 1
     end = len(rows) - int(np.argmin(lone[::-1])) if len(rows) and not lone.all() else len(rows)
     breaks = [index for index in range(end, len(rows)) if sheet.rows[rows[index]] > sheet.rows[rows[index] - 1] + 1]
@@ -63,6 +68,11 @@ def _record_rows(reading: Reading, header: int) -> Array:
         rows = rows[: breaks[0]]
     if len(rows) and re.match(r"(?i)(grand )?total|sum(me)?$|gesamt", sheet.text(rows[-1], 0)):
         text = f"{sheet.address(rows[-1], 0)} looks like a total, but was read as a record. Remove it if it is one."
+        reading.findings.note(warning(text))
+    elif end < len(rows) and len(sheet.columns) > 2:
+        text = (
+            f"Row {sheet.rows[rows[end]] + 1} has only one cell, but was read as a record. Remove it if it is a note."
+        )
         reading.findings.note(warning(text))
     return rows
 
@@ -80,20 +90,19 @@ def _field(reading: Reading, rows: Array, column: int, name: str) -> Column:
         findings.fault(kind, sheet.address(row, column), f"{sheet.text(row, column)}, read as missing", series=name)
     words = rows[numbers.unreadable & ~broken]
 
+    values = cells[~broken & (cells != "")].tolist()
+    headed = re.search(r"(?i)date|datum|fecha", name) or not numbers.count
+    if headed and (numbers.count or len(words)) and all(is_missing(c) or parse_date(c) for c in dict.fromkeys(values)):
+        dates = read_dates(sheet, column, rows[0], reading.options, reading.date_system, findings)
+        return Column(name, name, dates[rows])
     if numbers.count and not len(words) and not any(map(_IDENTIFIER.fullmatch, texts)):
         if mark is None and doubtful is not None:
             cell = rows[doubtful], column
             question = f"Is '{sheet.text(*cell)}' in {sheet.address(*cell)} in the thousands?"
             findings.note(warning(f"{question} It was read as a fraction. Set the decimal mark.", "decimal"))
         return Column(name, name, numbers.values / np.maximum(numbers.divisors, 1))
-    if len(words) and not numbers.count and all(map(parse_date, set(sheet.cells[words, column].tolist()))):
-        return Column(
-            name,
-            name,
-            read_dates(sheet, column, rows[0], reading.options, reading.date_system, findings)[rows],
-        )
     for row in words.tolist() if len(words) < 0.2 * numbers.count else ():
         detail = f"'{shorten(sheet.text(row, column))}' is not a number, so the column was kept as text"
         findings.fault("Text among numbers", sheet.address(row, column), detail, series=name)
-    values = (cell if isinstance(cell, str) else cell_text(cell) for cell in cells.tolist())
-    return text_column(name, name, (None if not value or value in errors else value for value in values))
+    shown = (cell if isinstance(cell, str) else cell_text(cell) for cell in cells.tolist())
+    return text_column(name, name, (None if not value or value in errors else value for value in shown))

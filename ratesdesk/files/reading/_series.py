@@ -39,6 +39,13 @@ class Reading:
         cells, percent = self.sheet.cells[rows, column], self.sheet.percent[rows, column]
         return read_numbers(cells, percent, mark or self.chosen_mark)
 
+    def check_last_row(self, rows: Array) -> None:
+        """`rows` are those that were read."""
+        last = len(self.sheet.rows) - 1
+        if self.sheet.cut_short and (self.sheet.transposed or last in rows[-1:]):
+            cell = self.sheet.address(*((0, len(self.sheet.columns) - 1) if self.sheet.transposed else (last, 0)))
+            self.findings.fault("Short row", cell, "the file ends in the middle of this row, so it may be truncated")
+
     def chosen_header(self) -> int | None:
         """The header row that the user gave, as a row of the sheet; -1 for none."""
         number = self.options.header_row
