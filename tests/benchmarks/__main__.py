@@ -1,0 +1,13 @@
+"""Speed against peers, as ratios in one run: python packaging/run.py bench [NAMES]"""
+
+import importlib
+import os
+import platform
+import sys
+from pathlib import Path
+
+names = sys.argv[1:] or sorted(path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py"))
+print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+for name in names:
+    print(f"\n{name}")
+    importlib.import_module(f"tests.benchmarks.bench_{name}").main()

@@ -1,0 +1,61 @@
+"""A 100,000 x 20 workbook against pandas with openpyxl, and how time and memory grow with the rows."""
+
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import xlsxwriter
+
+# Each reading has a process of its own, so that its peak memory can be measured.
+MEASURE = """
+import json, resource, sys, time
+{imports}
+peak = lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+before, start = peak(), time.perf_counter()
+{work}
+print(json.dumps([time.perf_counter() - start, peak() - before, shape]))
+"""
+OURS = MEASURE.format(
+    imports="from ratesdesk.files._reader import *",
+    work="shape = read_dataset(file_source(sys.argv[1]), ImportOptions(), Progress()).history.values.shape",
+)
+PANDAS = MEASURE.format(
+    imports="import pandas, openpyxl",
+    work="shape = pandas.read_excel(sys.argv[1], engine='openpyxl', index_col=0).shape",
+)
+
+
+def write(path, rows, percent_format=False):
+    """Simulated daily rates: a date and 19 tenors."""
+    rng = np.random.default_rng(1)
+    rates = (3 + np.sin(np.arange(rows) / 900)[:, None] + 0.02 * rng.standard_normal((rows, 19))).round(4)
+    with xlsxwriter.Workbook(path, {"constant_memory": True}) as book:
+        sheet, dated = book.add_worksheet(), book.add_format({"num_format": "yyyy-mm-dd"})
+        style = book.add_format({"num_format": "0.00%"}) if percent_format else None
+        sheet.write_row(0, 0, ["Date", *(f"{year}Y" for year in range(1, 20))])
+        for row, values in enumerate((rates / 100 if percent_format else rates).tolist(), start=1):
+            sheet.write_number(row, 0, 1000 + row, dated)
+            sheet.write_row(row, 1, values, style)
+
+
+def measure(code, path, rows, repeats):
+    runs = [json.loads(subprocess.check_output([sys.executable, "-c", code, path])) for _ in range(repeats)]
+    seconds, megabytes, shape = min(runs)
+    assert shape == [rows, 19], shape
+    return seconds, megabytes
+
+
+def main():
+    with tempfile.TemporaryDirectory() as folder:
+        path = str(Path(folder) / "rates.xlsx")
+        write(path, 10_000)
+        small = measure(OURS, path, 10_000, 3)
+        for label, percent_format in (("percent-formatted cells", True), ("plain numbers", False)):
+            write(path, 100_000, percent_format)
+            ours, peer = measure(OURS, path, 100_000, 3), measure(PANDAS, path, 100_000, 2)
+            print(f"  100,000 x 20, {label}: {ours[0]:.2f} s, pandas {peer[0]:.2f} s: {peer[0] / ours[0]:.1f}x")
+    print(f"  10,000 rows: {small[0]:.2f} s, {small[1]:.0f} MB. 100,000 rows: {ours[0]:.2f} s, {ours[1]:.0f} MB.")
+    print(f"  Ten times the rows: {ours[0] / small[0]:.1f}x the time, {ours[1] / small[1]:.1f}x the memory")

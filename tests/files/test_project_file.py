@@ -1,0 +1,145 @@
+import io
+import json
+import subprocess
+import sys
+import zipfile
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from ratesdesk import InputError
+from ratesdesk.core._progress import Progress
+from ratesdesk.files._project_file import load_project, save_project
+from ratesdesk.files.export._json import to_json
+from tests.helpers import as_csv, column_of, weekly
+
+ROOT = Path(__file__).parents[2]
+VERSION_1 = ROOT / "tests" / "fixtures" / "version-1.rdesk"
+
+
+@pytest.fixture
+def saved(cli, csv, tmp_path):
+    path = tmp_path / "p.rdesk"
+    result = cli("scenarios", csv(as_csv(weekly())), "--paths=200", "--start=2020-02-01", "--project", path)
+    return path, result
+
+
+def rewrite(path, change):
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    document = json.loads(parts["project.json"])
+    change(document, parts)
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, data in (parts | {"project.json": json.dumps(document)}).items():
+            archive.writestr(name, data)
+
+
+def test_a_project_opens_whole_and_saves_again_unchanged(saved, tmp_path):
+    path, result = saved
+    project = load_project(path)
+    assert json.loads(to_json(project.runs[-1].report)).items() <= result.items()
+    assert project.datasets[0].selection.start == date(2020, 2, 1)
+    save_project(project, tmp_path / "again.rdesk", Progress())
+    first, second = (
+        {n: z.read(n) for n in z.namelist()} for z in map(zipfile.ZipFile, (path, tmp_path / "again.rdesk"))
+    )
+    assert first == second
+
+
+def test_the_version_1_fixture_opens_whole_and_repeats(cli):
+    project = load_project(VERSION_1)
+    assert [run.job.analysis for run in project.runs] == [
+        "import",
+        "import",
+        "import",
+        "curve",
+        "log-ou",
+        "scenarios",
+        "cap",
+    ]
+    loans, _, yields = project.datasets
+    assert loans.records["id"].cells() == ["00123", "00124"]
+    assert (yields.options.unit, yields.selection.columns, len(yields.rates)) == ("percent", ("2Y", "5Y", "10Y"), 108)
+    assert project.forms["scenarios"]["seed"] == 7
+    assert project.runs[5].job.calibration.parameters == project.runs[4].report.calibration.parameters
+    assert column_of(cli("rerun", VERSION_1), "runs", "same") == [True] * 7
+
+
+def test_rerun_needs_no_source_file_and_reports_differences(saved, cli, tmp_path):
+    path, _ = saved
+    (tmp_path / "rates.csv").unlink()
+    assert cli("rerun", path)["tables"]["differences"] == []
+    rewrite(path, lambda document, _: document["project"]["runs"][1]["job"]["settings"].update(seed=2))
+    result = cli("rerun", path, status=1)
+    assert column_of(result, "runs", "same") == [True, False]
+    assert "Run 2 differs. '5% quantile (%)' differs in 3 rows" in result["warnings"]
+
+
+def test_rerun_can_refresh_from_the_files(saved, cli, csv):
+    path, _ = saved
+    assert column_of(cli("rerun", path, "--refresh"), "runs", "same") == [True, True]
+    csv(as_csv(weekly(124)))
+    assert column_of(cli("rerun", path, "--refresh", status=1), "runs", "same") == [False, False]
+
+
+def pickled(document, parts):
+    buffer = io.BytesIO()
+    np.save(buffer, np.array([print], dtype=object))
+    parts[document["project"]["datasets"][0]["history"]["values"]] = buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda document, _: document.update(version=99), "newer RatesDesk"),
+        (lambda document, _: document["project"].update(scorecards=[]), "newer RatesDesk: it holds 'scorecards'"),
+        (lambda document, _: document["project"]["runs"][0].pop("report"), "damaged"),
+        (lambda document, _: document["project"]["runs"][0].update(number="x"), "damaged"),
+        (pickled, "damaged"),
+    ],
+)
+def test_a_newer_or_damaged_project_is_refused_and_untouched(saved, refusal, tmp_path, change, message):
+    path, _ = saved
+    rewrite(path, change)
+    before = path.read_bytes()
+    assert message in refusal("curve", tmp_path / "rates.csv", "--project", path)
+    assert path.read_bytes() == before
+
+
+def test_no_flipped_byte_or_cut_gives_other_numbers(saved):
+    path, _ = saved
+    whole, expected, refused = path.read_bytes(), to_json(load_project(path).runs[-1].report), 0
+    for position in np.random.default_rng(1).integers(len(whole), size=40):
+        for data in (whole[:position], whole[:position] + bytes([whole[position] ^ 16]) + whole[position + 1 :]):
+            path.write_bytes(data)
+            try:
+                assert to_json(load_project(path).runs[-1].report) == expected
+            except InputError:
+                refused += 1
+    assert refused > 60
+
+
+def test_a_process_killed_while_saving_leaves_the_previous_project_whole(saved):
+    path, _ = saved
+    before = path.read_bytes()
+    code = f"""
+import time
+from pathlib import Path
+from ratesdesk.files._project_file import load_project, save_project
+class Stalls:
+    calls = 0
+    def check(self):
+        self.calls += 1
+        if self.calls == 50:
+            print("half way", flush=True)
+            time.sleep(60)
+save_project(load_project(Path({str(VERSION_1)!r})), Path({str(path)!r}), Stalls())
+"""
+    with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, text=True, cwd=ROOT) as process:
+        assert process.stdout.readline() == "half way\n"
+        process.kill()
+    assert [own.stat().st_size > 0 for own in path.parent.glob(".*.tmp")] == [True]  # it had begun to write
+    assert path.read_bytes() == before
+    assert len(load_project(path).runs) == 2

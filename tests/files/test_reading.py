@@ -1,0 +1,278 @@
+"""Layouts, dates and units; and above all, that nothing is guessed or dropped silently."""
+
+from datetime import date
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from ratesdesk import InputError
+from ratesdesk.files.reading._date_text import parse_date
+from ratesdesk.files.reading._numbers import parse_number
+from tests.helpers import as_csv, faults_of, read, warnings_of, weekly, workbook
+
+
+def dated(*values, header="Date;Rate"):
+    return "\n".join([header, *(f"2024-01-{day:02};{value}" for day, value in enumerate(values, start=15))])
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        *((text, "2020-04-01") for text in ("2020Q2", "Q2 2020", "2020-Q2", "2Q20", "2020M04", "avr-20", "04/2020")),
+        *((text, "2022-05-31") for text in ("R4.5.31", "令和4年5月31日", "2022年5月31日", "31MAY2022", "31 maja 2022")),
+        *((text, "2022-05-31") for text in ("31 de mayo de 2022", "Tue 31.05.2022", "2022-05-31T17:00:00Z", 44712.7)),
+        ("平成元年1月9日", "1989-01-09"),
+        ("20 Jan 75", "1975-01-20"),
+    ],
+)
+def test_dates(text, expected):
+    assert str(parse_date(text).readings[0]) == expected
+
+
+@pytest.mark.parametrize(
+    "text", ["2021-02-30", "Total", "3 Mo", "4.25", "3.2015", "05-Jan", "Updated 13 Jul 2015", 4.25]
+)
+def test_what_is_no_date(text):
+    assert parse_date(text) is None
+
+
+@pytest.mark.parametrize(
+    ("text", "mark", "expected"),
+    [
+        *[("−0,25", None, -0.25), ("(1.5)", None, -1.5), ("1.5-", None, -1.5), ("4.25E-2", None, 0.0425)],
+        *[("1,234.5", None, 1234.5), ("1.234,5", None, 1234.5), ("1 234,5", None, 1234.5), ("1'234", None, 1234)],
+        *[("4,124", None, 4.124), ("4,124", ".", 4124), ("1.234.567", None, 1234567), ("0,125", ".", 0.125)],
+        *((text, None, None) for text in ("4.2x", "4..2", "1,2,3", "4 25", "inf", "1e999", "3-4", "4.25 4.5", True)),
+    ],
+)
+def test_numbers(text, mark, expected):
+    number = parse_number(text, mark)
+    assert (number and number.value) == expected
+
+
+def test_one_rate_in_four_spellings(csv):
+    dataset = read(csv(dated("4.25", "4,25 %", "425 bp", "4.25%")))
+    assert dataset.history.values[:, 0] == approx([0.0425] * 4)
+    assert dataset.inspection.detected["unit"] == "percent"
+
+
+@pytest.mark.parametrize(
+    ("header", "values", "last", "asks"),
+    [
+        ("Date;Yield (%)", (0.05, 0.1, 0.3), 0.003, False),
+        ("Yields in %\nDate;Yield", (0.05, 0.1, 0.15), 0.0015, False),
+        ("Date;Spread in bp", (5, 10, 12), 0.0012, False),
+        ("Rates rose 25 bp\nDate;Yield", (4, 4.1, 4.2), 0.042, False),
+        ("Date;Yield", (0.041, 0.042, 0.043), 0.043, True),
+        ("Date;Yield", (0.05, 0.1, 0.3), 0.003, True),
+        ("Date;Yield", (410, 420, 430), 0.043, True),
+        ("Date;Yield (%)", (0.041, 0.042, 0.043), 0.00043, True),
+    ],
+)
+def test_units(csv, header, values, last, asks):
+    path = csv(dated(*values, header=header))
+    assert read(path).history.values[-1, 0] == approx(last)
+    assert ("Set the unit" in warnings_of(read(path))) == asks
+    chosen = read(path, unit="bp")
+    assert (chosen.history.values[-1, 0], warnings_of(chosen)) == (approx(values[-1] / 1e4), "")
+
+
+def test_a_column_in_another_unit_is_named(csv):
+    dataset = read(csv(dated("4.1;0.042", "4.2;0.043", "4.3;0.041", header="Date;1Y;2Y")))
+    assert "another unit: 2Y (column C)" in warnings_of(dataset)
+
+
+def test_an_ambiguous_date_order_is_a_question(csv):
+    path = csv("Date,Rate\n" + "".join(f"01/{month:02}/2020,{month}\n" for month in range(1, 9)))
+    guessed, told = read(path), read(path, date_order="mdy")
+    assert "is A3 ('01/02/2020') 2020-02-01 or 2020-01-02?" in warnings_of(guessed)
+    assert (str(guessed.history.dates[-1]), str(told.history.dates[-1])) == ("2020-08-01", "2020-01-08")
+    assert not warnings_of(told)
+
+
+def test_two_digit_years_first(csv):
+    dataset = read(csv("Date,Rate\n" + "".join(f"24-01-{day},4.{day}\n" for day in range(15, 20))))
+    assert (str(dataset.history.dates[0]), "ambiguous" in warnings_of(dataset)) == ("2024-01-15", True)
+
+
+def test_conflicting_date_orders_are_refused(csv):
+    path = csv("Date,Rate\n13/01/2020,1\n14/01/2020,1\n01/15/2020,2\n")
+    with pytest.raises(InputError, match=r"A2 \('13/01/2020'\) is day first, but A4"):
+        read(path)
+    with pytest.raises(InputError, match=r"A2.*cannot be read month first"):
+        read(path, date_order="mdy")
+
+
+def test_swapped_dates(tmp_path):
+    days = np.arange("2003-01-02", "2003-03-20", dtype="datetime64[D]").tolist()
+    cells = [date(day.year, day.day, day.month) if day.day <= 12 else f"{day:%m/%d/%y}" for day in days]
+    path = workbook(tmp_path / "r.xlsx", Rates=[["Date", "Rate"], *([cell, 2.5] for cell in cells)])
+    assert read(path).history.dates.tolist() == days
+    kept = read(path, swapped_dates="keep")
+    assert (str(kept.history.dates[-1]), "kept as stored" in warnings_of(kept)) == ("2003-12-03", True)
+
+
+def test_first_days_of_months_are_not_taken_for_swapped(tmp_path):
+    rows = [[date(2020, month, 1), 2 + month / 10] for month in range(1, 13)]
+    dataset = read(workbook(tmp_path / "r.xlsx", Rates=[["Date", "Rate"], *rows]))
+    assert (dataset.history.frequency, warnings_of(dataset)) == ("monthly", "")
+
+
+def test_quality_report_by_cell(csv):
+    table = weekly(150)
+    table[10][1] = "4.2x"
+    table[12][2] = "#DIV/0!"
+    table[20][3] = 9.9
+    table[30][1] /= 100
+    table[40][2] = None
+    for row in range(90, 104):
+        table[row][3] = 3.0
+    table[110][0] = "2022-02-30"
+    table += [[table[-1][0], 2.5, *table[-1][2:]]]
+    assert sorted(faults_of(read(csv(as_csv(table))))) == [
+        ("Change of unit", "B31"),
+        ("Change of unit", "B32"),
+        ("Different values for one date", "B151, B152"),
+        ("Error cell", "C13"),
+        ("Gap in the dates", "B112"),
+        ("Missing values", "B10:B12"),
+        ("Missing values", "C12:C14"),
+        ("Missing values", "C40:C42"),
+        ("Not a number", "B11"),
+        ("Repeated date", "C151, C152"),
+        ("Repeated date", "D151, D152"),
+        ("Row not read", "A111"),
+        ("Spike", "D21"),
+        ("Stale run", "D91:D104"),
+    ]
+    assert faults_of(read(csv(as_csv(weekly(150))))) == []
+
+
+def test_a_change_of_unit_names_its_cell(csv):
+    assert faults_of(read(csv(dated(0.0240, 0.0238, 2.41, 2.39)))) == [("Change of unit", "B4")]
+
+
+@pytest.mark.parametrize(("rule", "expected"), [("last", 0.03), ("first", 0.02), ("mean", 0.025)])
+def test_two_values_for_one_date(csv, rule, expected):
+    assert read(csv(dated(1, 2) + "\n2024-01-16;3"), duplicates=rule).history.values[1, 0] == approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [
+        ("Date,1Y,2Y\n2024-13-45,1.1,1.2\n2024-01-16,1,2\n2024-01-17,1,2", ("Row not read", "A2")),
+        ("Date,1Y,2Y\n,1.1,1.2\n2024-01-16,1,2\n2024-01-17,1,2", ("Row not read", "A2")),
+        ("Date,1Y,2Y\n2024-01-15,1,2\n,1.1,1.2\n2024-01-17,1,2", ("Row not read", "A3")),
+        ("Date,1Y,2Y\n2024-01-15,1,2\n2024-01-16,1,2\nAverage,1,2", ("Row not read", "A4")),
+        ("Date,1Y,2Y\n2024-01-15,1,2\n2024-01-16,1,2\nDate,5Y,10Y\n2024-01-17,1,2", ("Second header", "A4")),
+        ("Date,1Y,2Y\n2024-01-15,1,2\n2024-01-16,1,2\n2024-01-17,1", ("Short row", "A4")),
+        (dated(1, 2, 3, 4).replace("2024-01-17", "2014-01-17"), ("Date out of order", "B4")),
+    ],
+)
+def test_rows_never_vanish_or_move_silently(csv, text, fault):
+    dataset = read(csv(text))
+    assert fault in faults_of(dataset)
+    assert dataset.inspection.detected["header_row"] == "1"
+
+
+def test_decimal_commas_in_a_comma_separated_file_are_noticed(csv):
+    assert "have no header" in warnings_of(read(csv("Date,Rate\n2024-01-15,4,25\n2024-01-16,4,30\n2024-01-17,4,35")))
+
+
+def test_tables_side_by_side_keep_their_own_dates(csv):
+    history = read(csv("Date,2Y,,Date,10Y\n2024-01-15,2.1,,2024-01-16,3.2\n2024-01-16,2.2,,2024-01-17,3.3\n")).history
+    np.testing.assert_allclose(history.values * 100, [[2.1, np.nan], [2.2, 3.2], [np.nan, 3.3]])
+
+
+def test_merged_headings_tell_equal_tenors_apart(csv):
+    history = read(csv(dated("1;2;3;4", "1;2;3;4", header=";USD;;EUR;\nDate;1Y;5Y;1Y;5Y"))).history
+    assert (history.names, history.tenors.tolist()) == (("USD 1Y", "USD 5Y", "EUR 1Y", "EUR 5Y"), [1, 5, 1, 5])
+
+
+def test_long_format_with_two_keys_and_a_choice_of_value(csv):
+    rows = [f"{c},2024-01-{d},{t}Y,{t}.{d},{t + 1}.{d}" for d in (15, 16) for c in ("EUR", "USD") for t in (1, 5)]
+    path = csv("\n".join(["Currency,Date,Tenor,Bid,Ask", *rows]))
+    assert "taken from 'Bid'" in warnings_of(read(path))
+    history = read(path, value_column="Ask").history
+    assert history.names == ("EUR 1Y", "EUR 5Y", "USD 1Y", "USD 5Y")
+    assert history.values[1] * 100 == approx([2.16, 6.16, 2.16, 6.16])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Swap curve 2024-03-28\nTenor,Rate\n3M,3.9\n1Y,3.5\n5Y,2.7",
+        "As of,2024-03-28\nMaturity,Rate\n0.25,3.9\n1,3.5\n5,2.7",
+        "Curve of 28 March 2024\n3M,1Y,5Y\n3.9,3.5,2.7",
+        "Date,3M,1Y,5Y\n2024-03-28,3.9,3.5,2.7",
+        "Tenor,2024-03-28\n3M,3.9\n1Y,3.5\n5Y,2.7",
+        "Date,Tenor,Rate\n2024-03-28,3M,3.9\n2024-03-28,1Y,3.5\n2024-03-28,5Y,2.7",
+        "Curve 2024-03-28\nTenor,End,Rate\n3M,2024-06-28,3.9\n1Y,2025-03-28,3.5\n5Y,2029-03-28,2.7",
+    ],
+)
+def test_a_curve_for_one_date(csv, text):
+    history = read(csv(text)).history
+    assert (history.dates.tolist(), history.names) == ([date(2024, 3, 28)], ("3M", "1Y", "5Y"))
+    assert history.values[0] * 100 == approx([3.9, 3.5, 2.7])
+
+
+def test_a_curve_without_a_date_asks_for_it(csv):
+    path = csv("Tenor,Rate\n3M,3.9\n1Y,3.5\n5Y,2.7")
+    assert "Set the curve date" in warnings_of(read(path))
+    assert read(path, as_of=date(2020, 1, 2)).history.dates.tolist() == [date(2020, 1, 2)]
+
+
+def test_rates_without_dates_are_refused(csv):
+    with pytest.raises(InputError, match="No dates were found"):
+        read(csv("1Y,5Y\n4.1,4.2\n4.2,4.3\n4.3,4.4\n"))
+
+
+def test_each_detection_can_be_corrected(csv):
+    path = csv("Trade,Value,Short,Long\n,,a,b\n2024-01-15,2024-01-17,1,2\n2024-01-16,2024-01-18,1,2\n")
+    history = read(path, header_row=1, date_column="Value", tenors=("Long=3M", "C=2Y")).history
+    assert (str(history.dates[0]), history.names, history.values[0].tolist()) == (
+        "2024-01-17",
+        ("3M", "2Y"),
+        [0.02, 0.01],
+    )
+    assert read(path, header_row=2).history.names == ("a", "b")
+
+
+def test_serial_dates_in_the_1904_system(csv):
+    path = csv("Date,Rate\n43844,1\n43845,2\n")
+    assert [str(read(path, date_system=own).history.dates[0]) for own in (None, "1904")] == ["2020-01-14", "2024-01-15"]
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Dépôt à terme", "cp1252"), ("Zamknięcie średnie", "cp1250"), ("Ставка", "cp1251"), ("基準金利", "cp932")],
+)
+def test_legacy_encodings(csv, name, encoding):
+    assert read(csv(dated(1, 2, header=f"Date;{name}"), encoding=encoding)).history.names == (name,)
+
+
+def test_records_keep_identifiers_and_text(csv):
+    text = (
+        "Loan book\n\nid;iban;country;amount;start;rate;income\n;;;(EUR);;;\n"
+        "00123;1234567890123456789;NA;1.234,50;31.01.2020;4,5%;n/a\n"
+        "456;1234567890123456780;DE;2.000;29.02.2020;#REF!;12\n\nSource: simulated\n"
+    )
+    dataset = read(csv(text), layout="table")
+    assert {column.key: column.cells() for column in dataset.records.columns} == {
+        "id": ["00123", "456"],
+        "iban": ["1234567890123456789", "1234567890123456780"],
+        "country": ["NA", "DE"],
+        "amount": [1234.5, 2000],
+        "start": [date(2020, 1, 31), date(2020, 2, 29)],
+        "rate": [0.045, None],
+        "income": [None, 12],
+    }
+    assert faults_of(dataset) == [("Error cell", "F6")]
+
+
+def test_text_among_numbers_is_kept_and_named(tmp_path):
+    rows = [["id", "amount"], *([f"{i:05}", "about 7" if i == 7 else i] for i in range(1, 12))]
+    dataset = read(workbook(tmp_path / "t.xlsx", Loans=rows), layout="table")
+    assert (dataset.records["id"].cells()[0], dataset.records["amount"].cells()[5:7]) == ("00001", ["6", "about 7"])
+    assert faults_of(dataset) == [("Text among numbers", "B8")]

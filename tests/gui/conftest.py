@@ -1,0 +1,113 @@
+import gc
+
+import pytest
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QPushButton
+
+from ratesdesk.gui._window import MainWindow
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+class Desk:
+    """A window, and the things that a user does to it."""
+
+    def __init__(self, qtbot, monkeypatch):
+        self.qtbot, self.monkeypatch = qtbot, monkeypatch
+        self.window = MainWindow()
+        self.window.show()
+        self.window.activateWindow()
+        qtbot.waitExposed(self.window)
+        self.workspace, self.view, self.data = self.window.workspace, self.window.report_view, self.window.data
+        self.panels = {panel.key: panel for panel in (self.data, *self.window.analyses)}
+
+    def idle(self):
+        self.qtbot.waitUntil(lambda: not self.workspace.workers.tasks, timeout=60_000)
+        QApplication.processEvents()
+
+    def click(self, widget, wait=True):
+        assert widget.isVisible()
+        assert widget.isEnabled()
+        self.qtbot.mouseClick(widget, LEFT)
+        if wait:
+            self.idle()
+
+    def press(self, parent, text):
+        self.click(next(own for own in parent.findChildren(QPushButton) if own.text() == text and own.isVisible()))
+
+    def go(self, key):
+        tab = self.window.tabs[self.panels[key]]
+        self.click(next(own for own in tab.associatedObjects() if own.inherits("QToolButton")), wait=False)
+        assert not self.panels[key].visibleRegion().isEmpty()
+        return self.panels[key]
+
+    def type(self, form, name, text):
+        editor = form.editors[name]
+        editor.setFocus()
+        editor.selectAll()
+        self.qtbot.keyClicks(editor, text)
+        self.qtbot.keyClick(editor, Qt.Key.Key_Tab)
+
+    def pick(self, box, text):
+        index = box.findText(text)
+        assert index >= 0
+        box.setCurrentIndex(index)
+        box.activated.emit(index)
+        self.idle()
+
+    def drop(self, path):
+        data = QMimeData()
+        data.setUrls([QUrl.fromLocalFile(str(path))])
+        how = Qt.DropAction.CopyAction, data, LEFT, Qt.KeyboardModifier.NoModifier
+        QApplication.sendEvent(self.window, QDragEnterEvent(QPointF(600, 300), *how))
+        QApplication.sendEvent(self.window, QDropEvent(QPointF(600, 300), *how))
+        self.idle()
+
+    def will_choose(self, path):
+        for name in ("getOpenFileName", "getSaveFileName"):
+            self.monkeypatch.setattr(QFileDialog, name, lambda *_: (str(path), ""))
+
+    def will_answer(self, answer):
+        asked = []
+        button = getattr(QMessageBox.StandardButton, answer)
+        self.monkeypatch.setattr(QMessageBox, "question", lambda *words: (asked.append(words[2]), button)[1])
+        return asked
+
+    @property
+    def title(self):
+        return self.view.title.text()
+
+
+@pytest.fixture
+def open_desk(qtbot, monkeypatch):
+    desks = []
+
+    def start():
+        desks.append(Desk(qtbot, monkeypatch))
+        return desks[-1]
+
+    yield start
+    for desk in desks:
+        crashed = desk.window.error_dialog
+        details = crashed.details.toPlainText() if crashed and crashed.isVisible() else ""
+        desk.will_answer("Discard")
+        desk.window.close()
+        desk.window.deleteLater()
+        assert not details
+    qtbot.wait(1)
+    gc.collect()
+    gc.enable()
+
+
+@pytest.fixture
+def desk(open_desk):
+    return open_desk()
+
+
+@pytest.fixture
+def calibrated(desk):
+    """The samples are open, and the Treasury yields are calibrated."""
+    desk.click(desk.window.welcome.samples_button)
+    desk.click(desk.go("calibration").run_button)
+    return desk
