@@ -114,10 +114,12 @@ class RateHistory:
     def carried_forward(self) -> "RateHistory":
         """The value in force on each weekday, and on each date of change."""
         days = np.arange(self.dates[0], self.dates[-1] + 1)
-        days = np.union1d(days[np.is_busday(days)], self.dates)
+        weekdays = self.carried_to(np.union1d(days[np.is_busday(days)], self.dates))
+        return replace(weekdays, frequency="daily", changes_only=False)
+
+    def carried_to(self, days: Array) -> "RateHistory":
         known = np.take_along_axis(self.values, np.maximum(_last_known(self.values), 0), axis=0)
-        values = known[np.searchsorted(self.dates, days, side="right") - 1]
-        return replace(self, dates=days, values=values, frequency="daily", changes_only=False)
+        return replace(self, dates=days, values=known[np.searchsorted(self.dates, days, side="right") - 1])
 
     def resampled(self, frequency: str, aggregate: str = "last") -> "RateHistory":
         """A row a period, dated at its last observation, with each series' last or mean value."""

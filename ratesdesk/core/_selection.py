@@ -46,6 +46,12 @@ def select(history: RateHistory, selection: Selection) -> tuple[RateHistory, tup
     if history.changes_only and selection.frequency:
         history = history.carried_forward()
         notes.append(info("The file lists changes only, so each rate was carried forward to the next."))
+    elif (
+        history.changes_only
+        and selection.start
+        and history.dates[0] < np.datetime64(selection.start) <= history.dates[-1]
+    ):
+        history = history.carried_to(np.union1d(history.dates, np.datetime64(selection.start)))  # the rate in force
     history = _between(history, selection)
 
     empty = np.isnan(history.values).all(axis=0)
@@ -65,6 +71,9 @@ def select(history: RateHistory, selection: Selection) -> tuple[RateHistory, tup
         if own != selection.frequency and _ends_early(history, selection.frequency):
             notes.append(info(f"The data end on {history.dates[-1]}, so the last {wanted.period} is incomplete."))
         history = history.resampled(selection.frequency, selection.aggregate)
+        if own is None and history.gaps().any():
+            text = f"Some {wanted.period}s have no row. If the file lists only the dates of changes, say so."
+            notes.append(warning(text, "rows"))
     return history, tuple(notes)
 
 

@@ -30,27 +30,36 @@ _NUMBERS = {
 _NUMBER = r"\d+(?:[.,]\d+)?|(?<![a-z])(?:" + "|".join(sorted(_NUMBERS, key=len, reverse=True)) + ")"
 _UNIT = "|".join(sorted(_UNITS, key=len, reverse=True))
 _NUMBER_THEN_UNIT = re.compile(rf"(?<![\d.,])({_NUMBER})[\s_-]*({_UNIT})(?![a-z])")
-_YEARS_AND_MONTHS = re.compile(r"(?<![\d.,])(\d+)y(\d+)m(?![a-z])")
+_YEARS_AND_MONTHS = re.compile(r"(\d+)y ?(\d+)m")
+_FRACTION = re.compile(r"(?:\b(\d+)[ -])?\b([13])/([24])(?=[ -]?y)")
+# Spreads and forwards (10Y3M, 5y5y), amounts of money, and long codes that end in D for daily.
+_NOT_ONE_TENOR = re.compile(r"\d[ym]\d+[ym]|(?:[$€£]|\b(?:eur|usd|gbp|chf) )\d{2,}m\)|[$€£]\d+m|[a-z]{5}\d+d$")
+_TICKERS = ((r"(\d)yt=(?:rr|x)$", r"\1y"), (r"(\d[wmy])d=$", r"\1"), (r"^dtb([36])$", r"\1m"), (r"^s/?w$", "1w"))
 _UNIT_THEN_NUMBER = re.compile(r"(?:^|[a-z]{4})([wmy])(\d{2})(?!\d)|^([wmy])(\d)$")
 _OVERNIGHT = re.compile(r"(?<![a-z])(?:o/n|overnight|over night)(?![a-z])|(?:^|_)on$")
 # Ticker stems that are followed by whole years: constant-maturity, generic-bond and swap codes.
 _YEAR_TICKER = re.compile(
-    r"(?:d?gs|dfii|d?swp|cmt|gt|usgg|gdbr|gukg|gjgb|irs|swap|[a-z]{2}s[wa])[ _]?(\d{1,2})(?: [a-z]+)?"
+    r"(?:d?gs|dfii|d?swp|cmt|gt|usgg|gdbr|gukg|gjgb|irs|swap|usosfr|eeswe|[a-z]{2}s[wa])[ _]?(\d{1,2})(?: [a-z_]+)*"
 )
 
 
 def parse_tenor(text: str) -> float | None:
     """Years in a header such as '3 Mo', 'DGS10' or a long description; None unless it names just one."""
-    plain = unicodedata.normalize("NFKC", text).strip()
-    words = plain.casefold().translate(str.maketrans("ñíé–‑", "nie--"))
-    if _OVERNIGHT.search(words) or re.search(r"\bON$", plain):
-        return DAY
-    if both := _YEARS_AND_MONTHS.search(words):
+    plain = unicodedata.normalize("NFKC", re.sub(r"(?<=\d)(?=[¼½¾])", " ", text)).strip()
+    words = plain.casefold().translate(str.maketrans("ñíé–‑⁄", "nie--/"))
+    if both := _YEARS_AND_MONTHS.fullmatch(words):
         return int(both[1]) + int(both[2]) / 12
+    if _NOT_ONE_TENOR.search(words):
+        return None
+    words = _FRACTION.sub(lambda own: str(int(own[1] or 0) + int(own[2]) / int(own[3])), words)
+    for pattern, meaning in _TICKERS:
+        words = re.sub(pattern, meaning, words)
     found = {
         _years(_NUMBERS.get(number) or float(number.replace(",", ".")), unit)
         for number, unit in _NUMBER_THEN_UNIT.findall(words)
     }
+    if not found and (_OVERNIGHT.search(words) or re.search(r"\bON$", plain)):
+        return DAY
     if not found and (code := _UNIT_THEN_NUMBER.search(words)):
         found = {_years(int(code[2] or code[4]), code[1] or code[3])}
     if not found and (ticker := _YEAR_TICKER.fullmatch(words)):

@@ -11,7 +11,7 @@ from ratesdesk.core._dataset import Dataset, Inspection, ReadError, Source
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._import_options import ImportOptions
 from ratesdesk.core._progress import Progress
-from ratesdesk.core._report import Column, Table, info, text_column
+from ratesdesk.core._report import Column, Table, info, text_column, warning
 from ratesdesk.core._words import listing, shorten
 from ratesdesk.files._disk import read_bytes
 from ratesdesk.files.formats._open import open_book
@@ -21,7 +21,7 @@ from ratesdesk.files.reading._date_text import dates_in
 from ratesdesk.files.reading._findings import Findings
 from ratesdesk.files.reading._layout import find_series
 from ratesdesk.files.reading._numbers import parse_number
-from ratesdesk.files.reading._one_date import date_in_sheet
+from ratesdesk.files.reading._one_date import dates_in_sheet
 from ratesdesk.files.reading._records import read_records
 from ratesdesk.files.reading._series import Reading
 
@@ -51,6 +51,8 @@ def _first_readable(source: Source, digest: str, book: Book, options: ImportOpti
     failures: list[tuple[int, ReadError]] = []
     cover: Dataset | None = None
     for name in names:
+        if cover and book.hidden[name]:
+            return cover
         sheet = book.read(name)
         progress.update(0.75, "Finding the layout")
         try:
@@ -94,6 +96,8 @@ def _read_sheet(source: Source, digest: str, book: Book, name: str, sheet: Sheet
     if len(book.names) > 1 and options.sheet is None:
         others = listing([other for other in book.names if other != name], 4)
         findings.note(info(f"The sheet '{name}' was read. The workbook also has {others}.", "sheet"))
+    if book.hidden[name] and options.sheet is None:
+        findings.note(warning(f"No visible sheet holds data, and '{name}' is hidden.", "sheet"))
     quality = findings.quality()
     return Dataset(source, digest, options, inspection(headers), quality, tuple(findings.notes), history, records)
 
@@ -106,7 +110,7 @@ def _date_search(source: Source, book: Book, name: str) -> Callable[[], tuple[da
             return found[0], "the file's name"
         if name != book.names[0]:
             cover = book.read(book.names[0])
-            if cell := date_in_sheet(cover, range(min(len(cover.rows), 30))):
+            for cell in dates_in_sheet(cover, range(min(len(cover.rows), 30))):
                 return cell[0], f"'{book.names[0]}'!{cell[1]}"
         return None
 

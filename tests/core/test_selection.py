@@ -39,6 +39,8 @@ def test_change_dates_are_carried_forward():
     history = RateHistory(dates, ("Rate",), np.array([[0.04], [0.03], [0.02]]), np.array([np.nan]), None, True)
     last, _ = select(history, Selection(start=date(2020, 2, 1), frequency="monthly"))
     assert last.values[:, 0].tolist() == [0.04, 0.03, 0.03, 0.03, 0.02]
+    since, _ = select(history, Selection(start=date(2020, 2, 1)))
+    assert (str(since.dates[0]), since.values[:, 0].tolist()) == ("2020-02-01", [0.04, 0.03, 0.02])
     mean, _ = select(history, Selection(frequency="monthly", aggregate="mean"))
     assert mean.values[2, 0] == approx(0.035)  # 11 weekdays at each rate
 

@@ -3,6 +3,7 @@
 from datetime import date
 
 import numpy as np
+import openpyxl
 import pytest
 from pytest import approx
 
@@ -221,6 +222,106 @@ def test_a_curve_without_a_date_asks_for_it(csv):
     path = csv("Tenor,Rate\n3M,3.9\n1Y,3.5\n5Y,2.7")
     assert "Set the curve date" in warnings_of(read(path))
     assert read(path, as_of=date(2020, 1, 2)).history.dates.tolist() == [date(2020, 1, 2)]
+
+
+BODY = "2024-01-31,4.2,3.9\n2024-02-29,4.6,4.2\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "names", "last"),
+    [
+        ("As of,2024-02-29\nDate,2Y,5Y\n" + BODY, "2Y 5Y", [4.6, 4.2]),
+        ("Date,2Y,5Y\n" + BODY + "Downloaded,2024-03-01", "2Y 5Y", [4.6, 4.2]),
+        ("Rates to two decimals\nDate,2Y,5Y\n" + BODY, "2Y 5Y", [4.6, 4.2]),
+        ("Yields on business days\nDate,5,10\n" + BODY, "5Y 10Y", [4.6, 4.2]),
+        (",Months,Years\nDate,3,2\n" + BODY, "3M 2Y", [4.6, 4.2]),
+        ("Security,USSW2 Curncy,USSW5 Curncy\nDate,PX_LAST,PX_LAST\n" + BODY, "2Y 5Y", [4.6, 4.2]),
+        ("Security,USSW5 Curncy\nUpdated,2024-04-05\nDate,PX_LAST\n2024-01-31,4.2\n2024-02-29,4.6", "5Y", [4.6]),
+        ("Date,3M,Volume\n2024-01-31,4.2,45000\n2024-02-29,4.6,46000", "3M", [4.6]),
+        ("Date,Tenor,Maturity,Rate\n2024-01-31,3M,2024-04-30,3.9\n2024-01-31,6M,2024-07-31,3.8", "3M 6M", [3.9, 3.8]),
+        ("Date,Tenor,Rate\n2024-01-02,3M,3.9\n2024-01-03,12M,4.5\n2024-01-04,1y,4.4", "3M 1Y", [np.nan, 4.4]),
+        ("Date,Tenor,Rate\n2024-01-02,3M,3.9\n,1Y,4.5\n2024-01-03,3M,3.8\n,1Y,4.4", "3M 1Y", [3.8, 4.4]),
+        ("Curve 2024-03-28\nTenor,Years,DF,Rate\n3M,0.25,0.99,3.9\n1Y,1,0.96,3.5", "3M 1Y", [3.9, 3.5]),
+        ("Year,Month,3M\n2021,Nov,3.0\n2021,Dec,3.1\n2022,Jan,3.2\n2022,Feb,3.3", "3M", [3.3]),
+        ("Date        1 Mo   1 Yr\n2024-01-02  5.4    4.8\n2024-01-03  5.5    4.9\n", "1M 1Y", [5.5, 4.9]),
+    ],
+)
+def test_what_stands_around_the_rates_is_not_taken_for_them(csv, text, names, last):
+    dataset = read(csv(text))
+    assert (dataset.history.names, warnings_of(dataset)) == (tuple(names.split()), "")
+    assert dataset.history.values[-1] * 100 == approx(last, nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        (
+            "Date,3M,,6M,\n,Bid,Ask,Bid,Ask\n2024-01-31,1,2,3,4\n2024-02-29,1,2,3,4",
+            ("3M Bid", "3M Ask", "6M Bid", "6M Ask"),
+        ),
+        ("Date,Ccy,3M,1Y\n2024-01-31,EUR,1,2\n2024-01-31,USD,3,4", ("EUR 3M", "EUR 1Y", "USD 3M", "USD 1Y")),
+    ],
+)
+def test_names_in_two_parts(csv, text, names):
+    history = read(csv(text)).history
+    assert (history.names, (history.values[0] * 100).tolist()) == (names, [1, 2, 3, 4])
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("Swap rates (spreads in bp)\nDate,2Y,5Y\n" + BODY, "look like percent"),
+        ("Date,30,90\n" + BODY, "30 as 30D"),
+        ("Date,3,6\n" + BODY, "3 as 3Y"),
+        ("Date,3M,2\n" + BODY, "read as years"),
+        ("Date,Rate\n24-Jan-02,1\n24-Jan-03,2\n24-Jan-04,3", "ambiguous"),
+        ("Date,Rate\nJan-02,1\nJan-03,2\nJan-04,3", "a month and a year"),
+        ("2024-03-28\nTenor,Discount factor\n3M,0.99\n1Y,0.96", "discount factors"),
+        ("2024-03-28\nTenor,EUR,,Tenor,USD\n3M,3.9,,1Y,5.0\n1Y,3.5,,2Y,4.6", "another table"),
+        ("Printed,2024-04-02\nCurve date,2024-03-28\nTenor,Rate\n3M,3.9\n1Y,3.5", "2024-03-28, was taken from B2"),
+    ],
+)
+def test_a_guess_is_never_silent(csv, text, doubt):
+    assert doubt in warnings_of(read(csv(text)))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Date        1M    3M    1Y\n2024-01-02  5.4   5.3   4.8\n2024-01-03        5.4   4.8\n", "Line 3 has fewer"),
+        ("Year,Jan,Feb,Mar,Apr\n2020,1,2,3,4\n2021,1,2,3,4\n2022,1,2,3,4", "years by months"),
+        ("Date,Rate\n020124,1\n030124,2\n040124,3", "No dates"),
+    ],
+)
+def test_layouts_that_cannot_be_read_safely_are_refused(csv, text, message):
+    with pytest.raises(InputError, match=message):
+        read(csv(text))
+
+
+def test_a_hidden_sheet_is_not_preferred(tmp_path):
+    path = workbook(tmp_path / "r.xlsx", Old=weekly(20), Rates=[["Date", "1Y"], [date(2024, 1, 31), 4.2]])
+    book = openpyxl.load_workbook(path)
+    book["Old"].sheet_state, book.active = "hidden", 1
+    book.save(path)
+    assert read(path).inspection.detected["sheet"] == "Rates"
+
+
+def test_columns_of_a_table_share_their_evidence_and_amounts_stay_amounts(csv):
+    text = (
+        "Portfolio;Retail;As of;2024-01-31;x\nloan_id;start;maturity;Balance to date;rate\n"
+        "1E5;01/15/2024;03/04/2029;45.000;4,5\n2E10;01/16/2024;03/05/2029;52.000;4,25\nSubtotal;;;97.000;\n"
+    )
+    dataset = read(csv(text), layout="table")
+    assert [own.cells()[0] for own in dataset.records.columns] == [
+        "1E5",
+        date(2024, 1, 15),
+        date(2029, 3, 4),
+        45000,
+        4.5,
+    ]
+    assert (faults_of(dataset), warnings_of(dataset)) == ([("Total row", "A5")], "")
+    assert len(read(csv("id,product,bal\nA,Loan,tbc\nB,Deposit,100\nC,Deposit,200\n"), layout="table").records) == 3
+    assert "mixes cells" in warnings_of(read(csv("id,rate\nA,4.5%\nB,4.25\n"), layout="table"))
 
 
 def test_rates_without_dates_are_refused(csv):

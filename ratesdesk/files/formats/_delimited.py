@@ -17,7 +17,7 @@ _SAMPLE = 100_000  # characters
 
 
 def open_delimited(text: str, progress: Progress) -> Book:
-    return Book(("Text",), lambda _: _read(text.rstrip("\x1a"), progress))
+    return Book({"Text": False}, lambda _: _read(text.rstrip("\x1a"), progress))
 
 
 def _read(text: str, progress: Progress) -> Sheet:
@@ -51,7 +51,7 @@ def _read(text: str, progress: Progress) -> Sheet:
 
 def _rows(text: str, separator: str) -> Iterator[list[str]]:
     if separator == " ":
-        text = re.sub(r"(?m)^ +", "", text)
+        text = _aligned(text)
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     line = 0
     try:
@@ -65,6 +65,23 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
         raise InputError(
             f'Line {line + 1} has a quotation mark (") that is never closed, or a cell that is far too long.'
         ) from None
+
+
+def _aligned(text: str) -> str:
+    """Text in columns of spaces. An empty cell leaves no trace there, so every row of data must be full."""
+    lines = [line.strip(" ") for line in text.splitlines()]
+    widths = {
+        number: len(line.split()) for number, line in enumerate(lines, start=1) if re.match(r"\d[\d./-]{5,} ", line)
+    }
+    widest = max(widths.values(), default=0)
+    if short := [number for number, width in widths.items() if width < widest]:
+        raise InputError(
+            f"Line {short[0]} has fewer values than others, and spaces do not show which is missing. "
+            "Write NA in the empty places, or save the file with commas or tabs."
+        )
+    # '3 Mo' is one header.
+    joined = (line if line[:1].isdigit() else re.sub(r"(?<= )(\d+) (?=[A-Za-z]{1,6}\b)", r"\1", line) for line in lines)
+    return "\n".join(joined) + "\n"
 
 
 def _holds_rows(cell: str, separator: str) -> bool:

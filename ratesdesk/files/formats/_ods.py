@@ -10,8 +10,8 @@ from ratesdesk.core._progress import Progress
 from ratesdesk.files._archive import encrypted
 from ratesdesk.files.formats._sheet import NO_VALUE, Book, Cell, CellError, Sheet, check_size
 
-_OFFICE, _TABLE, _TEXT = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text")
+_OFFICE, _STYLE, _TABLE, _TEXT = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text")
 )
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 
@@ -20,13 +20,16 @@ def open_ods(archive: zipfile.ZipFile, progress: Progress) -> Book:
     manifest = "META-INF/manifest.xml"
     if manifest in archive.namelist() and b"encryption-data" in archive.read(manifest):
         raise encrypted()
-    sheets = {}
+    sheets, hidden, hiding = {}, {}, set()
     with archive.open("content.xml") as stream:
         events = ElementTree.iterparse(stream, ("start", "end"))
         for event, element in events:
-            if event == "start" and element.tag == _TABLE + "table":
+            if event == "end" and any(own.get(_TABLE + "display") == "false" for own in element):
+                hiding.add(element.get(_STYLE + "name"))
+            elif event == "start" and element.tag == _TABLE + "table":
+                hidden[element.attrib[_TABLE + "name"]] = element.get(_TABLE + "style-name", "") in hiding
                 sheets[element.attrib[_TABLE + "name"]] = Sheet.from_cells(_table_cells(events), progress)
-    return Book(tuple(sheets), sheets.__getitem__)
+    return Book(hidden, sheets.__getitem__)
 
 
 def _table_cells(events: Iterator[tuple[str, Any]]) -> Iterator[Cell]:

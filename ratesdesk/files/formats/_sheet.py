@@ -126,15 +126,15 @@ class Sheet:
 
 @dataclass(frozen=True)
 class Book:
-    """An opened file. Sheets are read when they are asked for; hidden ones are listed last."""
+    """An opened file. Sheets are read when they are asked for."""
 
-    names: tuple[str, ...]
+    hidden: dict[str, bool]  # for each sheet, by name
     read: Callable[[str], Sheet]
     date_system: str = "1900"
     notes: tuple[Note, ...] = ()
     detected: dict[str, str] = field(default_factory=dict)
 
-
-def visible_first(sheets: Iterable[tuple[str, bool]]) -> tuple[str, ...]:
-    """Names from (name, hidden) pairs."""
-    return tuple(name for name, _ in sorted(sheets, key=lambda sheet: sheet[1]))
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Hidden sheets come last."""
+        return tuple(sorted(self.hidden, key=self.hidden.__getitem__))

@@ -8,7 +8,7 @@ import xlrd
 
 from ratesdesk.core._progress import Progress
 from ratesdesk.files._archive import encrypted
-from ratesdesk.files.formats._sheet import Book, Cell, CellError, Sheet, is_percent_format, visible_first
+from ratesdesk.files.formats._sheet import Book, Cell, CellError, Sheet, is_percent_format
 
 
 def open_xls(data: bytes, progress: Progress) -> Book:
@@ -26,8 +26,8 @@ def open_xls(data: bytes, progress: Progress) -> Book:
             for column, cell in enumerate(own):
                 yield row, column, _value(cell, book.datemode), percent[cell.xf_index]
 
-    names = visible_first((sheet.name, bool(sheet.visibility)) for sheet in book.sheets())
-    return Book(names, lambda name: Sheet.from_cells(cells(name), progress), "1904" if book.datemode else "1900")
+    hidden = {sheet.name: bool(sheet.visibility) for sheet in book.sheets()}
+    return Book(hidden, lambda name: Sheet.from_cells(cells(name), progress), "1904" if book.datemode else "1900")
 
 
 def _value(cell: Any, date_mode: int) -> Any:

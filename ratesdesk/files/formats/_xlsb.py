@@ -13,7 +13,7 @@ from typing import Any
 import xlrd
 
 from ratesdesk.core._progress import Progress
-from ratesdesk.files.formats._sheet import Book, Cell, CellError, Sheet, is_percent_format, visible_first
+from ratesdesk.files.formats._sheet import Book, Cell, CellError, Sheet, is_percent_format
 from ratesdesk.files.formats._xlsx import sheet_parts
 
 # Record types. Where there are two, the second is a formula's result.
@@ -60,7 +60,7 @@ def open_xlsb(archive: zipfile.ZipFile, progress: Progress) -> Book:
                     value = epoch + timedelta(days=value)
                 yield row, int.from_bytes(body[:4], "little"), value, style in percent
 
-    return Book(visible_first(hidden.items()), lambda name: Sheet.from_cells(cells(name), progress), system)
+    return Book(hidden, lambda name: Sheet.from_cells(cells(name), progress), system)
 
 
 def _records(data: bytes) -> Iterator[tuple[int, bytes]]:

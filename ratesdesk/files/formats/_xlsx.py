@@ -30,7 +30,6 @@ from ratesdesk.files.formats._sheet import (
     Sheet,
     check_size,
     is_percent_format,
-    visible_first,
 )
 
 _CHUNK = 1 << 21
@@ -76,7 +75,7 @@ def open_xlsx(data: bytes, archive: zipfile.ZipFile, progress: Progress) -> Book
         return Sheet.from_cells(_scattered_cells(data, name, scan.formulas, uncalculated), progress)
 
     system = "1904" if _is_set(root, "workbookPr", "date1904") else "1900"
-    return Book(visible_first(hidden.items()), read, system)
+    return Book(hidden, read, system)
 
 
 def _is_set(root: ElementTree.Element, tag: str, attribute: str) -> bool:

@@ -17,6 +17,7 @@ def open_xml2003(data: bytes, progress: Progress) -> Book:
     if b"<!ENTITY" in data[:100_000].replace(b"\0", b""):
         raise InputError("The file defines XML entities, which can inflate without limit. Save it as xlsx.")
     sheets, percent_styles, system = {}, set(), "1900"
+    hidden = {}
     events = ElementTree.iterparse(io.BytesIO(data.lstrip(b" \t\r\n")), ("start", "end"))
     for event, element in events:
         if element.tag.endswith("}Date1904"):
@@ -28,7 +29,8 @@ def open_xml2003(data: bytes, progress: Progress) -> Book:
         elif event == "start" and element.tag == _SS + "Worksheet":
             cells = _sheet_cells(events, percent_styles)
             sheets[element.attrib[_SS + "Name"]] = Sheet.from_cells(cells, progress)
-    return Book(tuple(sheets), sheets.__getitem__, system)
+            hidden[element.attrib[_SS + "Name"]] = "Hidden" in element.findtext("{*}WorksheetOptions/{*}Visible", "")
+    return Book(hidden, sheets.__getitem__, system)
 
 
 def _sheet_cells(events: Iterator[tuple[str, Any]], percent_styles: set[str]) -> Iterator[Cell]:

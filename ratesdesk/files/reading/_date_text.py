@@ -6,6 +6,8 @@ from datetime import date, datetime, timedelta
 from functools import cache
 from typing import Any, NamedTuple
 
+from ratesdesk.files.formats._sheet import cell_text
+
 ORDERS = ("dmy", "mdy", "ymd")
 _PIVOT = 50  # fixed, so that a file reads the same in any year
 
@@ -55,7 +57,7 @@ def parse_date(cell: Any, system: str = "1900") -> DateCell | None:
     if not isinstance(cell, str) or not 4 <= len(cell) <= 60:
         return None
     text = unicodedata.normalize("NFKC", cell).casefold().strip("'=\" \u200b\u200e\ufeff")
-    if re.fullmatch(r"\d{4,8}|\d{5,8}[.,]\d{1,12}", text, re.ASCII):
+    if re.fullmatch(r"[1-9]\d{3,7}|[1-9]\d{4,7}[.,]\d{1,12}", text, re.ASCII):
         return _from_number(float(text.replace(",", ".")), system)
     text = _TIME.sub("", re.sub("[–−‐‑]", "-", text))
     if not text.isascii():
@@ -123,8 +125,18 @@ def _months() -> dict[str, int]:
     return {start: months.pop() for start, months in meanings.items() if len(months) == 1}
 
 
+def month_number(cell: Any) -> int | None:
+    """A month by its name or its number."""
+    text = _without_accents(cell_text(cell).casefold()).rstrip(".")
+    return int(text) if re.fullmatch(r"0?[1-9]|1[0-2]", text) else _months().get(text)
+
+
+def _without_accents(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
 def _from_words(text: str) -> DateCell | None:
-    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    letters = _without_accents(text)
     words = [word for word in re.findall(r"[^\W\d_]+", letters) if not _FILLER.fullmatch(word)]
     if not words and (rest := re.sub(r"^[a-z]+[., ]+|[, ]+[a-z]+$", "", letters)) != letters:
         return _from_digits(rest)  # a weekday beside a date in digits
@@ -133,6 +145,9 @@ def _from_words(text: str) -> DateCell | None:
         return None
     if len(numbers) == 1 and (len(numbers[0]) == 4 or letters.startswith(words[0])):
         return _certain(_date(_year(numbers[0]), month, 1), "period", numbers[0])
+    if [len(own) for own in numbers] == [2, 2] and not letters.startswith(words[0]):
+        usual, rare = (_date(_year(year), month, int(day)) for day, year in (numbers, numbers[::-1]))
+        return DateCell((usual, usual, rare), "text", True) if usual or rare else None
     if len(numbers) == 2:
         day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
         return _certain(_date(_year(year), month, int(day)), "text", year)

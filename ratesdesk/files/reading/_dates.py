@@ -47,6 +47,10 @@ def read_dates(
     if "period" in forms or "year" in forms:
         findings.note(info("Rows that name only a month, quarter or year are dated on its first day."))
     if any(cell.short_year for cell in parsed.values()):
+        steps = np.abs(np.diff(dates[forms == "period"]).astype(int))
+        if len(steps) and np.median(steps) > 360:
+            example = sheet.text(int(np.argmax(forms == "period")), column)
+            findings.note(warning(f"'{example}' was read as a month and a year. If it is a day, add the years."))
         findings.note(info("Two-digit years were read as 1950 to 2049."))
     return dates
 
@@ -68,6 +72,8 @@ def _order(sheet: Sheet, column: int, readings: dict[str, Array], chosen: str | 
     most = max(own.sum() for own in valid.values())
     possible = [order for order in ORDERS if valid[order].sum() == most]
     scores = {order: _regularity(readings[order]) for order in possible}
+    if len(possible) > 1 and scores.get("ymd", 1) < 0.5:
+        possible.remove("ymd")
     order = chosen or max(possible, key=scores.__getitem__)
     for other in ("dmy", "mdy") if order != "ymd" or chosen else ():
         if (only := valid[other] & ~valid[order]).any():
@@ -83,7 +89,7 @@ def _order(sheet: Sheet, column: int, readings: dict[str, Array], chosen: str | 
     for other in [] if chosen else possible:
         differs = valid[order] & (readings[other] != readings[order])
         # Year first is rare: it is a rival only where it gives dates as regular.
-        if differs.any() and (other != "ymd" or scores[other] >= scores[order]):
+        if differs.any() and (other != "ymd" or scores[other] >= max(scores[order], 0.5)):
             row = int(np.argmax(differs))
             question = (
                 f"The date order is ambiguous: is {first(differs)} {readings[order][row]} or "

@@ -13,7 +13,7 @@ from ratesdesk.files.reading._date_text import parse_date
 from ratesdesk.files.reading._dated import read_dated
 from ratesdesk.files.reading._dates import DATE_WORD
 from ratesdesk.files.reading._numbers import parse_number
-from ratesdesk.files.reading._one_date import DateSearch, read_one_date, tenor_axis
+from ratesdesk.files.reading._one_date import DateSearch, TenorAxis, read_one_date, tenor_axis
 from ratesdesk.files.reading._series import Reading, Series
 
 _PROBED_LINES = 100  # columns, or rows, in which the dates are looked for
@@ -63,6 +63,10 @@ def _axes(sheet: Sheet) -> list[_Axis]:
     return [axis for axis in found if axis]
 
 
+def _merit(axes: list[_Axis]) -> tuple[bool, int, int]:
+    return max((axis.merit for axis in axes), default=(False, 0, 0))
+
+
 def _best(axes: list[_Axis]) -> _Axis | None:
     """The first column with about as many dates as any."""
     top = max(axes, key=lambda axis: axis.merit, default=None)
@@ -76,7 +80,7 @@ def find_series(reading: Reading, search: DateSearch) -> tuple[Reading, list[Ser
     down = _axes(reading.sheet) if layout not in ("dates-across", "one-date") else []
     across = _axes(flipped.sheet) if layout in (None, "dates-across") and not options.date_column else []
     best_down, best_across = _best(down), _best(across)
-    if layout == "dates-across" or (best_across and (not best_down or best_across.merit > best_down.merit)):
+    if layout == "dates-across" or _merit(across) > _merit(down):
         turned, axes, best = flipped, across, best_across
         column = reading.row_numbered(options.header_row) if options.header_row else best and best.column
     else:
@@ -86,12 +90,7 @@ def find_series(reading: Reading, search: DateSearch) -> tuple[Reading, list[Ser
     if layout == "one-date" or (layout is None and not options.date_column):
         for candidate in (reading, flipped):
             tenors = tenor_axis(candidate.sheet, insist=layout == "one-date")
-            # Beside a column of tenors, one date is the curve's, and a date for each tenor is a maturity.
-            if tenors and (
-                best is None
-                or (best.dated == 1 and not (candidate is not turned and _has_numbers(turned.sheet, best)))
-                or (candidate is turned and best.distinct == best.dated == len(tenors.rows))
-            ):
+            if tenors and (best is None or _is_one_date(tenors, candidate is turned, turned.sheet, best)):
                 return candidate, read_one_date(candidate, tenors, search)
     if column is None:
         wanted = "tenors" if layout == "one-date" else "dates"
@@ -103,14 +102,18 @@ def find_series(reading: Reading, search: DateSearch) -> tuple[Reading, list[Ser
             setting="layout",
             suggestion="table" if len(reading.sheet.columns) > 2 else None,
         )
-    others = [axis.column for axis in axes if best and axis.column != column and axis.dated > 0.2 * best.dated]
+    others = [axis.column for axis in axes if axis.column != column]
     return turned, read_dated(turned, column, others)
 
 
-def _has_numbers(sheet: Sheet, axis: _Axis) -> bool:
-    """Whether the one dated row is a row of rates, not a title."""
-    row = next(row for row in _sample(len(sheet.rows)) if parse_date(sheet.cells[row, axis.column]))
-    return any(parse_number(cell) for cell in sheet.cells[row, axis.column + 1 :])
+def _is_one_date(tenors: TenorAxis, parallel: bool, sheet: Sheet, dates: _Axis) -> bool:
+    """Whether dates beside a run of tenors are only titles or maturities, and not those of a history."""
+    if parallel and dates.column > tenors.column and dates.distinct == dates.dated >= len(tenors.rows):
+        return dates.dated <= len(tenors.rows) + 3
+    rows = [row for row in _sample(len(sheet.rows)) if parse_date(sheet.cells[row, dates.column])]
+    return dates.dated <= 3 and not any(
+        parse_number(cell) for row in rows for cell in sheet.cells[row, dates.column + 1 :]
+    )
 
 
 def _chosen_column(reading: Reading) -> int:

@@ -1,6 +1,7 @@
 """Tables of records, such as loans or positions: one header, and a typed column for each field."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,13 +10,16 @@ from ratesdesk.core._errors import InputError
 from ratesdesk.core._report import Column, Table, info, text_column, warning
 from ratesdesk.core._words import distinct, shorten
 from ratesdesk.files.formats._sheet import NO_VALUE, Sheet, cell_text
-from ratesdesk.files.reading._date_text import parse_date
+from ratesdesk.files.reading._date_text import ORDERS, parse_date
 from ratesdesk.files.reading._dates import read_dates
-from ratesdesk.files.reading._numbers import decimal_mark, is_error, is_missing, parse_number
+from ratesdesk.files.reading._numbers import PLAIN, decimal_mark, is_error, is_missing, parse_number
 from ratesdesk.files.reading._series import Reading
 
 # Leading zeros, or more digits than a float holds, make an identifier.
 _IDENTIFIER = re.compile(r"0\d+|\d{16,}")
+_IDENTIFIER_HEADER = re.compile(r"(?i)(^|[ _])(id|no|nr|number|code|iban|ref|reference)\.?$")
+_DATE_HEADER = re.compile(r"(?i)(?<![a-z])(?<!to[ _])(date|datum|fecha)(?![a-z])|(?-i:[a-z]Date$)")
+_TOTAL = re.compile(r"(?i)(grand |sub-? ?)?total\b|sum(me)?$|gesamt")
 _UNIT = re.compile(r"|[(\[].*[)\]]|[%$€£¥]|bps?|years|months|days")
 
 
@@ -37,19 +41,53 @@ def read_records(reading: Reading) -> Table:
     if not len(rows):
         raise InputError("The table has a header but no rows.", setting="header_row")
     names = distinct((sheet.text(header, c) if header >= 0 else "") or sheet.stand_in(c) for c in columns)
+    reading = _with_shared_evidence(reading, rows)
     fields = tuple(_field(reading, rows, column, name) for column, name in zip(columns, names, strict=True))
+    _report_totals(reading, rows, fields)
     return Table("records", "Records", fields)
 
 
 def _header_row(sheet: Sheet) -> int:
-    """The last of the first full rows of words; where the records are all words too, the first."""
+    """The first full row of words; or the one under it, where the first holds codes or merged headings."""
     top = sheet.cells[:60]
     widths = np.sum(top != "", axis=1)
-    start = int(np.argmax(widths >= 0.6 * widths.max()))
-    worded = [not any(parse_number(cell) or parse_date(cell) for cell in row) for row in top[start:]]
-    words = worded.index(False) if False in worded else 0
-    second = words == 2 and len(set(top[start + 1])) == widths[start + 1] >= widths.max()
-    return start + 1 if second and not any(map(is_missing, top[start + 1])) else start
+    wide = np.flatnonzero(widths >= 0.6 * widths.max()).tolist()
+    worded = [row for row in wide[:5] if not any(parse_number(cell) or parse_date(cell) for cell in top[row])]
+    start = (worded or wide)[0]
+    codes = sum(bool(re.fullmatch(r"[A-Za-z]\d*", cell_text(cell))) for cell in top[start]) > 0.8 * widths[start]
+    second = start + 1 in worded and start + 2 not in worded and len(set(top[start + 1])) == widths.max()
+    return start + 1 if second and (codes or len(set(top[start]) - {""}) < widths.max()) else start
+
+
+def _with_shared_evidence(reading: Reading, rows: Array) -> Reading:
+    """A date order or decimal mark that one column proves holds for the whole table."""
+    cells, options = reading.sheet.cells[rows[:500]].ravel(), reading.options
+    dates = [own.readings for cell in set(cells.tolist()) if isinstance(cell, str) and (own := parse_date(cell))]
+    orders = [order for i, order in enumerate(ORDERS[:2]) if all(own[i] for own in dates)]
+    mark = {".": "point", ",": "comma", None: None}[decimal_mark(cells)[0]]
+    order = orders[0] if len(orders) == 1 else None
+    reading.findings.detected |= {"decimal": mark} if mark else {}
+    return replace(
+        reading, options=replace(options, date_order=options.date_order or order, decimal=options.decimal or mark)
+    )
+
+
+def _report_totals(reading: Reading, rows: Array, fields: tuple[Column, ...]) -> None:
+    firsts = reading.sheet.cells[rows, 0].tolist()
+    totals = [
+        row for row, cell in zip(rows.tolist(), firsts, strict=True) if isinstance(cell, str) and _TOTAL.match(cell)
+    ]
+    amounts = [own.values for own in fields if own.kind == "number"]
+    if (
+        firsts[-1] == ""
+        and len(rows) > 2
+        and any(own[-1] and np.isclose(own[-1], np.nansum(own[:-1])) for own in amounts)
+    ):
+        totals.append(rows[-1])
+    for row in totals:
+        reading.findings.fault(
+            "Total row", reading.sheet.address(row, 0), "it was read as a record; remove it if it is a total"
+        )
 
 
 def _record_rows(reading: Reading, header: int) -> Array:
@@ -66,10 +104,7 @@ def _record_rows(reading: Reading, header: int) -> Array:
         text = f"Row {sheet.rows[rows[breaks[0]]] + 1} and below were taken for footnotes, and not read."
         reading.findings.note(info(text))
         rows = rows[: breaks[0]]
-    if len(rows) and re.match(r"(?i)(grand )?total|sum(me)?$|gesamt", sheet.text(rows[-1], 0)):
-        text = f"{sheet.address(rows[-1], 0)} looks like a total, but was read as a record. Remove it if it is one."
-        reading.findings.note(warning(text))
-    elif end < len(rows) and len(sheet.columns) > 2:
+    if not breaks and end < len(rows) and len(sheet.columns) > 2:
         text = (
             f"Row {sheet.rows[rows[end]] + 1} has only one cell, but was read as a record. Remove it if it is a note."
         )
@@ -91,11 +126,21 @@ def _field(reading: Reading, rows: Array, column: int, name: str) -> Column:
     words = rows[numbers.unreadable & ~broken]
 
     values = cells[~broken & (cells != "")].tolist()
-    headed = re.search(r"(?i)date|datum|fecha", name) or not numbers.count
+    headed = _DATE_HEADER.search(name) or not numbers.count
     if headed and (numbers.count or len(words)) and all(is_missing(c) or parse_date(c) for c in dict.fromkeys(values)):
         dates = read_dates(sheet, column, rows[0], reading.options, reading.date_system, findings)
+        if re.search(r"(?i)matur|expir|\bend", name) and len(early := rows[dates[rows] < np.datetime64("1990")]):
+            findings.note(
+                warning(f"{sheet.address(early[0], column)} was read as {dates[early[0]]}. Write years in full.")
+            )
         return Column(name, name, dates[rows])
-    if numbers.count and not len(words) and not any(map(_IDENTIFIER.fullmatch, texts)):
+    identifier = any(map(_IDENTIFIER.fullmatch, texts)) or _IDENTIFIER_HEADER.search(name)
+    if numbers.count and not len(words) and not identifier:
+        plain = ~np.isnan(numbers.values) & (numbers.divisors == PLAIN)
+        if numbers.divisors.any() and numbers.values[plain].any():
+            cell = rows[np.argmax(plain & (numbers.values != 0))], column
+            text = f"'{name}' mixes cells that show % or bp with plain ones, such as {sheet.address(*cell)}."
+            findings.note(warning(f"{text} Those were read as they stand, so 4.25 is 425%."))
         if mark is None and doubtful is not None:
             cell = rows[doubtful], column
             question = f"Is '{sheet.text(*cell)}' in {sheet.address(*cell)} in the thousands?"

@@ -17,7 +17,9 @@ _WORDS = {
     "decimal": r"(?<![a-z])(?:decimals?(?! places| mark| sep)|fractions?)(?![a-z])",
 }
 # '5% coupon' and 'rose by 25 bp' say nothing about the unit of the table.
-_AMOUNT = re.compile(r"(?<![\w.])[\d.,]+ ?(?:[%％]|bps?\b|basis points|per ?cent)")
+_AMOUNT = re.compile(
+    r"(?<![\w.])[\d.,]+ ?(?:[%％]|bps?\b|basis points|per ?cent|decimals?)|\b(?:one|two|three|four|five|six) decimals?"
+)
 
 
 def _stated(text: str) -> str | None:
@@ -55,12 +57,26 @@ def as_decimals(reading: Reading, series: list[Series]) -> list[Floats]:
         sizes = np.concatenate([own if given == unit else [] for own, given in zip(plain, units, strict=True)])
         if len(sizes) and not chosen:
             _confirm_stated(reading, unit, sizes)
+    for own, sizes in zip(series, plain, strict=True):
+        if (
+            overall
+            and not chosen
+            and len(sizes)
+            and not _stated(own.captions)
+            and _by_size(sizes) == "percent" != overall
+        ):
+            text = (
+                f"A title says {UNITS[overall].lower()}, and {own.header} was read so, but its values "
+                "look like percent."
+            )
+            findings.note(warning(f"{text} Set the unit, or state it in each header.", "unit"))
+            break
     used = [unit or guess for unit, own in zip(units, plain, strict=True) if len(own)]
     shown = {divisor for own in numbers for divisor in np.unique(own.divisors).tolist()} - {PLAIN}
     if shown:
         findings.note(info("Cells that show their own % or bp were read in that unit."))
     findings.detected["unit"] = max(used, key=used.count) if used else "bp" if shown == {10_000} else "percent"
-    if any(re.search(r"(?i)discount factor", own.header) for own in series):
+    if any(re.search(r"(?i)discount factor|\bDF\b", own.header + own.captions) for own in series):
         findings.note(warning("The headers say that these are discount factors. They were read as rates."))
 
     decimals = [
@@ -81,9 +97,14 @@ def _mark_for_large_numbers(reading: Reading, series: Series) -> str | None:
     return mark
 
 
+def _by_size(sizes: Floats) -> str:
+    typical, high = np.quantile(sizes, [0.5, 0.9])
+    return "decimal" if high <= 0.2 else "bp" if typical > 60 else "percent"
+
+
 def _unit_by_size(reading: Reading, sizes: Floats) -> str:
     typical, high = np.quantile(sizes, [0.5, 0.9])
-    unit = "decimal" if high <= 0.2 else "bp" if typical > 60 else "percent"
+    unit = _by_size(sizes)
     seen = f"No unit is stated, and the values (typically {typical:.3g}) were read as {UNITS[unit].lower()}"
     # Rates of 0.3% and 30% are both unusual enough to ask.
     if high < 0.5 or typical > 30:
