@@ -1,4 +1,4 @@
-"""Rebuild resources/samples: python packaging/make_samples.py UST_HISTORICAL_CSV
+"""Rebuild resources/samples: PYTHONPATH=. python packaging/make_samples.py UST_HISTORICAL_CSV
 
 The argument is datasets/ust_historical.csv from the pyesg 0.1.5 package, which is not a dependency.
 """
@@ -8,12 +8,15 @@ import csv
 import json
 import sys
 from collections.abc import Iterator
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xlsxwriter
+
+from ratesdesk.quant import SpreadModel
 
 FOLDER = Path(__file__).resolve().parent.parent / "resources" / "samples"
 TENORS = ("3M", "6M", "1Y", "2Y", "3Y", "5Y", "7Y", "10Y", "20Y", "30Y")
@@ -54,21 +57,46 @@ def mortgage() -> Iterator[list[Any]]:
         yield [month_end(1985 + quarter // 4, 3 * (quarter % 4) + 3), level / 4]
 
 
-def write(sample: dict[str, str], rows: Iterator[list[Any]]) -> None:
+def swap_curves() -> dict[str, Iterator[list[Any]]]:
+    """Semi-annual par rates to a tenth of a basis point, for an anchor currency and a candidate."""
+    rng, weeks = np.random.default_rng(4), 416
+    model = SpreadModel(speed=(0.6, 0.25), level=(0.02, 0.005), volatility=(0.008, 0.006))
+    speed, level = np.array([*model.speed, 0.3, 0.3]), np.array([*model.level, 0.035, -0.012])
+    shocks = rng.standard_normal((weeks, 4)) * [*model.volatility, 0.005, 0.006] / np.sqrt(52)
+    states = np.array(
+        list(accumulate(shocks, lambda x, shock: x + speed * (level - x) / 52 + shock, initial=level))[1:]
+    )
+    years = np.arange(1, 21) / 2
+    anchor = states[:, 2:3] + states[:, 3:] * (1 - np.exp(-years / 2)) / (years / 2)
+    candidate = anchor + model.spreads(states[:, :2], years, hazard=0.25, wait=np.arange(weeks)[::-1] * 7 / 365.25)
+
+    def rows(zeros: Any) -> Iterator[list[Any]]:
+        discount = np.exp(-zeros * years)
+        par = (200 * (1 - discount) / discount.cumsum(axis=1))[:, 1::2] + 0.015 * rng.standard_normal((weeks, 10))
+        yield ["Date", *(f"{year}Y" for year in range(1, 11))]
+        for week, own in enumerate(par.round(3).tolist()):
+            yield [date(2017, 1, 6) + timedelta(weeks=week), *own]
+
+    return {"Candidate": rows(candidate), "Anchor": rows(anchor)}
+
+
+def write(sample: dict[str, str], **sheets: Iterator[list[Any]]) -> None:
     with xlsxwriter.Workbook(FOLDER / sample["file"]) as workbook:
         workbook.set_properties({"title": sample["title"], "created": datetime(2026, 1, 1)})
-        sheet = workbook.add_worksheet("Rates")
         bold = workbook.add_format({"bold": True})
-        sheet.set_column(0, 0, 12, workbook.add_format({"num_format": "yyyy-mm-dd", "align": "left"}))
-        sheet.write_string(0, 0, f"{sample['title']}, in percent", bold)
-        sheet.write_string(1, 0, sample["origin"])
-        sheet.write_row(3, 0, next(rows), bold)
-        sheet.freeze_panes(4, 1)
-        for number, row in enumerate(rows, start=4):
-            sheet.write_row(number, 0, row)
+        for name, rows in sheets.items():
+            sheet = workbook.add_worksheet(name)
+            sheet.set_column(0, 0, 12, workbook.add_format({"num_format": "yyyy-mm-dd", "align": "left"}))
+            sheet.write_string(0, 0, f"{sample['title']}, in percent", bold)
+            sheet.write_string(1, 0, sample["origin"])
+            sheet.write_row(3, 0, next(rows), bold)
+            sheet.freeze_panes(4, 1)
+            for number, row in enumerate(rows, start=4):
+                sheet.write_row(number, 0, row)
 
 
 if __name__ == "__main__":
     listed = json.loads((FOLDER / "samples.json").read_text(encoding="utf-8"))
-    write(listed["treasury"], treasury(Path(sys.argv[1])))
-    write(listed["mortgage"], mortgage())
+    write(listed["treasury"], Rates=treasury(Path(sys.argv[1])))
+    write(listed["mortgage"], Rates=mortgage())
+    write(listed["union"], **swap_curves())

@@ -15,6 +15,7 @@ from ratesdesk.analyses._models import MODELS
 from ratesdesk.analyses._registry import ANALYSES, run_job
 from ratesdesk.analyses._rerun import rerun
 from ratesdesk.analyses._samples import main_job
+from ratesdesk.core._dataset import Dataset
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._import_options import ImportOptions
 from ratesdesk.core._progress import Progress
@@ -34,6 +35,7 @@ __all__ = ["main"]
 
 _S = TypeVar("_S", bound=Settings)
 _OK, _DIFFERENT, _REFUSED, _UNEXPECTED, _INTERRUPTED = 0, 1, 2, 3, 130
+_FILES = ("file", "second_file")
 _SAMPLES_WORKBOOK = "ratesdesk-samples.xlsx"
 
 
@@ -117,7 +119,11 @@ def _parser() -> argparse.ArgumentParser:
 
     for analysis in ANALYSES.values():
         own = command(analysis.command, analysis.summary, handler=_run_analysis, analysis=analysis)
-        own.add_argument("file", metavar="FILE", help="a workbook or delimited text")
+        for number, role in enumerate(analysis.inputs):
+            shape: dict[str, Any] = {"nargs": "?"} if analysis.data_unless else {}
+            own.add_argument(_FILES[number], metavar="FILE", help=f"{role}: a workbook or delimited text", **shape)
+        if len(analysis.inputs) > 1:
+            own.add_argument("--second-sheet", metavar="SHEET", help="the sheet of the second FILE, if not --sheet")
         _add_output(own)
         own.add_argument("--project", metavar=f"X{SUFFIX}", help="add the run to this project, or start it")
         _add_settings(own, "settings", analysis.settings)
@@ -145,7 +151,9 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
 def _add_settings(parser: argparse.ArgumentParser, title: str, settings: type[Settings]) -> None:
     group = parser.add_argument_group(title)
     for field in fields_of(settings):
-        default = f"{field.text(field.default)} {field.unit}".strip() or field.blank.lower()
+        default = (
+            field.blank.lower() if field.default in (None, ()) else f"{field.text(field.default)} {field.unit}".strip()
+        )
         metavar = "|".join(field.choices) if field.choices else "LIST" if field.many else field.kind.__name__.upper()
         shape: dict[str, Any] = (
             {"action": argparse.BooleanOptionalAction} if field.kind is bool else {"metavar": metavar}
@@ -165,17 +173,29 @@ def _progress() -> Progress:
     return Progress(show if sys.stderr.isatty() else None)
 
 
+def _files(options: argparse.Namespace) -> list[str]:
+    return [file for name in _FILES if (file := getattr(options, name, None))]
+
+
+def _read_files(options: argparse.Namespace, progress: Progress) -> tuple[Dataset, ...]:
+    selection, choices = _given(options, Selection), _given(options, ImportOptions)
+    datasets: list[Dataset] = []
+    for file in _files(options):
+        if is_project(file):
+            raise InputError(f"{file} is a project. Open it in the window, or use 'ratesdesk rerun'.")
+        if datasets and options.second_sheet:
+            choices = replace(choices, sheet=options.second_sheet)
+        datasets.append(replace(read_dataset(file_source(file), choices, progress), selection=selection))
+    return tuple(datasets)
+
+
 def _run_analysis(options: argparse.Namespace) -> int:
     analysis: Analysis = options.analysis
     progress, settings = _progress(), _given(options, analysis.settings).to_plain()
-    if is_project(options.file):
-        raise InputError(f"{options.file} is a project. Open it in the window, or use 'ratesdesk rerun'.")
     if options.project and not is_project(options.project):
         raise InputError(f"The name of a project must end in {SUFFIX}.", setting="project")
     project = load_project(Path(options.project)) if options.project and Path(options.project).exists() else Project()
-    selection = _given(options, Selection)
-    dataset = read_dataset(file_source(options.file), _given(options, ImportOptions), progress)
-    datasets = (replace(dataset, selection=selection),)
+    datasets = _read_files(options, progress)
 
     done, calibration = [], None
     if analysis.needs_calibration:
@@ -184,19 +204,21 @@ def _run_analysis(options: argparse.Namespace) -> int:
         calibration = done[0][1].calibration
     job = Job(analysis.command, datasets, settings, calibration)
     done.append((job, run_job(job, progress)))
+    _export(done[-1][1], options, progress)
     if options.project:
         runs = tuple(Run(number, *own) for number, own in enumerate(done, start=project.next_number))
-        others = tuple(own for own in project.datasets if own.identity != dataset.identity)
+        others = tuple(own for own in project.datasets if own.identity not in [new.identity for new in datasets])
         project = replace(project, datasets=others + datasets, runs=project.runs + runs)
         save_project(project, Path(options.project), progress)
-    _deliver(done[-1][1], options, progress)
+    _print(done[-1][1], options)
     return _OK
 
 
 def _run_again(options: argparse.Namespace) -> int:
     progress = _progress()
     report = rerun(load_project(Path(options.file)), progress, from_files=options.refresh)
-    _deliver(report, options, progress)
+    _export(report, options, progress)
+    _print(report, options)
     return _OK if report.table("runs")["same"].values.all() else _DIFFERENT
 
 
@@ -212,11 +234,14 @@ def _run_samples(options: argparse.Namespace) -> int:
     return _OK
 
 
-def _deliver(report: Report, options: argparse.Namespace, progress: Progress) -> None:
+def _export(report: Report, options: argparse.Namespace, progress: Progress) -> None:
     if options.out:
-        if same_file(options.out, options.file):
+        if any(same_file(options.out, file) for file in _files(options)):
             raise InputError(f"{options.out} is the input file. Choose another name.", setting="out")
         write_workbook([report], Path(options.out), progress)
+
+
+def _print(report: Report, options: argparse.Namespace) -> None:
     if sys.stderr.isatty():
         print("\r\033[K", end="", file=sys.stderr)
     print(to_json(report) if options.json else to_text(report), flush=True)

@@ -12,6 +12,7 @@ from ratesdesk.files._reader import file_source, read_dataset
 
 TREASURY = shipped("resources", "samples", "us_treasury_monthly.xlsx")
 MORTGAGE = shipped("resources", "samples", "simulated_mortgage_rate.xlsx")
+SWAPS = shipped("resources", "samples", "simulated_swap_curves.xlsx")
 
 
 def read(path, **options):

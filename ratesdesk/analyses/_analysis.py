@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
-from ratesdesk.core._report import Calibration, Report
+from ratesdesk.core._report import Calibration, Chart, Figure, Note, Report, Table
 from ratesdesk.core._settings import Settings
 from ratesdesk.quant import RateModel
 
@@ -22,3 +22,15 @@ class Analysis:
     # Set by an analysis that calibrates a model: rebuilds the model from its report's calibration.
     restore: Callable[[Calibration], RateModel] | None = None
     needs_calibration: bool = False
+    inputs: tuple[str, ...] = ("Data",)  # a name for each dataset that it takes
+    data_unless: str | None = None  # a setting that, where it is given, makes the datasets unnecessary
+
+
+class Section(NamedTuple):
+    """One subject of a long report."""
+
+    tables: tuple[Table, ...] = ()
+    charts: tuple[Chart, ...] = ()
+    notes: tuple[Note, ...] = ()
+    finding: str = ""
+    figure: Figure | None = None

@@ -9,6 +9,7 @@ from ratesdesk.analyses._analysis import Analysis
 from ratesdesk.analyses._data_notes import data_notes, span
 from ratesdesk.core._arrays import Floats, percent
 from ratesdesk.core._dataset import Dataset
+from ratesdesk.core._day_counts import add_years
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._history import FREQUENCIES, RateHistory
 from ratesdesk.core._progress import Progress
@@ -185,7 +186,7 @@ def _forecast(rates: RateHistory, model: RenewalModel, forecast: Forecast, per_y
     )
     columns = (
         column("period", "Period", periods, 0),
-        column("date", "Date", rates.dates[-1] + np.round(periods * 365.25 / per_year).astype(int)),
+        column("date", "Date", add_years(rates.dates[-1:], periods / per_year)),
         *(column(key, label, percent(np.append(model.start, own)), 3) for key, label, own in paths),
     )
     return Table("forecast", "Forecast", columns, main=False)

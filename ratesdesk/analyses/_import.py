@@ -10,11 +10,13 @@ from ratesdesk.core._history import RateHistory
 from ratesdesk.core._import_options import UNITS
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
-from ratesdesk.core._report import Chart, Figure, Report, Table, Trace, column, info, text_column
+from ratesdesk.core._report import Chart, Figure, Report, Table, Trace, column, info, text_column, warning
+from ratesdesk.core._selection import Selection
 from ratesdesk.core._settings import Settings
 from ratesdesk.core._words import count, listing, shorten
 
 _MOST_LINES = 16
+_NO_SELECTION = "Series, dates and frequency are chosen in rate histories only. The whole table is shown."
 
 
 def _run(job: Job, settings: Settings, progress: Progress) -> Report:
@@ -27,7 +29,7 @@ def _run(job: Job, settings: Settings, progress: Progress) -> Report:
             (f"The table has {count(len(records), 'record')}. {_verdict(dataset)}",),
             (Figure("Records", f"{len(records):,}"), Figure("Fields", f"{len(records.columns):,}")),
             tables=(records, _fields(records), *quality, dataset.inspection.preview),
-            notes=notes,
+            notes=notes if dataset.selection == Selection() else (*notes, warning(_NO_SELECTION)),
         )
     rates = dataset.rates
     values = percent(rates.values)

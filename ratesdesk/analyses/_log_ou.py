@@ -50,8 +50,8 @@ def _run(job: Job, settings: LogOUSettings, progress: Progress) -> Report:
     rates = dataset.rates
     if rates.frequency is None:
         raise InputError(
-            f"The model needs evenly spaced dates, and these are not ({span(rates)}). "
-            "Choose a frequency, such as monthly, or a longer history.",
+            f"The model needs daily, weekly, monthly or quarterly data, and these are not ({span(rates)}). "
+            "If the dates are uneven, choose a frequency that they fill.",
             setting="frequency",
         )
     step = 1 / FREQUENCIES[rates.frequency].per_year
@@ -96,7 +96,7 @@ def _finding(fit: LogOUFit) -> str:
     text = (
         f"In the model, {listing(np.array(model.names)[known], 10)} {'revert' if known.sum() > 1 else 'reverts'} to "
         f"a long-run level of {_range(model.level[known], '.2%')}, and half of a shock fades in "
-        f"{_range(model.half_life[known], '.1f')} years."
+        f"{_range(model.half_life[known], '.2g' if model.half_life[known].max() < 10 else '.1f')} years."
     )
     if _unproven(fit).any():
         text += " The evidence for that is weak: a random walk cannot be ruled out."

@@ -3,7 +3,9 @@
 from dataclasses import replace
 
 from ratesdesk.analyses._cap import CAP
+from ratesdesk.analyses._convergence import CONVERGENCE
 from ratesdesk.analyses._curve import CURVE
+from ratesdesk.analyses._curve_history import CURVE_HISTORY
 from ratesdesk.analyses._import import IMPORT
 from ratesdesk.analyses._models import MODELS
 from ratesdesk.analyses._provenance import provenance
@@ -13,7 +15,10 @@ from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
 from ratesdesk.core._report import Report
 
-ANALYSES = {analysis.command: analysis for analysis in (IMPORT, CURVE, *MODELS.values(), SCENARIOS, CAP)}
+ANALYSES = {
+    analysis.command: analysis
+    for analysis in (IMPORT, CURVE, CURVE_HISTORY, CONVERGENCE, *MODELS.values(), SCENARIOS, CAP)
+}
 
 
 def run_job(job: Job, progress: Progress) -> Report:

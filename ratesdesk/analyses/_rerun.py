@@ -24,8 +24,7 @@ def rerun(project: Project, progress: Progress, *, from_files: bool = False) -> 
     differences: list[tuple[int, str, str, str]] = []
     repeated: list[tuple[Run, Report]] = []
     for index, run in enumerate(project.runs):
-        progress.update(index / len(project.runs), f"Repeating run {run.number}")
-        inner = progress.part()
+        inner = progress.part(index / len(project.runs), (index + 1) / len(project.runs))
         try:
             report = run_job(_from_files(run.job, repeated, inner) if from_files else run.job, inner)
         except InputError as error:

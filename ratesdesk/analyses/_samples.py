@@ -21,13 +21,14 @@ class Sample:
     origin: str
     purpose: str
     columns: list[str]  # selected at first
+    sheets: list[str]  # where it holds several datasets
 
     @property
     def source(self) -> Source:
         return Source(self.title, str(shipped("resources", "samples", self.file)), origin=self.origin)
 
-    def read(self, progress: Progress) -> Dataset:
-        dataset = read_dataset(self.source, ImportOptions(), progress)
+    def read(self, progress: Progress, sheet: str | None = None) -> Dataset:
+        dataset = read_dataset(self.source, ImportOptions(sheet=sheet), progress)
         return replace(dataset, selection=Selection(columns=tuple(self.columns)))
 
 

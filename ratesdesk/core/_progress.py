@@ -22,9 +22,9 @@ class Progress:
     def cancel(self) -> None:
         self._cancelled.set()
 
-    def part(self) -> "Progress":
-        """For one of many steps: cancelled with the whole, but with a fraction of its own."""
-        part = Progress()
+    def part(self, start: float, stop: float) -> "Progress":
+        """For one step, whose own 0 to 1 is this stretch of the whole."""
+        part = Progress(lambda fraction, stage: self.update(start + fraction * (stop - start), stage))
         part._cancelled = self._cancelled
         return part
 

@@ -29,6 +29,7 @@ class Project:
     datasets: tuple[Dataset, ...] = ()
     runs: tuple[Run, ...] = ()
     forms: dict[str, dict[str, Any]] = field(default_factory=dict)  # analysis: the settings in its form
+    inputs: dict[str, Any] = field(default_factory=dict)  # dock: the dataset or run chosen in it
 
     @property
     def next_number(self) -> int:

@@ -1,6 +1,6 @@
 """A result as plain data. The window, the workbook, JSON and the terminal each render it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, Literal
 
@@ -75,6 +75,7 @@ class Table:
     title: str
     columns: tuple[Column, ...]
     main: bool = True  # printed on the terminal
+    opens: str | None = None  # a command that a click on a row runs, for the row's `date`
 
     def __post_init__(self) -> None:
         if len({column.values.shape for column in self.columns}) > 1:
@@ -85,6 +86,19 @@ class Table:
 
     def __getitem__(self, key: str) -> Column:
         return {column.key: column for column in self.columns}[key]
+
+    def groups(self, key: str) -> dict[str, tuple[int, int]]:
+        """The (start, stop) rows of each part of a `stacked` table."""
+        labels = self[key].cells()
+        return {own: (labels.index(own), labels.index(own) + labels.count(own)) for own in dict.fromkeys(labels)}
+
+
+def stacked(name: str, title: str, key: str, label: str, parts: dict[str, tuple[Column, ...]]) -> Table:
+    """Tables with the same columns, one under another, with a first column that says which is which."""
+    labels = text_column(key, label, (own for own, part in parts.items() for _ in part[0].values))
+    alike = zip(*parts.values(), strict=True)
+    columns = (replace(own[0], values=np.concatenate([each.values for each in own])) for own in alike)
+    return Table(name, title, (labels, *columns), main=False)
 
 
 @dataclass(frozen=True)
@@ -107,7 +121,11 @@ class Trace:
 
 @dataclass(frozen=True)
 class Chart:
-    """Traces on two axes; or, with `heatmap`, a table whose first column names its rows."""
+    """Traces on two axes, or a `heatmap` of a table.
+
+    That table is a correlation matrix whose first column names its rows; or, with `heights`, it has a column of
+    dates and then a column of values for each height on the vertical axis.
+    """
 
     title: str
     x_label: str = ""
@@ -115,6 +133,9 @@ class Chart:
     traces: tuple[Trace, ...] = ()
     heatmap: str | None = None
     group: str | None = None  # the window shows one chart of a group at a time
+    caption: str = ""  # a sentence that says what it means
+    log_y: bool = False
+    heights: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -157,6 +178,16 @@ class Report:
     notes: tuple[Note, ...] = ()
     provenance: tuple[Fact, ...] = ()
     calibration: Calibration | None = None
+
+    @property
+    def byline(self) -> str:
+        """The data that it is about."""
+        return " · ".join(dict.fromkeys(fact.text for fact in self.provenance if fact.key in ("file", "selected")))
+
+    def captions(self) -> list[str]:
+        """What the charts say, for a reader who cannot see them."""
+        titles = {chart.caption: chart.title for chart in self.charts if chart.caption and not chart.heatmap}
+        return [f"{title}: {caption}" for caption, title in titles.items()]
 
     def table(self, name: str) -> Table:
         return {table.name: table for table in self.tables}[name]

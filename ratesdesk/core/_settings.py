@@ -31,6 +31,7 @@ class Field:
     choices: Mapping[str, str] | None = None  # value: label
     blank: str = "Automatic"  # what leaving it empty means
     advanced: bool = False
+    when: tuple[str, ...] = ()  # the form shows it only while another setting has one of these values
     offers: str = ""  # a list from the data to pick from: "series", "sheets" or "values"
 
     @property
@@ -72,7 +73,9 @@ class Field:
             return self.blank
         if isinstance(value, bool):
             return "Yes" if value else "No"
-        return self.choices[value] if self.choices else f"{self.text(value)} {self.unit}".strip()
+        if self.choices:
+            return ", ".join(self.choices[own] for own in (value if self.many else (value,)))
+        return f"{self.text(value)} {self.unit}".strip()
 
     def check(self, value: Any) -> None:
         if value is None and self.optional:
@@ -121,8 +124,8 @@ class Settings:
             raise InputError(f"This version of RatesDesk has no setting called {listing(unknown)}.")
         typed = {}
         for name, value in values.items():
-            if fields[name].kind is date and isinstance(value, str):
-                value = fields[name].parse(value)
+            if fields[name].is_date and isinstance(value, str | list):
+                value = fields[name].parse(fields[name].text(value))
             typed[name] = tuple(value) if isinstance(value, list) else value
         return cls(**typed)
 

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -15,7 +16,9 @@ from ratesdesk.files._project_file import SUFFIX, load_project, save_project
 from ratesdesk.gui._preferences import Preferences
 from ratesdesk.gui._recovery import RecoveryFile, abandoned
 from ratesdesk.gui._workspace import Workspace
-from ratesdesk.gui.widgets._dialogs import ask_to_save, choose_target
+from ratesdesk.gui.panels._panel import READING
+from ratesdesk.gui.widgets._basics import commit_typing
+from ratesdesk.gui.widgets._dialogs import ask_to_save, ask_to_stop, choose_target
 from ratesdesk.gui.widgets._message import Message
 
 _AUTOSAVE_MS = 15_000
@@ -31,6 +34,7 @@ class ProjectFiles(QObject):
         self._window, self._workspace, self._preferences, self._banner = window, workspace, preferences, banner
         self.path: Path | None = None
         self._saved: Project | None = workspace.project
+        self._stamp: tuple[int, int] | None = None
         self._recovery = RecoveryFile()
         self._writing = threading.Lock()
         self.autosave_timer = QTimer(self, singleShot=True, interval=_AUTOSAVE_MS)
@@ -44,6 +48,15 @@ class ProjectFiles(QObject):
 
     def when_saved(self, then: Callable[[], object]) -> None:
         """Go on once unsaved work is saved, or the user lets it go."""
+        commit_typing()
+        tasks = self._workspace.workers.tasks.values()
+        running = [
+            task.title
+            for task in tasks
+            if task.title and task.channel != "save" and not task.channel.startswith(READING)
+        ]
+        if running and not ask_to_stop(self._window, running):
+            return
         answer = ask_to_save(self._window) if self.unsaved else _Button.Discard
         if answer == _Button.Save:
             self.save(then=lambda: self.when_saved(then))  # a run may finish while it saves
@@ -63,12 +76,31 @@ class ProjectFiles(QObject):
         self._load(path, loaded)
 
     def save(self, *, rename: bool = False, then: Callable[[], object] | None = None) -> None:
+        commit_typing()
         path = self.path
+        if (
+            path
+            and not rename
+            and "save" not in self._workspace.workers.tasks
+            and _stamp(path) not in (None, self._stamp)
+        ):
+
+            def overwrite() -> None:
+                self._stamp = _stamp(Path(str(self.path)))
+                self.save(then=then)
+
+            text = f"{path.name} was changed by someone else, or in another window, after you opened it."
+            self._banner.say(
+                "warning", text, {"Save as…": partial(self.save, rename=True, then=then), "Overwrite": overwrite}
+            )
+            return
         if rename or path is None:
             suggestion = path or self._preferences.folder() / f"Untitled{SUFFIX}"
             if (path := choose_target(self._window, "Save project", suggestion, "RatesDesk project")) is None:
                 return
         target, project = path, self._workspace.project
+
+        self._workspace.keep_live_run()
 
         def saved(_: None) -> None:
             self._banner.clear()
@@ -92,6 +124,7 @@ class ProjectFiles(QObject):
         def adopt(project: Project) -> None:
             self._adopt(project, None)
             self._recovery, self._saved = found, None
+            self.path, self._stamp = found.origin()
             self.changed.emit()
             self.offer_recovery(banner)
 
@@ -111,11 +144,12 @@ class ProjectFiles(QObject):
         self._workspace.workers.start("open", "Opening", lambda _: _load(path), loaded, self._banner.refuse)
 
     def _adopt(self, project: Project, path: Path | None) -> None:
+        self._banner.clear()
         self._workspace.load(project)
         self._mark_saved(self._workspace.project, path)
 
     def _mark_saved(self, project: Project, path: Path | None) -> None:
-        self._saved, self.path = project, path
+        self._saved, self.path, self._stamp = project, path, _stamp(path) if path else None
         if path:
             self._preferences.remember(path)
         if not self.unsaved:
@@ -136,6 +170,7 @@ class ProjectFiles(QObject):
 
         if self.unsaved:
             self._recovery.claim()
+            self._recovery.note_origin(self.path, self._stamp)
             self._write("autosave", "", self._workspace.project, self._recovery.path, lambda _: None, failed)
 
     def _write(
@@ -154,6 +189,14 @@ class ProjectFiles(QObject):
                 save_project(project, path, progress)
 
         self._workspace.workers.start(channel, title, write, done, refused)
+
+
+def _stamp(path: Path) -> tuple[int, int] | None:
+    """Tells whether a file is still as it was."""
+    try:
+        return path.stat().st_mtime_ns, path.stat().st_size
+    except OSError:
+        return None
 
 
 def _load(path: Path) -> Project:

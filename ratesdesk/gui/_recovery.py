@@ -1,5 +1,6 @@
 """Autosaved copies of unsaved work. A copy whose lock nobody holds was left by a crash."""
 
+import json
 import secrets
 from contextlib import suppress
 from pathlib import Path
@@ -21,13 +22,23 @@ class RecoveryFile:
             self.path.parent.mkdir(parents=True, exist_ok=True)
         return self._lock.isLocked() or self._lock.tryLock(0)
 
-    def release(self) -> None:
-        self._lock.unlock()
+    def note_origin(self, project: Path | None, stamp: tuple[int, int] | None) -> None:
+        """The project that this is a copy of, and the state of its file."""
+        with suppress(OSError):
+            self.path.with_suffix(".json").write_text(json.dumps([project and str(project), stamp]))
+
+    def origin(self) -> tuple[Path | None, tuple[int, int] | None]:
+        try:
+            project, (modified, size) = json.loads(self.path.with_suffix(".json").read_text())
+            return Path(project), (modified, size)
+        except (OSError, ValueError, TypeError):
+            return None, None
 
     def discard(self) -> None:
-        with suppress(OSError):
-            self.path.unlink()
-        self.release()
+        for path in (self.path, self.path.with_suffix(".json")):
+            with suppress(OSError):
+                path.unlink()
+        self._lock.unlock()
 
 
 def abandoned() -> RecoveryFile | None:

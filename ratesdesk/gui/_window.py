@@ -1,6 +1,8 @@
 """The main window: docks on the left, the result in the centre, runs on the right."""
 
+import datetime
 import re
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -30,7 +32,7 @@ from ratesdesk.gui.panels._data import DATA_FILES, DataPanel
 from ratesdesk.gui.panels._panel import Panel
 from ratesdesk.gui.panels._runs import RunsPanel
 from ratesdesk.gui.panels._scenarios import ScenariosPanel
-from ratesdesk.gui.widgets._basics import stack
+from ratesdesk.gui.widgets._basics import commit_typing, stack
 from ratesdesk.gui.widgets._dialogs import ErrorDialog, choose_target
 from ratesdesk.gui.widgets._manual import Manual
 from ratesdesk.gui.widgets._message import Message
@@ -104,18 +106,24 @@ class MainWindow(QMainWindow):
         rail.addAction(icon("help", _RAIL_INK), "Manual", self.show_manual)
         self.resize(1366, 768)
         self.resizeDocks([self.docks[self.data], dock], [316, 190], Qt.Orientation.Horizontal)
+        dock.setFeatures(features.DockWidgetMovable | features.DockWidgetClosable)
         self._default_layout = self.saveState()
 
     def _add_dock(self, panel: Panel, area: Qt.DockWidgetArea) -> QDockWidget:
         dock = self.docks[panel] = QDockWidget(panel.title, self)
         dock.setObjectName(panel.key)
-        dock.setWidget(panel)
+        holder = QWidget()  # keeps the dock's size while its panel is hidden
+        holder.setMinimumWidth(panel.least_width)
+        stack(panel, on=holder)
+        dock.setWidget(holder)
         self.addDockWidget(area, dock)
         return dock
 
     def _connect(self) -> None:
         self.workspace.shown_changed.connect(self._show_result)
         self.workspace.workers.crashed.connect(self.show_unexpected)
+        self.workspace.removed.connect(self._offer_undo)
+        self.report_view.date_chosen.connect(self._open_date)
         self.files.changed.connect(self._update_title)
         self.files.said.connect(self.say)
         self.data.open_requested.connect(self.choose_file)
@@ -138,7 +146,13 @@ class MainWindow(QMainWindow):
         self.go_to(self.data)
 
     def go_to(self, panel: Panel, *_: object) -> None:
+        # A dock behind another is only moved out of sight, where the Tab key would still reach its buttons.
+        commit_typing()
+        for own in (self.data, *self.analyses):
+            own.setVisible(own is panel)
         self.docks[panel].raise_()
+        if not panel.isAncestorOf(self.focusWidget() or self):
+            panel.setFocus()
         self.tabs[panel].setChecked(True)
 
     def say(self, text: str) -> None:
@@ -169,6 +183,19 @@ class MainWindow(QMainWindow):
         if (panel := self._next) and (run := self.workspace.shown):
             self.go_to(panel)
             panel.follow(run)
+
+    def _open_date(self, command: str, date: datetime.date) -> None:
+        panel = next(own for own in self.analyses if command in own.commands)
+        if isinstance(panel, CurvesPanel) and (run := self.workspace.shown):
+            self.go_to(panel)
+            panel.open_date(run, date)
+
+    def _offer_undo(self, name: str, undo: Callable[[], None]) -> None:
+        def restore() -> None:
+            self.banner.clear()
+            undo()
+
+        self.banner.say("warning", f"Removed: {name}", {"Undo": restore})
 
     def choose_file(self) -> None:
         kinds = f"Data and projects ({DATA_FILES} *{SUFFIX});;All files (*)"

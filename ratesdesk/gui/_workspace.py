@@ -1,6 +1,6 @@
 """The open project: its datasets, its runs, and the result on show. Panels talk through this alone."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -17,10 +17,12 @@ from ratesdesk.gui._workers import Workers
 
 class Workspace(QObject):
     replaced = Signal()  # by another project
+    loaded = Signal()  # and its datasets and runs have been listed
     datasets_changed = Signal()
     runs_changed = Signal()
     shown_changed = Signal()
     edited = Signal()
+    removed = Signal(str, object)  # what, and a function that brings it back
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -28,6 +30,7 @@ class Workspace(QObject):
         self.project = Project()
         self.current: Dataset | None = None
         self.shown: Run | None = None
+        self.unapplied: Dataset | None = None  # its form in the Data dock shows choices that were refused
         self._latest_request = 0
         self._live: Run | None = None
 
@@ -37,6 +40,7 @@ class Workspace(QObject):
         self.replaced.emit()
         self.datasets_changed.emit()
         self.runs_changed.emit()
+        self.loaded.emit()
         self.show(project.runs[-1] if project.runs else None)
 
     def request(self) -> int:
@@ -57,11 +61,17 @@ class Workspace(QObject):
         request = self.request()
 
         def done(report: Report) -> None:
-            run = self._add(job, report, request, lambda old: live and old is self._live)
+            run = self._add(
+                job, report, request, lambda old: live and old is self._live and old.job.datasets == job.datasets
+            )
             self._live = run if live else None
 
         title = "" if live else ANALYSES[job.analysis].title
         self.workers.start(job.analysis, title, partial(run_job, job), done, refused)
+
+    def keep_live_run(self) -> None:
+        """Once saved, a slider's result is not replaced by the next."""
+        self._live = None
 
     def put_dataset(self, job: Job, report: Report, request: int, replacing: Dataset | None = None) -> None:
         """Add or replace the dataset of an import job. Each dataset keeps its latest import run only."""
@@ -74,6 +84,14 @@ class Workspace(QObject):
         self.datasets_changed.emit()
         self._add(job, report, request, lambda old: _imports(old, stale))
 
+    def bring_back(self, run: Run) -> None:
+        self.show(run)
+        if run.job.analysis == "import" and (dataset := self.dataset_like(run.job.datasets[0].identity)):
+            self.choose(dataset)
+
+    def dataset_like(self, identity: Sequence[str | None]) -> Dataset | None:
+        return next((own for own in self.project.datasets if own.identity == tuple(identity)), None)
+
     def choose(self, dataset: Dataset) -> None:
         self.current = dataset
         self.datasets_changed.emit()
@@ -81,24 +99,38 @@ class Workspace(QObject):
     def import_run(self, dataset: Dataset) -> Run | None:
         return next((run for run in reversed(self.project.runs) if _imports(run, {dataset.identity})), None)
 
-    def remove_dataset(self, dataset: Dataset) -> None:
-        """Results keep their own copy of the data, so they stay."""
-        datasets = tuple(own for own in self.project.datasets if own is not dataset)
-        self._edit(datasets=datasets)
-        self.current = datasets[-1] if datasets else None
-        self.datasets_changed.emit()
-        if run := self.import_run(dataset):
-            self.remove_run(run)
+    def remove(self, name: str, dataset: Dataset | None = None, run: Run | None = None) -> None:
+        """Results keep their own copy of the data, so removing a dataset takes only its import run."""
+        run = self.import_run(dataset) if dataset else run
 
-    def remove_run(self, run: Run) -> None:
-        self._edit(runs=tuple(own for own in self.project.runs if own is not run))
+        def undo() -> None:
+            if dataset and not self.dataset_like(dataset.identity):
+                self._edit(datasets=(*self.project.datasets, dataset))
+                self.choose(dataset)
+            if run:
+                taken = any(own.number == run.number for own in self.project.runs)
+                again = replace(run, number=self.project.next_number) if taken else run
+                self._edit(runs=tuple(sorted((*self.project.runs, again), key=lambda own: own.number)))
+                self.runs_changed.emit()
+                self.show(again)
+
+        datasets = tuple(own for own in self.project.datasets if own is not dataset)
+        self._edit(datasets=datasets, runs=tuple(own for own in self.project.runs if own is not run))
+        if self.current is dataset:
+            self.current = datasets[-1] if datasets else None
+        self.datasets_changed.emit()
         self.runs_changed.emit()
         if self.shown is run:
             self.show(self.project.runs[-1] if self.project.runs else None)
+        self.removed.emit(name, undo)
 
     def keep_form(self, command: str, settings: dict[str, Any]) -> None:
         if settings != self.project.forms.get(command, ANALYSES[command].settings().to_plain()):
             self._edit(forms={**self.project.forms, command: settings})
+
+    def keep_input(self, dock: str, choice: object) -> None:
+        if self.project.inputs.get(dock) != choice:
+            self._edit(inputs={**self.project.inputs, dock: choice})
 
     def _add(self, job: Job, report: Report, request: int, superseded: Callable[[Run], bool]) -> Run:
         kept = tuple(old for old in self.project.runs if not superseded(old))

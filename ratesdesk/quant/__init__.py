@@ -5,21 +5,39 @@ No Qt, no files and no printing. Refused input raises `ratesdesk.InputError`.
 
 from ratesdesk.quant.caps._renewal import RenewalModel
 from ratesdesk.quant.caps._renewal_fit import fit_renewal
+from ratesdesk.quant.convergence._hazard import fit_entry
+from ratesdesk.quant.convergence._spread_model import SpreadModel, entry_probability
+from ratesdesk.quant.curves._bootstrap import Bootstrap
 from ratesdesk.quant.curves._curve import Curve
-from ratesdesk.quant.curves._max_smoothness import fit_max_smoothness
+from ratesdesk.quant.curves._fit import CurveHistory, fit_curve, fit_curve_history
+from ratesdesk.quant.curves._max_smoothness import MaxSmoothness
+from ratesdesk.quant.curves._monotone_convex import MonotoneConvex
 from ratesdesk.quant.curves._quotes import Quotes
+from ratesdesk.quant.curves._smith_wilson import SmithWilson
+from ratesdesk.quant.curves._svensson import NelsonSiegel, Svensson
 from ratesdesk.quant.models._log_ou import LogOU
 from ratesdesk.quant.models._log_ou_fit import fit_log_ou
 from ratesdesk.quant.simulation._engine import RateModel, simulate
 
 __all__ = [
+    "Bootstrap",
     "Curve",
+    "CurveHistory",
     "LogOU",
+    "MaxSmoothness",
+    "MonotoneConvex",
+    "NelsonSiegel",
     "Quotes",
     "RateModel",
     "RenewalModel",
+    "SmithWilson",
+    "SpreadModel",
+    "Svensson",
+    "entry_probability",
+    "fit_curve",
+    "fit_curve_history",
+    "fit_entry",
     "fit_log_ou",
-    "fit_max_smoothness",
     "fit_renewal",
     "simulate",
 ]

@@ -42,7 +42,9 @@ def test_a_curve_date_without_quotes(cli, refusal, csv):
     path = csv(as_csv(weekly()))
     assert "those of 2020-01-10 were used" in cli("curve", path, "--date=2020-01-12")["warnings"]
     assert "no quotes on 2030-01-01" in refusal("curve", path, "--date=2030-01-01")
-    assert "2024-01-16 has 1 quote (1Y)" in refusal("curve", csv("Date,1Y,2Y\n2024-01-15,1,2\n2024-01-16,1,\n"))
+    path = csv("Date,1Y,2Y\n2024-01-15,1,2\n2024-01-16,1,\n")
+    assert "2024-01-16 has 1 quote (1Y)" in refusal("curve", path, "--date=2024-01-16")
+    assert "2024-01-15 is the last with two quotes" in cli("curve", path)["warnings"]
 
 
 def test_a_result_warns_of_the_faults_in_the_data_it_used_and_no_others(cli, csv):

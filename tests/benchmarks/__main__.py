@@ -6,8 +6,13 @@ import platform
 import sys
 from pathlib import Path
 
+from tests.benchmarks.data import Absent
+
 names = sys.argv[1:] or sorted(path.stem.removeprefix("bench_") for path in Path(__file__).parent.glob("bench_*.py"))
 print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
 for name in names:
     print(f"\n{name}")
-    importlib.import_module(f"tests.benchmarks.bench_{name}").main()
+    try:
+        importlib.import_module(f"tests.benchmarks.bench_{name}").main()
+    except Absent as reason:
+        print(f"  Skipped: {reason}")

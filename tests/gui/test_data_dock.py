@@ -80,3 +80,49 @@ def test_export_never_overwrites_a_data_file(desk, tmp_path):
     desk.will_choose(path)
     desk.click(desk.view.export_button)
     assert ("is a data file" in desk.window.banner.text, path.read_bytes()) == (True, before)
+
+
+def test_each_sheet_keeps_its_own_choices(desk, tmp_path):
+    desk.drop(workbook(tmp_path / "r.xlsx", Spreads=weekly(20), Yields=weekly(30)))
+    desk.type(desk.data.selection, "start", "2020-02-01")
+    desk.pick(desk.data.options.editors["unit"], "Basis points")
+    first = desk.workspace.current
+    desk.pick(desk.data.options.editors["sheet"], "Yields")
+    assert (len(desk.workspace.current.rates), desk.workspace.current.inspection.detected["unit"]) == (30, "percent")
+    desk.pick(desk.data.options.editors["sheet"], "Spreads")
+    assert desk.workspace.current is first
+
+
+def test_nothing_runs_on_data_that_the_form_does_not_show(desk, csv):
+    desk.drop(csv(as_csv(weekly())))
+    desk.type(desk.data.selection, "start", "01/06/2020")
+    panel = desk.go("calibration")
+    desk.click(panel.run_button)
+    assert ("could not be applied" in panel.message.text, desk.title) == (True, "Data: rates.csv")
+    assert not desk.data.remove_button.isVisible()  # out of reach of the Tab key
+    desk.press(desk.go("data").message, "Undo")
+    assert desk.data.selection.value().start is None
+    desk.click(desk.go("calibration").run_button)
+
+    unit = desk.data.options.editors["unit"]
+    unit.setCurrentIndex(unit.findText("Basis points"))
+    desk.data.apply()
+    desk.workspace.workers.cancel_all()
+    assert desk.data.options.value().unit is None
+    desk.pick(unit, "Basis points")
+    assert "changed since this calibration" in desk.panels["scenarios"].message.text
+
+
+def test_refresh_survives_a_lost_series_and_a_wrong_file_changes_nothing(desk, csv):
+    desk.drop(csv(as_csv(weekly(20))))
+    desk.data.series.item(0, 0).setCheckState(desk.data.series.item(0, 0).checkState().Unchecked)
+    desk.idle()
+    csv(as_csv([row[:3] for row in weekly(20)]))
+    desk.click(desk.data.refresh_button)
+    before = desk.workspace.current
+    assert (before.rates.names, "the series 10Y" in desk.view.warnings.text) == (("5Y",), True)
+    desk.will_choose(csv("id,grade,amount\n1,A,5\n2,B,7\n", "loans.csv"))
+    desk.data.refresh_from_another()
+    desk.idle()
+    assert (desk.workspace.current, desk.data.preview.source.index(0, 1).data()) == (before, "Date")
+    assert "Nothing was changed" in desk.data.message.text

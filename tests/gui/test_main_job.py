@@ -5,31 +5,13 @@ import numpy as np
 import openpyxl
 import pytest
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QColor, QImage
 from PySide6.QtWidgets import QApplication, QLabel
 
 from ratesdesk.core._errors import Cancelled
-from ratesdesk.core._palette import colour_of
 from ratesdesk.files.export._json import to_json
 from ratesdesk.gui import _workspace
+from tests.gui.drawn import assert_drawn
 from tests.helpers import MORTGAGE, as_csv, weekly, workbook
-
-
-def pixels_near(widget, ink):
-    image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBA8888)
-    rgb = np.array(image.constBits()).reshape(-1, 4)[:, :3].astype(int)
-    return int((np.abs(rgb - QColor(ink).getRgb()[:3]).max(axis=1) < 40).sum())
-
-
-def assert_drawn(desk):
-    """Each line and set of points of each chart on show has left pixels of its own colour."""
-    cards = [card for card in desk.view.cards if card.isVisible()]
-    assert cards
-    for card in cards:
-        chart = next(own for own in desk.view.report.charts if own.title == card.plot.accessibleName())
-        inks = [colour_of(chart, index) for index, own in enumerate(chart.traces) if own.style != "band"]
-        for ink in inks or ["#2F6FDE"]:
-            assert pixels_near(card.plot, ink) > 20, (chart.title, ink)
 
 
 def test_the_six_steps_by_clicking(desk, cli, tmp_path):
@@ -136,6 +118,8 @@ def test_cancel(held):
 
 def test_closing_during_a_run_cancels_it_and_waits(held):
     desk, _, endings = held
+    asked = desk.will_answer("Cancel")
+    assert (desk.window.close(), "still running: Scenarios" in asked[0], endings) == (False, True, [])
     desk.will_answer("Discard")
     assert desk.window.close()
     assert endings == ["cancelled"]

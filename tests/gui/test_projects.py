@@ -64,6 +64,47 @@ def test_opening_another_project_asks_about_unsaved_work(calibrated):
         assert calibrated.title == run.report.title
 
 
+def test_a_project_changed_in_another_window_is_not_overwritten_unasked(calibrated, open_desk, tmp_path):
+    path, other = tmp_path / "p.rdesk", open_desk()
+    calibrated.will_choose(path)
+    calibrated.window.files.save()
+    calibrated.idle()
+    other.drop(path)
+    other.click(other.go("curves").run_button)
+    for desk in (other, calibrated):
+        desk.window.files.save()
+        desk.idle()
+    assert ("changed by someone else" in calibrated.window.banner.text, len(load_project(path).runs)) == (True, 4)
+    calibrated.press(calibrated.window.banner, "Overwrite")
+    assert len(load_project(path).runs) == 3
+
+
+def test_chosen_inputs_and_half_typed_text_are_saved(calibrated, open_desk, tmp_path):
+    desk = calibrated
+    desk.click(desk.panels["calibration"].run_button)
+    panel = desk.go("scenarios")
+    desk.pick(panel.source, "3. Log-OU calibration")
+    panel.form.editors["seed"].setFocus()
+    desk.qtbot.keyClicks(panel.form.editors["seed"], "23")
+    desk.will_choose(tmp_path / "p.rdesk")
+    desk.window.files.save()
+    desk.idle()
+    again = open_desk()
+    again.drop(tmp_path / "p.rdesk")
+    assert (again.panels["scenarios"].chosen.number, again.panels["scenarios"].form.value().seed) == (3, 123)
+
+
+def test_removal_can_be_undone(calibrated):
+    before = results(calibrated)
+    calibrated.window.runs.remove_action.trigger()
+    assert not calibrated.panels["scenarios"].inputs
+    calibrated.press(calibrated.window.banner, "Undo")
+    calibrated.click(calibrated.go("data").remove_button)
+    assert len(calibrated.workspace.project.datasets) == 1
+    calibrated.press(calibrated.window.banner, "Undo")
+    assert (results(calibrated), len(calibrated.workspace.project.datasets)) == (before, 2)
+
+
 def test_work_is_recovered_after_a_crash(open_desk, home, tmp_path):
     code = """
 import os

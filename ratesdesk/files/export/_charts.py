@@ -57,7 +57,8 @@ def native_chart(workbook: Any, report: Report, chart: Chart, parts: dict[str, l
         x_axis["major_unit"] = max((last - first) // 6, 1)
     native.set_x_axis(x_axis)
     grid = {"visible": True, "line": {"color": "#E8EBF0"}}
-    native.set_y_axis(axis(chart.y_label) | {"num_format": "General", "major_gridlines": grid})
+    scale = {"log_base": 10} if chart.log_y else {}
+    native.set_y_axis(axis(chart.y_label) | {"num_format": "General", "major_gridlines": grid} | scale)
     native.set_title({"name": _literal(chart.title), "name_font": {"size": 12, "color": INK}})
     hidden = [index for index, repeat in enumerate(repeats) if repeat]
     native.set_legend({"position": "bottom", "font": {"size": 9}, "delete_series": hidden})
@@ -82,7 +83,7 @@ def _look(chart: Chart, index: int) -> dict[str, Any]:
     if style == "bars":
         return {"fill": {"color": colour}, "gap": 40}
     if style == "points":
-        marker = {"type": "circle", "size": 6, "fill": {"color": colour}, "border": {"color": colour}}
+        marker = {"type": "circle", "size": 5, "fill": {"color": colour}, "border": {"color": colour}}
         return {"line": {"none": True}, "marker": marker}
     line = {"color": colour, "width": 1.0 if len(chart.traces) > 5 or style == "band" else 1.75}
     if style in ("band", "dashed"):

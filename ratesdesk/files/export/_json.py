@@ -14,6 +14,7 @@ def to_json(report: Report) -> str:
     document = {
         "title": report.title,
         "findings": report.findings,
+        "captions": report.captions(),
         "tables": {table.name: _rows(table) for table in report.tables},
         "notes": [{"level": note.level, "text": note.text} for note in report.notes],
         "provenance": provenance,

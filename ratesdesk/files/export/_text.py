@@ -12,6 +12,7 @@ _WIDTH, _MOST_ROWS = 100, 40
 def to_text(report: Report) -> str:
     parts = [f"{report.title}\n{'=' * min(len(report.title), _WIDTH)}"]
     parts += [textwrap.fill(finding, _WIDTH) for finding in report.findings]
+    parts.append("\n".join(textwrap.fill(own, _WIDTH, subsequent_indent="  ") for own in report.captions()))
     parts += [_table(table) for table in report.tables if table.main]
     notes = (f"{'Warning' if note.level == 'warning' else 'Note'}: {note.text}" for note in report.notes)
     parts.append("\n".join(textwrap.fill(note, _WIDTH, subsequent_indent="  ") for note in notes))

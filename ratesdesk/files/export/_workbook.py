@@ -12,7 +12,7 @@ import xlsxwriter
 
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
-from ratesdesk.core._report import Column, Report, Table
+from ratesdesk.core._report import Chart, Column, Report, Table
 from ratesdesk.core._words import distinct
 from ratesdesk.files._disk import atomic_write
 from ratesdesk.files.export._charts import Part, native_chart
@@ -52,8 +52,8 @@ class _Export:
         for number, report in enumerate(self.reports, start=1):
             prefix = f"{number} " if len(self.reports) > 1 else ""
             summary = self._sheet(prefix + "Summary")
-            shaded = {chart.heatmap for chart in report.charts}
-            parts = {table.name: self._table(table, prefix, table.name in shaded) for table in report.tables}
+            shaded = {chart.heatmap: chart for chart in report.charts}
+            parts = {table.name: self._table(table, prefix, shaded.get(table.name)) for table in report.tables}
             self._summary(summary, report, parts)
         self._provenance()
 
@@ -62,7 +62,7 @@ class _Export:
         self.names.append(name)
         return _set_up(self.workbook.add_worksheet(name))
 
-    def _table(self, table: Table, prefix: str, shaded: bool) -> list[Part]:
+    def _table(self, table: Table, prefix: str, shaded: Chart | None) -> list[Part]:
         """A sheet for the table, or several if it is longer than Excel allows."""
         if len(table.columns) > _MOST_COLUMNS:
             raise InputError(f"'{table.title}' has more columns than Excel's {_MOST_COLUMNS:,}. Choose fewer series.")
@@ -78,7 +78,7 @@ class _Export:
                     "mid_color": "#FFFFFF",
                     "max_color": "#7FA6DE",
                 }
-                for end, value in (("min", -1), ("mid", 0), ("max", 1)):
+                for end, value in () if shaded.heights else (("min", -1), ("mid", 0), ("max", 1)):
                     scale |= {f"{end}_type": "num", f"{end}_value": str(value)}
                 sheet.conditional_format(1, 1, stop - start, len(table.columns) - 1, scale)
             parts.append(Part(sheet.name, start, stop))
@@ -131,8 +131,7 @@ class _Export:
         sheet.set_column(0, _PAGE_COLUMNS - 1, _PAGE_COLUMN_WIDTH)
         page = _Page(sheet, self.styles)
         page.paragraph(report.title, size=18, bold=True, font_color=INK)
-        facts = {fact.key: fact.text for fact in reversed(report.provenance)}
-        byline = [facts.get("file"), facts.get("selected"), f"RatesDesk {facts.get('version', '')}"]
+        byline = [report.byline, *(f"RatesDesk {fact.text}" for fact in report.provenance[:2] if fact.key == "version")]
         page.paragraph(" · ".join(filter(None, byline)), font_color=MUTED, bottom=1, bottom_color=RULE)
         page.row += 1
         for finding in report.findings:
@@ -143,7 +142,7 @@ class _Export:
                 page.paragraph(f"Warning: {note.text}", bg_color=AMBER)
         charts = [chart for chart in report.charts if chart.traces]
         for chart in charts[:1]:
-            page.chart(native_chart(self.workbook, report, chart, parts))
+            page.chart(native_chart(self.workbook, report, chart, parts), chart.caption)
         page.heading("Tables")
         for table in report.tables:
             for part in parts[table.name]:
@@ -161,7 +160,7 @@ class _Export:
         for number, chart in enumerate(charts[1:_MOST_CHARTS]):
             if number and not number % 3:
                 page.new_page()
-            page.chart(native_chart(self.workbook, report, chart, parts))
+            page.chart(native_chart(self.workbook, report, chart, parts), chart.caption)
         sheet.set_h_pagebreaks(page.breaks)
 
     def _provenance(self) -> None:
@@ -212,10 +211,12 @@ class _Page:
             self.row += 1
         self.row += 1
 
-    def chart(self, chart: Any) -> None:
+    def chart(self, chart: Any, caption: str) -> None:
         chart.set_size({"width": _PAGE_COLUMNS * (7 * _PAGE_COLUMN_WIDTH + 5) - 4, "height": 20 * _CHART_ROWS - 10})
         self.sheet.insert_chart(self.row, 0, chart, {"y_offset": 8})
         self.row += _CHART_ROWS
+        if caption:
+            self.paragraph(caption, font_color=MUTED)
 
     def new_page(self) -> None:
         self.breaks.append(self.row)

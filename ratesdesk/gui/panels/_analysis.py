@@ -30,19 +30,21 @@ class AnalysisPanel(Panel):
 
     commands: tuple[str, ...]
     invitation: str  # on the button that leads here from another result
-    input_heading = "Data"
+    own_controls: tuple[str, ...] = ()  # settings that the subclass shows in its own way
+    input_heading = ""  # where the input is not a dataset
     nothing_yet = "Open a rate history in the Data dock first."
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.inputs: list[Any] = []
         self._newest: object = None
-        self.method, self.source = Choice(), Choice()
+        self._picked = ""  # the second input, once the user has chosen it
+        self.method, self.source, self.second = Choice(), Choice(), Choice()
+        self._headings = label(role="heading"), label(role="heading")
         self.method.addItems([ANALYSES[command].title for command in self.commands])
         self.method.setAccessibleName("Analysis")
-        self.source.setAccessibleName(self.input_heading)
         self._summary, self._about_input = label(role="muted"), label(role="small")
-        self.forms = {command: Form(ANALYSES[command].settings) for command in self.commands}
+        self.forms = {command: Form(ANALYSES[command].settings, without=self.own_controls) for command in self.commands}
         self.run_button = button("", self.run, "primary")
         self.task_bar = TaskBar(workspace.workers)
         self.extras = stack()
@@ -50,8 +52,7 @@ class AnalysisPanel(Panel):
         stack(
             self.method,
             self._summary,
-            stack(label(self.input_heading, "heading"), self.source, self._about_input, spacing=4),
-            label("Settings", "heading"),
+            stack(self._headings[0], self.source, self._about_input, self._headings[1], self.second, spacing=4),
             *self.forms.values(),
             self.extras,
             self.run_button,
@@ -65,14 +66,15 @@ class AnalysisPanel(Panel):
         self.method.setVisible(len(self.commands) > 1)
 
         self.method.activated.connect(self._show_analysis)
-        self.source.activated.connect(self._show_input)
+        self.source.activated.connect(self._choose)
+        self.second.activated.connect(self._choose_second)
         for command, form in self.forms.items():
-            form.edited.connect(partial(self._keep, command))
+            form.edited.connect(partial(self.keep, command))
             form.submitted.connect(self.run_button.click)
-        workspace.replaced.connect(self._load_forms)
+        workspace.loaded.connect(self.restore_inputs)
         workspace.datasets_changed.connect(self.list_inputs)
         workspace.workers.changed.connect(self._show_state)
-        self._show_analysis()
+        self._lay_out()
 
     @property
     def analysis(self) -> Analysis:
@@ -91,7 +93,11 @@ class AnalysisPanel(Panel):
         return True
 
     def input_changed(self) -> None:
-        """Called when another input is chosen, or the chosen one changes."""
+        """Called when the analysis or the input changes. There may be no input."""
+
+    def name_of(self, own: Any) -> object:
+        """How a project remembers that an input was chosen."""
+        return list(own.identity)
 
     def list_inputs(self) -> None:
         """Follow the Data dock where its dataset suits; else keep the choice, or find one that does."""
@@ -102,17 +108,60 @@ class AnalysisPanel(Panel):
         self._newest = current
         ranked = [own for own in (*fresh, *kept, *self.inputs) if self.suits(own)] + fresh + kept + self.inputs
         self.offer_inputs([own.name for own in self.inputs], ranked[0] if ranked else None, before)
+        others = sorted(
+            (own for own in reversed(self.inputs) if own is not self.chosen),
+            key=lambda own: (own.name != self._picked, own.source != self.chosen.source, not self.suits(own)),
+        )
+        self.second.fill([own.name for own in self.inputs], self.inputs.index(others[0]) if others else -1)
 
     def offer_inputs(self, names: list[str], choice: object, before: object) -> None:
         self.source.fill(names, self.inputs.index(choice) if self.inputs else -1)
         if self.chosen is not before:
             self._show_input()
 
+    def restore_inputs(self) -> None:
+        """Choose what was chosen when the project was saved, and then fill in the forms, which depend on it."""
+        names = [self.name_of(own) for own in self.inputs]
+        for box, saved in zip(
+            (self.source, self.second), self.workspace.project.inputs.get(self.key, ()), strict=False
+        ):
+            if saved in names:
+                box.setCurrentIndex(names.index(saved))
+        for command, form in self.forms.items():
+            with suppress(InputError):  # saved by a version with other settings: keep what is there
+                form.load(ANALYSES[command].settings.from_plain(self.workspace.project.forms.get(command, {})))
+        self._show_input()
+
+    def choose_analysis(self, command: str) -> None:
+        self.method.setCurrentIndex(self.commands.index(command))
+        self._show_analysis()
+
+    def choose_input(self, own: Any) -> None:
+        if own is not None and own is not self.chosen:
+            self.source.setCurrentIndex(self.inputs.index(own))
+            self._choose()
+
+    def _choose(self) -> None:
+        self._show_input()
+        self._keep_inputs()
+
+    def _choose_second(self) -> None:
+        self._picked = self.second.currentText()
+        self._choose()
+
+    def _used(self) -> list[Any]:
+        boxes = (self.source, self.second)[: len(self.analysis.inputs)]
+        return [self.inputs[box.currentIndex()] for box in boxes if box.currentIndex() >= 0]
+
+    def _keep_inputs(self) -> None:
+        self.workspace.keep_input(self.key, [self.name_of(own) for own in self._used()])
+
     def describe_input(self) -> str:
         return f"{count(len(self.chosen.rates.names), 'series', 'series')} · {span(self.chosen.rates)}"
 
     def job(self, settings: dict[str, Any]) -> Job:
-        return Job(self.analysis.command, (self.chosen,), settings)
+        needless = self.analysis.data_unless and settings[self.analysis.data_unless] is not None
+        return Job(self.analysis.command, () if needless else tuple(self._used()), settings)
 
     def lead_from(self, run: Run) -> Any:
         """The input with which this panel would go on from a result, or None."""
@@ -121,22 +170,24 @@ class AnalysisPanel(Panel):
 
     def follow(self, run: Run) -> None:
         if (lead := self.lead_from(run)) is not None:
-            if lead is not self.chosen:
-                self.source.setCurrentIndex(self.inputs.index(lead))
-                self._show_input()
+            self.choose_input(lead)
             self.run_button.click()
 
     def run(self, *, live: bool = False) -> None:
         self._clear_message()
         try:
             settings = self.form.value().to_plain()
+            job = self.job(settings)
+            if job.calibration is None and self.workspace.unapplied in job.datasets:
+                raise InputError("The Data dock shows choices that could not be applied. Correct or undo them first.")
         except InputError as error:
-            self._refuse(error)
+            self.refuse(error)
             return
         self.workspace.keep_form(self.analysis.command, settings)
-        self.workspace.run(self.job(settings), self._refuse, live=live)
+        self._keep_inputs()
+        self.workspace.run(job, self.refuse, live=live)
 
-    def _refuse(self, error: InputError) -> None:
+    def refuse(self, error: InputError) -> None:
         if error.setting in _DATA_SETTINGS and error.setting not in self.form.fields:
             error = InputError(f"{error} That is set in the Data dock.")
         self.show_refusal(error, [self.form], self.run)
@@ -145,32 +196,39 @@ class AnalysisPanel(Panel):
         self.message.clear()
         self.form.mark()
 
-    def _keep(self, command: str, *_: object) -> None:
+    def keep(self, command: str, *_: object) -> None:
         with suppress(InputError):  # it is explained when the user runs it
             self.workspace.keep_form(command, self.forms[command].value().to_plain())
 
-    def _load_forms(self) -> None:
-        for command, form in self.forms.items():
-            with suppress(InputError):  # saved by a version with other settings: keep what is there
-                form.load(ANALYSES[command].settings.from_plain(self.workspace.project.forms.get(command, {})))
-
     def _show_analysis(self) -> None:
+        self._lay_out()
+        self._show_input()
+
+    def _lay_out(self) -> None:
+        roles = (self.input_heading,) if self.input_heading else self.analysis.inputs
+        for heading, box, role in zip(self._headings, (self.source, self.second), (*roles, ""), strict=False):
+            heading.setText(role)
+            box.setAccessibleName(role)
+            for widget in (heading, box):
+                widget.setVisible(bool(role))
+        self._about_input.setText(self.nothing_yet)
         for form in self.forms.values():
             form.setVisible(form is self.form)
         self._summary.setText(self.analysis.summary)
         self.run_button.setText(self.analysis.action)
-        self._show_input()
+        self._show_state()
 
     def _show_input(self) -> None:
         self._clear_message()
         self._about_input.setText(self.describe_input() if self.inputs else self.nothing_yet)
-        self.source.setEnabled(bool(self.inputs))
-        if self.inputs:
-            self.input_changed()
+        self.input_changed()
         self._show_state()
 
     def _show_state(self) -> None:
         tasks = self.workspace.workers.tasks
         # While data are being read again, a run would use the old ones.
-        self.run_button.setEnabled(bool(self.inputs) and not any(own.startswith(READING) for own in tasks))
+        ready = bool(self.inputs or self.analysis.data_unless)
+        self.run_button.setEnabled(ready and not any(own.startswith(READING) for own in tasks))
+        self.source.setEnabled(bool(self.inputs))
+        self.second.setEnabled(bool(self.inputs))
         self.task_bar.watch(tasks.get(self.analysis.command))

@@ -26,6 +26,9 @@ class CapsPanel(AnalysisPanel):
         return bool(is_administered(dataset.rates).any())
 
     def input_changed(self) -> None:
+        if not self.inputs:
+            self.form.offer("series", (), blank=False)
+            return
         rates = self.chosen.rates
         likeliest_first = np.argsort(~is_administered(rates), kind="stable")
         self.form.offer("series", [rates.names[index] for index in likeliest_first], blank=False)

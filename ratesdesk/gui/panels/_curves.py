@@ -1,44 +1,100 @@
-"""The Curves dock, with a slider that runs through the history."""
+"""The Curves dock: one date with a slider and ticks that act at once, the whole history, and union entry."""
+
+import datetime
 
 import numpy as np
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSlider
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSlider, QWidget
 
+from ratesdesk.analyses._curve import CurveSettings
 from ratesdesk.core._dataset import Dataset
 from ratesdesk.core._errors import InputError
+from ratesdesk.core._project import Job, Run
+from ratesdesk.core._settings import fields_of
 from ratesdesk.gui._workspace import Workspace
 from ratesdesk.gui.panels._analysis import AnalysisPanel
 from ratesdesk.gui.widgets._basics import STRETCH, label, row, stack
 
+_ONE_DATE, _HISTORY = "curve", "curve-history"
+_Check = Qt.CheckState
+
 
 class CurvesPanel(AnalysisPanel):
     title, key, invitation = "Curves", "curves", "Fit a curve"
-    commands = ("curve",)
+    commands = (_ONE_DATE, _HISTORY, "convergence")
+    own_controls = ("without",)
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self._moved = False
+        self._behind = False  # the form has moved on since the last fit started
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setAccessibleName("Date")
-        self.slider.setEnabled(False)
         self._first, self._last = label(role="small", wrap=False), label(role="small", wrap=False)
-        heading = label("Drag through the history", "heading")
-        self.extras.addLayout(stack(heading, self.slider, row(self._first, STRETCH, self._last), spacing=2))
+        self.quotes = QListWidget()
+        self.quotes.setObjectName("ticks")
+        self.quotes.setAccessibleName("Quotes to fit")
+        self.quotes.setToolTip("Untick a quote to leave it out of the fit.")
+        self.quotes.setFlow(QListWidget.Flow.LeftToRight)
+        self.quotes.setWrapping(True)
+        self.quotes.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.quotes.setSelectionMode(QListWidget.SelectionMode.NoSelection)
+        self._sliding = QWidget()
+        stack(self.slider, row(self._first, STRETCH, self._last), on=self._sliding, spacing=0)
+        self.extras.addWidget(self._sliding)
+        self.extras.addWidget(self.quotes)
+
         self.slider.valueChanged.connect(self._slide)
-        self.form.edited.connect(self._place_slider)
+        self.quotes.itemChanged.connect(self._tick)
+        self.forms[_ONE_DATE].edited.connect(self._follow_form)
         workspace.workers.changed.connect(self._catch_up)
+        self.input_changed()
 
     def suits(self, dataset: Dataset) -> bool:
         return bool(np.sum(dataset.rates.tenors > 0) > 1)
 
+    def follow(self, run: Run) -> None:
+        self.choose_analysis(_ONE_DATE)
+        super().follow(run)
+
+    def open_date(self, run: Run, date: datetime.date) -> None:
+        """Show one date of a history, on the data and with the settings that the history had."""
+        shared = {own.name for own in fields_of(CurveSettings)}
+        settings = {name: value for name, value in run.job.settings.items() if name in shared} | {"date": str(date)}
+        self.choose_analysis(_ONE_DATE)
+        self.choose_input(self.lead_from(run))
+        self.form.load(CurveSettings.from_plain(settings))
+        self.input_changed()
+        self.workspace.keep_form(_ONE_DATE, self.form.value().to_plain())
+        self.workspace.run(Job(_ONE_DATE, run.job.datasets, settings), self.refuse)
+
     def input_changed(self) -> None:
-        dates = self.chosen.rates.dates
-        self._moved = False
-        self._first.setText(str(dates[0]))
-        self._last.setText(str(dates[-1]))
-        if not dates[0] <= self._date() <= dates[-1]:
+        command = self.analysis.command
+        self._behind = False
+        self._sliding.setVisible(command == _ONE_DATE and bool(self.inputs))
+        self.quotes.setVisible(command in (_ONE_DATE, _HISTORY) and bool(self.inputs))
+        rates = self.chosen.rates if self.inputs else None
+        names = [name for name, years in zip(rates.names, rates.tenors, strict=True) if years > 0] if rates else []
+        self.form.offer("series", names)
+        if rates is None or command not in (_ONE_DATE, _HISTORY):
+            return
+        self._first.setText(str(rates.dates[0]))
+        self._last.setText(str(rates.dates[-1]))
+        if not rates.dates[0] <= self._date() <= rates.dates[-1]:
             self.form.set("date", None)  # it belonged to other data
+        self.form.set("without", tuple(name for name in self.form.others["without"] if name in names))
+        self._list_quotes(names)
         self._place_slider()
+
+    def _list_quotes(self, names: list[str]) -> None:
+        self.quotes.blockSignals(True)
+        self.quotes.clear()
+        width = min(max([32, *map(self.fontMetrics().horizontalAdvance, names)]) + 34, 135)
+        for name in names:
+            item = QListWidgetItem(name, self.quotes)
+            item.setSizeHint(QSize(width, 23))
+            item.setCheckState(_Check.Unchecked if name in self.form.others["without"] else _Check.Checked)
+        self.quotes.blockSignals(False)
+        self.quotes.setFixedHeight(6 + 23 * min(-(-len(names) // (272 // width)), 4))
 
     def _date(self) -> np.datetime64:
         try:
@@ -47,23 +103,36 @@ class CurvesPanel(AnalysisPanel):
             return self.chosen.rates.dates[-1]
 
     def _place_slider(self) -> None:
-        if self.inputs:
-            dates = self.chosen.rates.dates
-            self.slider.blockSignals(True)
-            self.slider.setRange(0, len(dates) - 1)
-            self.slider.setPageStep(max(len(dates) // 20, 1))
-            self.slider.setValue(int(np.searchsorted(dates, self._date(), side="right")) - 1)
-            self.slider.blockSignals(False)
-            self.slider.setEnabled(len(dates) > 1)
+        dates = self.chosen.rates.dates
+        self.slider.blockSignals(True)
+        self.slider.setRange(0, len(dates) - 1)
+        self.slider.setPageStep(max(len(dates) // 20, 1))
+        self.slider.setValue(int(np.searchsorted(dates, self._date(), side="right")) - 1)
+        self.slider.blockSignals(False)
+        self.slider.setEnabled(len(dates) > 1)
 
     def _slide(self, position: int) -> None:
+        self.form.set("date", self.chosen.rates.dates[position].item())
+        self._refit()
+
+    def _tick(self) -> None:
+        items = map(self.quotes.item, range(self.quotes.count()))
+        self.form.set("without", tuple(item.text() for item in items if item.checkState() == _Check.Unchecked))
+        self.keep(self.analysis.command)
+        self._refit()
+
+    def _follow_form(self) -> None:
         if self.inputs:
-            self.form.set("date", self.chosen.rates.dates[position].item())
-            self._moved = True
-            self._catch_up()
+            self._place_slider()
+            if (shown := self.workspace.shown) and shown.job.analysis == _ONE_DATE:
+                self._refit()
+
+    def _refit(self) -> None:
+        self._behind = self.analysis.command == _ONE_DATE
+        self._catch_up()
 
     def _catch_up(self) -> None:
         """One fit at a time, for wherever the slider is by then: superseding each would show none."""
-        if self._moved and self.inputs and self.analysis.command not in self.workspace.workers.tasks:
-            self._moved = False
+        if self._behind and self.run_button.isEnabled() and _ONE_DATE not in self.workspace.workers.tasks:
+            self._behind = False
             self.run(live=True)

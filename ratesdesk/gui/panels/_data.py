@@ -22,16 +22,19 @@ from ratesdesk.files._reader import file_source, read_dataset
 from ratesdesk.gui._workspace import Workspace
 from ratesdesk.gui.panels._panel import READING, Panel
 from ratesdesk.gui.panels._series_list import SeriesList
-from ratesdesk.gui.widgets._basics import STRETCH, Choice, button, label, row, scrolling, stack
+from ratesdesk.gui.widgets._basics import STRETCH, Choice, button, commit_typing, label, row, scrolling, stack
 from ratesdesk.gui.widgets._form import Form
 from ratesdesk.gui.widgets._table import TableView
 
 DATA_FILES = "*.xlsx *.xlsm *.xls *.xlsb *.ods *.xml *.csv *.tsv *.txt"
 _NOTHING_SEEN = Inspection(Table("preview", "", ()))
 _USE, _LAYOUT = 0, 1
-# What a change of sheet or layout makes meaningless.
+# What a change of layout makes meaningless.
 _POSITIONS = ("header_row", "date_column", "value_column")
-_DEPENDENTS = {"sheet": ("layout", *_POSITIONS), "layout": _POSITIONS}
+
+
+def _channel(source: Source) -> str:
+    return READING + (source.path or source.name)
 
 
 class DataPanel(Panel):
@@ -44,6 +47,7 @@ class DataPanel(Panel):
         super().__init__(workspace)
         self._unread: Source | None = None  # a file that was opened, and is waiting for corrections
         self._showing: Dataset | None = None
+        self._pending: dict[str, bool] = {}  # by channel, reads that have not answered: whether each is a refresh
         self.open_button = button("Open…", self.open_requested.emit, tip="Open a workbook or text file (Ctrl+O)")
         self.paste_button = button("Paste", self.paste, tip="Read a range copied from Excel (Ctrl+V)")
         self.refresh_button = button("Refresh", self.refresh, tip="Refresh from file, with the same choices (F5)")
@@ -75,20 +79,27 @@ class DataPanel(Panel):
         self.series.tenor_typed.connect(self._correct_tenor)
         workspace.replaced.connect(self._forget_unread)
         workspace.datasets_changed.connect(self._show_current)
+        workspace.workers.changed.connect(self._watch_reads)
         self._show_current()
 
     def open(self, source: Source) -> None:
         """A file that is open already is refreshed, so that its choices are kept."""
+        commit_typing()
         known = [own for own in self.workspace.project.datasets if source.path and own.source.path == source.path]
         if known:
-            self._read(source, partial(refresh, known[-1]), known[-1])
+            self._refresh(known[-1])
         else:
             self._read(source, partial(read_dataset, source, ImportOptions()), fresh=True)
         self.wants_attention.emit()
 
     def open_samples(self, samples: list[Sample]) -> None:
+        commit_typing()
         for sample in samples:
-            self._read(sample.source, sample.read)
+            if known := [own for own in self.workspace.project.datasets if own.source == sample.source]:
+                self._switch_to(known[0])
+            else:
+                for sheet in [*sample.sheets] or [""]:
+                    self._read(sample.source, partial(sample.read, sheet=sheet or None), part=sheet)
         self.wants_attention.emit()
 
     def paste(self) -> None:
@@ -106,22 +117,26 @@ class DataPanel(Panel):
         if self._unread:
             self.apply()
         elif (current := self.workspace.current) and current.source.path:
-            self._read(current.source, partial(refresh, current), current)
+            self._refresh(current)
 
     def refresh_from_another(self) -> None:
         if current := self.workspace.current:
             folder = str(Path(current.source.path or Path.home()).parent)
             kinds = f"Data ({DATA_FILES});;All files (*)"
             if name := QFileDialog.getOpenFileName(self, "Refresh from another file", folder, kinds)[0]:
-                self._read(current.source, partial(refresh, current, source=file_source(name)), current)
+                self._refresh(current, file_source(name))
+
+    def _refresh(self, dataset: Dataset, source: Source | None = None) -> None:
+        self._read(dataset.source, partial(refresh, dataset, source=source), dataset, refreshing=True)
 
     def apply(self, changed: str = "") -> None:
         """Bring the data into line with the forms."""
-        for name in _DEPENDENTS.get(changed, ()):
-            self.options.set(name, None)
-        if changed == "sheet":
-            self.options.set("tenors", ())
         current = self.workspace.current
+        if changed == "sheet":
+            self._open_sheet(self.options.editors["sheet"].property("currentData"))
+            return
+        for name in _POSITIONS if changed == "layout" else ():
+            self.options.set(name, None)
         try:
             options = self.options.value()
             if self._unread:
@@ -130,11 +145,20 @@ class DataPanel(Panel):
                 if (columns := self.series.chosen()) is None:
                     raise InputError("Tick at least one series.")
                 self.selection.set("columns", columns)
-                # Another sheet is added beside this one, since a workbook often holds several things.
-                work = partial(reread, current, options, self.selection.value())
-                self._read(current.source, work, None if changed == "sheet" else current)
+                self._read(current.source, partial(reread, current, options, self.selection.value()), current)
         except InputError as error:
             self._refuse(error)
+
+    def _open_sheet(self, sheet: str | None) -> None:
+        """Another sheet is a dataset of its own, and starts from what is detected in it."""
+        current = self.workspace.current
+        source = self._unread or (current and current.source)
+        known = [own for own in self.workspace.project.datasets if own.source == source and own.identity[1] == sheet]
+        if known:
+            self._switch_to(known[0])
+        elif source and (sheet or self._unread):
+            options = ImportOptions(sheet=sheet)
+            self._read(source, partial(read_dataset, source, options), fresh=True, options=options)
 
     def _correct_tenor(self, correction: str) -> None:
         name = correction.rpartition("=")[0]
@@ -143,15 +167,25 @@ class DataPanel(Panel):
         self.apply()
 
     def _read(
-        self, source: Source, read: Callable[[Progress], Dataset], replacing: Dataset | None = None, fresh: bool = False
+        self,
+        source: Source,
+        read: Callable[[Progress], Dataset],
+        replacing: Dataset | None = None,
+        *,
+        fresh: bool = False,
+        options: ImportOptions | None = None,
+        refreshing: bool = False,
+        part: str = "",
     ) -> None:
-        request = self.workspace.request()
+        """A `fresh` file that is not understood waits, with its `options`, for the user's corrections."""
+        request, channel = self.workspace.request(), _channel(source) + part
 
         def work(progress: Progress) -> tuple[Job, Report]:
             job = Job("import", (read(progress),))
             return job, run_job(job, progress)
 
         def done(outcome: tuple[Job, Report]) -> None:
+            self._pending.pop(channel, None)
             read_from = outcome[0].datasets[0].source
             if self._unread == source or self.workspace.is_latest(request):
                 self._unread = self._showing = None
@@ -160,46 +194,67 @@ class DataPanel(Panel):
                 self.file_read.emit(Path(read_from.path))
 
         def refused(error: InputError) -> None:
+            self._pending.pop(channel, None)
+            self.wants_attention.emit()
             if fresh and (isinstance(error, ReadError) or error.setting):
                 self._unread = source
                 self._show_current()
-                self._show_reading(_NOTHING_SEEN, ImportOptions())
+                self._show_reading(_NOTHING_SEEN, options or ImportOptions())
+            elif refreshing or source != (self._unread or (self._showing and self._showing.source)):
+                self.message.say("error", f"{error} Nothing was changed.")  # the forms are not about this
+                return
             if isinstance(error, ReadError):
                 self._show_reading(error.inspection, None)
             self._refuse(error)
-            self.wants_attention.emit()
 
-        self.workspace.workers.start(READING + (source.path or source.name), "Reading", work, done, refused)
+        self._pending[channel] = refreshing
+        self.workspace.workers.start(channel, "Reading", work, done, refused)
+
+    def _watch_reads(self) -> None:
+        """After a cancelled read the forms go back to the data. During a refresh they wait for it."""
+        running = {channel: own for channel, own in self._pending.items() if channel in self.workspace.workers.tasks}
+        cancelled, self._pending = len(running) < len(self._pending), running
+        self.tabs.setEnabled(not any(running.values()))
+        if cancelled:
+            self._undo_edits()
+
+    def _undo_edits(self) -> None:
+        self._showing = None
+        self._show_current()
 
     def _refuse(self, error: InputError) -> None:
-        self.show_refusal(error, [self.options, self.selection], self.apply)
+        actions = {}
+        if error.setting == "tenors" and self._showing:
+            self._undo_edits()
+        elif self._showing:
+            self.workspace.unapplied, actions = self._showing, {"Undo": self._undo_edits}
+        self.show_refusal(error, [self.options, self.selection], self.apply, actions)
         if error.setting in self.options.fields:
             self.tabs.setCurrentIndex(_LAYOUT)
-        elif error.setting == "tenors" and self._showing:
-            self.options.set("tenors", self._showing.options.tenors)
-            self.series.present(self._showing)
 
     def _forget_unread(self) -> None:
         self._unread = self._showing = None
         self.message.clear()
 
     def _choose(self, index: int) -> None:
-        datasets = self.workspace.project.datasets
-        if index < len(datasets):
-            self._forget_unread()
-            self.workspace.choose(datasets[index])
-            if run := self.workspace.import_run(datasets[index]):
-                self.workspace.show(run)
-            else:
-                self.apply()
+        if index < len(datasets := self.workspace.project.datasets):
+            self._switch_to(datasets[index])
+
+    def _switch_to(self, dataset: Dataset) -> None:
+        self._forget_unread()
+        self.workspace.choose(dataset)
+        if run := self.workspace.import_run(dataset):
+            self.workspace.show(run)
+        else:
+            self.apply()
 
     def _remove(self) -> None:
         unread, current = self._unread, self.workspace.current
         self._forget_unread()
         if source := unread or (current and current.source):
-            self.workspace.workers.cancel(READING + (source.path or source.name))
+            self.workspace.workers.cancel(_channel(source))
         if current and not unread:
-            self.workspace.remove_dataset(current)
+            self.workspace.remove(current.name, dataset=current)
         self._show_current()
 
     def _show_current(self) -> None:
@@ -212,10 +267,11 @@ class DataPanel(Panel):
         self.remove_button.setEnabled(bool(names))
         self.refresh_button.setEnabled(bool(self._unread or (current and current.source.path)))
         self.tabs.setTabEnabled(_USE, bool(current and current.history))
-        if current is None or current is self._showing:
-            self._showing = current
+        if current is self._showing:
             return
-        self._showing = current
+        self._showing, self.workspace.unapplied = current, None
+        if current is None:
+            return
         self.selection.load(current.selection)
         self.selection.mark()
         self.series.present(current)

@@ -1,6 +1,6 @@
 """What the window needs of the contents of a dock."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt
@@ -17,6 +17,7 @@ READING = "read "  # the start of the channel on which a file is read
 class Panel(QWidget):
     title: str
     key: str  # names its icon, and its page of the manual
+    least_width = 316
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -25,9 +26,15 @@ class Panel(QWidget):
         self.setObjectName("panel")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
 
-    def show_refusal(self, error: InputError, forms: Sequence[Form[Any]], retry: Callable[[], None]) -> None:
+    def show_refusal(
+        self,
+        error: InputError,
+        forms: Sequence[Form[Any]],
+        retry: Callable[[], None],
+        more: Mapping[str, Callable[[], None]] | None = None,
+    ) -> None:
         """Say what is wrong, mark the field, and offer the suggested value if there is one."""
-        actions = {}
+        actions: dict[str, Callable[[], None]] = {}
         for form in forms:
             form.mark([error.setting])
             if words := form.remedy(error):
@@ -37,4 +44,4 @@ class Panel(QWidget):
                     retry()
 
                 actions[words] = accept
-        self.message.say("error", str(error), actions)
+        self.message.say("error", str(error), {**actions, **(more or {})})

@@ -13,6 +13,7 @@ from ratesdesk.gui.widgets._task_bar import TaskBar
 
 class RunsPanel(Panel):
     title, key = "Runs", "runs"
+    least_width = 150
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
@@ -52,8 +53,18 @@ class RunsPanel(Panel):
         self.list.blockSignals(True)
         self.list.clear()
         for run in self._listed:
-            item = QListWidgetItem(f"{run.number}. {run.report.title}", self.list)
-            item.setToolTip(tooltip(" ".join([run.job.datasets[0].name + ".", *run.report.findings[-1:]])))
+            names = [own.name for own in run.job.datasets]
+            title = "Data" if run.job.analysis == "import" else run.report.title
+            item = QListWidgetItem(
+                "\n".join(
+                    [
+                        f"{run.number}. {title}",
+                        *(name if len(name) < 21 else f"{name[:9]}…{name[-10:]}" for name in names[:1]),
+                    ]
+                ),
+                self.list,
+            )
+            item.setToolTip(tooltip(" ".join([*(f"{name}:" for name in names), *run.report.findings[-1:]])))
         self.list.blockSignals(False)
         self._hint.setVisible(not self._listed)
         self._select_shown()
@@ -69,8 +80,8 @@ class RunsPanel(Panel):
 
     def _bring_back(self) -> None:
         if run := self._selected():
-            self.workspace.show(run)
+            self.workspace.bring_back(run)
 
     def _remove(self) -> None:
         if run := self._selected():
-            self.workspace.remove_run(run)
+            self.workspace.remove(run.report.title, run=run)

@@ -25,6 +25,18 @@ class ScenariosPanel(AnalysisPanel):
         ranked = sorted(self.inputs, key=lambda run: (run in known, run is not before))
         names = [f"{run.number}. {run.report.title}" for run in self.inputs]
         self.offer_inputs(names, ranked[0] if ranked else None, before)
+        self.input_changed()
+
+    def name_of(self, own: Any) -> object:
+        return own.number
+
+    def input_changed(self) -> None:
+        used = self.chosen.job.datasets[0] if self.inputs else None
+        now = used and self.workspace.dataset_like(used.identity)
+        if used and now and (now.history is None or now.rates.digest != used.rates.digest):
+            self.message.say("warning", "The data have changed since this calibration. Calibrate again to use them.")
+        elif self.message.property("role") == "warning":
+            self.message.clear()
 
     def describe_input(self) -> str:
         dataset = self.chosen.job.datasets[0]

@@ -6,12 +6,14 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
+    QApplication,
     QBoxLayout,
     QComboBox,
     QFrame,
     QHBoxLayout,
     QLabel,
     QLayout,
+    QLineEdit,
     QPushButton,
     QScrollArea,
     QSizePolicy,
@@ -36,6 +38,7 @@ def button(text: str, act: Callable[[], object] | None = None, role: str = "", t
     own = QPushButton(text.replace("&", "&&"))
     own.setProperty("role", role)
     own.setToolTip(tooltip(tip))
+    own.setAutoDefault(True)  # so that Enter presses it
     if role == "link":
         own.setCursor(Qt.CursorShape.PointingHandCursor)
     if act:
@@ -116,6 +119,12 @@ def empty(layout: QLayout) -> None:
         if widget := item.widget():
             widget.hide()
             widget.deleteLater()
+
+
+def commit_typing() -> None:
+    """Finish the edit in the focused field, as leaving it would."""
+    if isinstance(editor := QApplication.focusWidget(), QLineEdit) and editor.isModified():
+        editor.editingFinished.emit()
 
 
 def restyle(widget: QWidget, name: str, value: str) -> None:

@@ -30,11 +30,13 @@ class ChartCard(QFrame):
         self.plot: Plot | None = None
         self.chooser, self._title = Choice(), label(role="heading")
         self._legend, self._readout = label(role="small"), label(role="small", wrap=False)
+        self._caption = label(role="small")
         self._legend.setTextFormat(Qt.TextFormat.RichText)
         self._readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.chooser.setAccessibleName("Chart shown")
         self.chooser.setMaximumWidth(260)
-        self.chooser.activated.connect(self._draw)
+        self._picked = ""  # by the user; it stays on show as results change
+        self.chooser.activated.connect(self._pick)
         self._tools = []
         for name, tip, act in (("copy", "Copy as an image", self.copy), ("save", "Save as an image", self._save)):
             tool = QToolButton()
@@ -46,15 +48,15 @@ class ChartCard(QFrame):
         header = row(self._title, self.chooser, None, *self._tools, spacing=2)
         header.setStretch(0, 20)
         header.setStretch(1, 20)
-        self._layout = stack(header, self._legend, self._readout, on=self, margin=10, spacing=2)
+        self._layout = stack(header, self._legend, self._readout, self._caption, None, on=self, margin=10, spacing=2)
         self._report = Report("", ())
         self._charts: list[Chart] = []
 
     def present(self, report: Report, charts: list[Chart]) -> None:
         """One chart, or a group of them to choose from."""
         self._report, self._charts = report, charts
-        titles, before = [shorten(chart.title, 70) for chart in charts], self.chooser.currentText()
-        self.chooser.fill(titles, titles.index(before) if before in titles else 0)
+        titles = [shorten(chart.title, 70) for chart in charts]
+        self.chooser.fill(titles, titles.index(self._picked) if self._picked in titles else 0)
         self._show_controls(True)
         self._draw()
 
@@ -63,6 +65,10 @@ class ChartCard(QFrame):
         self._title.setVisible(self.chooser.isHidden())
         for tool in self._tools:
             tool.setVisible(shown)
+
+    def _pick(self) -> None:
+        self._picked = self.chooser.currentText()
+        self._draw()
 
     def _draw(self) -> None:
         chart = self._charts[self.chooser.currentIndex()]
@@ -79,7 +85,9 @@ class ChartCard(QFrame):
         self.plot.setAccessibleName(chart.title)
         self.plot.draw(self._report, chart)
         entries = [_entry(chart, index) for index in range(len(chart.traces))]
-        self._legend.setText(" &nbsp; ".join(entries) or "Blue is positive, orange negative")
+        self._legend.setText(self.plot.heatmap.legend if self.plot.heatmap else " &nbsp; ".join(entries))
+        self._caption.setText(chart.caption)
+        self._caption.setVisible(bool(chart.caption))
 
     def image(self) -> QImage:
         """At twice the size on screen, with the title in place of the controls."""

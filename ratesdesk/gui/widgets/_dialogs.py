@@ -5,6 +5,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMessageBox, QPlainTextEdit, QWidget
 
+from ratesdesk.core._words import listing
 from ratesdesk.files._log import Logged
 from ratesdesk.gui.widgets._basics import STRETCH, button, label, row, stack
 
@@ -14,6 +15,12 @@ _Button = QMessageBox.StandardButton
 def ask_to_save(parent: QWidget) -> QMessageBox.StandardButton:
     buttons = _Button.Save | _Button.Discard | _Button.Cancel
     return QMessageBox.question(parent, "Unsaved work", "Save the changes to this project?", buttons, _Button.Save)
+
+
+def ask_to_stop(parent: QWidget, titles: list[str]) -> bool:
+    text = f"Work is still running: {listing(titles)}. Discard it?"
+    buttons = _Button.Discard | _Button.Cancel
+    return QMessageBox.question(parent, "Work in progress", text, buttons, _Button.Cancel) == _Button.Discard
 
 
 def choose_target(parent: QWidget, title: str, suggestion: Path, kind: str) -> Path | None:

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._settings import Field, Settings, fields_of
 from ratesdesk.gui.widgets._basics import Choice, button, label, restyle, row, stack, tooltip
+from ratesdesk.gui.widgets._multi_choice import MultiChoice
 
 S = TypeVar("S", bound=Settings)
 _LABEL_WIDTH = 104
@@ -25,6 +26,7 @@ class Form(QWidget, Generic[S]):
         self.fields = {field.name: field for field in fields_of(settings) if field.name not in without}
         self.others: dict[str, Any] = {f.name: f.default for f in fields_of(settings) if f.name in without}
         self.editors: dict[str, QWidget] = {}
+        self._rows: dict[str, tuple[QFormLayout, int]] = {}
         self._rare = QWidget()
         common, rare = QFormLayout(), QFormLayout(self._rare)
         for layout in (common, rare):
@@ -37,11 +39,16 @@ class Form(QWidget, Generic[S]):
         stack(common, self._more, self._rare, on=self, spacing=6)
         self._more.setVisible(rare.rowCount() > 0)
         self._unfold(False)
+        self.edited.connect(self._show_relevant)
         self.load(settings())
 
     def _add_row(self, layout: QFormLayout, field: Field) -> None:
         editor: QWidget
-        if field.choices or field.offers:
+        if field.many and (field.choices or field.offers):
+            editor = MultiChoice(field.blank)
+            editor.offer(field.choices or {})
+            editor.edited.connect(lambda: self.edited.emit(field.name))
+        elif field.choices or field.offers:
             editor = Choice()
             self._list(editor, field, field.choices or {})
             editor.activated.connect(lambda: self.edited.emit(field.name))
@@ -59,7 +66,21 @@ class Form(QWidget, Generic[S]):
         name.setMinimumHeight(editor.sizeHint().height())
         for widget in (name, editor):
             widget.setToolTip(tooltip(field.help + (" Written as YYYY-MM-DD." if field.is_date else "")))
+        self._rows[field.name] = layout, layout.rowCount()
         layout.addRow(name, row(editor, *([label(field.unit, "small", wrap=False)] if field.unit else [])))
+
+    def _show_relevant(self) -> None:
+        """A field with `when` shows while one of those values is chosen, or one of those fields is filled."""
+        chosen = set()
+        for name, editor in self.editors.items():
+            if isinstance(editor, Choice):
+                chosen.add(editor.currentData())
+            elif isinstance(editor, MultiChoice) and editor.values:
+                chosen.update((name, *editor.values))
+        for name, field in self.fields.items():
+            if field.when:
+                layout, number = self._rows[name]
+                layout.setRowVisible(number, bool(chosen.intersection(field.when)))
 
     def _finish(self, name: str) -> None:
         editor = self.editors[name]
@@ -82,7 +103,10 @@ class Form(QWidget, Generic[S]):
     def offer(self, kind: str, values: Sequence[str], *, blank: bool = True) -> None:
         """Fill the lists that come from the data, and keep each choice where it still exists."""
         for name, field in self.fields.items():
-            if field.offers == kind and isinstance(editor := self.editors[name], Choice):
+            editor = self.editors[name]
+            if field.offers == kind and isinstance(editor, MultiChoice):
+                editor.offer({value: value for value in values})
+            elif field.offers == kind and isinstance(editor, Choice):
                 chosen = editor.currentData()
                 self._list(editor, field, {value: value for value in values}, blank)
                 editor.setCurrentIndex(max(editor.findData(chosen), 0))
@@ -104,6 +128,8 @@ class Form(QWidget, Generic[S]):
         for name, editor in self.editors.items():
             if isinstance(editor, QLineEdit):
                 values[name] = self.fields[name].parse(editor.text())
+            elif isinstance(editor, MultiChoice):
+                values[name] = editor.values
             else:
                 values[name] = editor.currentData() if isinstance(editor, Choice) else editor.property("checked")
         return self._settings(**values)
@@ -119,12 +145,15 @@ class Form(QWidget, Generic[S]):
         elif isinstance(editor, QLineEdit):
             if not (editor.hasFocus() and editor.isModified()):  # never type over the user
                 editor.setText(self.fields[name].text(value))
+        elif isinstance(editor, MultiChoice):
+            editor.set(value)
         elif isinstance(editor, Choice):
             if value is not None and editor.findData(value) < 0:
                 editor.addItem(value, value)
             editor.setCurrentIndex(max(editor.findData(value), 0))
         else:
             editor.setProperty("checked", value)
+        self._show_relevant()
 
     def mark(self, names: Sequence[str | None] = (), level: str = "error") -> None:
         """Colour the fields at fault, and no others."""

@@ -6,15 +6,21 @@ from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
 from ratesdesk.core._resources import shipped
 from ratesdesk.gui.widgets._basics import row
 
+_FIRST = ("data", "curves", "calibration", "scenarios", "caps", "results", "projects")
+
 
 class Manual(QDialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("RatesDesk manual")
-        titled = ((path.read_text(encoding="utf-8").split("\n")[0], path) for path in shipped("docs").glob("*.md"))
-        titles, self._paths = zip(*sorted(titled), strict=True)
+        paths = shipped("docs").glob("*.md")
+        self._paths = sorted(
+            paths, key=lambda path: (_FIRST.index(path.stem) if path.stem in _FIRST else len(_FIRST), path)
+        )
+        titles = [path.read_text(encoding="utf-8").split("\n")[0] for path in self._paths]
         self._contents, self.browser = QListWidget(), QTextBrowser()
         self._contents.addItems([title.lstrip("# ") for title in titles])
+        self._contents.setSpacing(3)
         self._contents.setFixedWidth(190)
         self._contents.currentRowChanged.connect(self._show)
         self.browser.document().setDocumentMargin(16)

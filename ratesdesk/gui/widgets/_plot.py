@@ -14,27 +14,48 @@ from ratesdesk.core._palette import colour_of
 from ratesdesk.core._report import Chart, Column, Report, Table, Trace
 from ratesdesk.core._words import shorten
 from ratesdesk.gui._theme import colour
+from ratesdesk.gui.widgets._heatmap import HistoryMap, MatrixMap
 
 _SMOOTH_POINTS = 6_000  # beyond this in one chart, wide antialiased pens are too slow
 _DOWNSAMPLED_POINTS = 20_000
-_LABELLED_CELLS, _MOST_TICKS = 12, 16
+_SMALLEST_LOGGED = 1e-100
 
 
-def _numbers(column: Column) -> Floats:
-    return column.values.astype("datetime64[s]").astype(float) if column.kind == "date" else column.values.astype(float)
+def _numbers(column: Column, log: bool = False) -> Floats:
+    """Where a column's values lie on an axis: dates in seconds, and text by position."""
+    if column.kind in ("date", "text"):
+        return (
+            np.arange(len(column.values)) if column.kind == "text" else column.values.astype("datetime64[s]")
+        ).astype(float)
+    values = column.values.astype(float)
+    return np.log10(np.maximum(values, _SMALLEST_LOGGED)) if log else values
+
+
+def _reach(trace: Trace) -> float:
+    return 0.5 if trace.style == "bars" else 0.0
 
 
 def has_dates(report: Report, chart: Chart) -> bool:
-    return any(report.table(trace.table)[trace.x].kind == "date" for trace in chart.traces)
+    return bool(chart.heights) or any(report.table(trace.table)[trace.x].kind == "date" for trace in chart.traces)
+
+
+class _ValueAxis(pg.AxisItem):
+    """Can label logarithms. pyqtgraph's own log mode draws nine grid lines a decade, which hide the data."""
+
+    powers = False
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return [f"{10**value:.2g}" for value in values] if self.powers else super().tickStrings(values, scale, spacing)
 
 
 class Plot(pg.PlotWidget):
     hovered = Signal(str)
 
     def __init__(self, *, dates: bool) -> None:
-        axes = {"bottom": pg.DateAxisItem(utcOffset=0)} if dates else None
+        axes = {"left": _ValueAxis("left")} | ({"bottom": pg.DateAxisItem(utcOffset=0)} if dates else {})
         super().__init__(axisItems=axes, enableMenu=False)
         self.dates = dates
+        self.heatmap: HistoryMap | MatrixMap | None = None
         self._report, self._chart = Report("", ()), Chart("")
         self._marker = pg.InfiniteLine(angle=90)
         self.setToolTip("Drag to pan, Ctrl+wheel to zoom, double-click to reset.")
@@ -60,9 +81,14 @@ class Plot(pg.PlotWidget):
             axis.setTicks(None)
             axis.setZValue(-10)
         self.getAxis("left").setGrid(False if chart.heatmap else 255)
-        self.plotItem.invertY(bool(chart.heatmap))
+        self.getAxis("left").powers = chart.log_y
+        self.plotItem.invertY(False)
+        self.heatmap = None
         if chart.heatmap:
-            self._draw_heatmap(report.table(chart.heatmap))
+            table = report.table(chart.heatmap)
+            self.heatmap = (
+                HistoryMap(self.plotItem, table, chart.heights) if chart.heights else MatrixMap(self.plotItem, table)
+            )
         points = sum(len(report.table(trace.table)[trace.x].values[trace.span]) for trace in chart.traces)
         self.setAntialiasing(points < _SMOOTH_POINTS)
         for index, trace in enumerate(chart.traces):
@@ -73,14 +99,18 @@ class Plot(pg.PlotWidget):
         self.plotItem.enableAutoRange()
 
     def _draw_trace(self, table: Table, trace: Trace, ink: QColor, points: int) -> None:
-        x, y = (_numbers(table[key])[trace.span] for key in (trace.x, trace.y))
+        x, y = _numbers(table[trace.x])[trace.span], _numbers(table[trace.y], self._chart.log_y)[trace.span]
+        if table[trace.x].kind == "text":
+            self.getAxis("bottom").setTicks([list(enumerate(table[trace.x].cells()))])
         item: Any
         if trace.style == "band":
             ink.setAlpha(52)
             edges = pg.PlotCurveItem(x, y), pg.PlotCurveItem(x, _numbers(table[trace.upper or trace.y])[trace.span])
             item = pg.FillBetweenItem(*edges, brush=ink)
         elif trace.style == "points":
-            item = pg.ScatterPlotItem(x, y, size=8, brush=ink, pen=colour("surface"), antialias=True)
+            item = pg.ScatterPlotItem(
+                x, y, size=8 if len(x) < 60 else 5, brush=ink, pen=colour("surface"), antialias=True
+            )
         elif trace.style == "bars":
             item = pg.BarGraphItem(x=x, height=y, width=0.7 * np.diff(x).min(initial=1), brush=ink, pen=ink)
         else:
@@ -96,40 +126,22 @@ class Plot(pg.PlotWidget):
             item.setDownsampling(auto=True, method="peak")
             item.setClipToView(True)
 
-    def _draw_heatmap(self, table: Table) -> None:
-        names, *columns = table.columns
-        values = np.array([column.values for column in columns], dtype=float)
-        scale = pg.ColorMap([0, 0.5, 1], ["#E07B26", colour("surface"), "#2F6FDE"])
-        self.plotItem.addItem(pg.ImageItem(values, levels=(-1, 1), lut=scale.getLookupTable(nPts=201)))
-        for side, texts in (("bottom", [column.label for column in columns]), ("left", names.cells())):
-            ticks = [(index + 0.5, shorten(text, 12)) for index, text in enumerate(texts)]
-            self.getAxis(side).setTicks([ticks[:: 1 + len(ticks) // _MOST_TICKS]])
-        font = QApplication.font()
-        font.setPixelSize(10)
-        for (across, down), value in np.ndenumerate(values) if len(columns) <= _LABELLED_CELLS else ():
-            text = pg.TextItem(
-                columns[across].text(down), "white" if abs(value) > 0.7 else colour("text"), anchor=(0.5, 0.5)
-            )
-            text.setFont(font)
-            text.setPos(across + 0.5, down + 0.5)
-            self.plotItem.addItem(text, ignoreBounds=True)
-
     def readout(self, point: QPointF) -> str:
         """The values nearest to a point, given in the chart's own units."""
-        if self._chart.heatmap:
-            names, *columns = self._report.table(self._chart.heatmap).columns
-            if not (0 <= point.x() < len(columns) and 0 <= point.y() < len(names.values)):
-                return ""
-            own, down = columns[int(point.x())], int(point.y())
-            return f"{names.text(down)} and {own.label}: {own.text(down)}"
-        found = []
+        if self.heatmap:
+            return self.heatmap.readout(point)
+        found, has_lines = [], any(trace.style != "points" for trace in self._chart.traces)
         for trace in self._chart.traces:
             table = self._report.table(trace.table)
             x = _numbers(table[trace.x])[trace.span]
-            if len(x) and x.min() <= point.x() <= x.max() and trace.style != "points":
+            if (
+                len(x)
+                and x.min() - _reach(trace) <= point.x() <= x.max() + _reach(trace)
+                and (trace.style != "points" or not has_lines)
+            ):
                 row = int(np.argmin(np.abs(x - point.x()))) + (trace.span.start or 0)
                 if value := " to ".join(table[key].text(row) for key in (trace.y, trace.upper) if key):
-                    away = abs(float(table[trace.y].values[row]) - point.y())
+                    away = abs(_numbers(table[trace.y], self._chart.log_y)[row] - point.y())
                     found.append((away, table[trace.x].text(row), f"{shorten(trace.label, 20)} {value}"))
         nearest = sorted(found)[:3]
         return f"{nearest[0][1]}:  " + "  ·  ".join(own[2] for own in found if own in nearest) if found else ""

@@ -3,7 +3,7 @@
 The widgets are kept and refilled, so a result that follows a slider does not flicker.
 """
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QLabel, QTabBar, QWidget
 
 from ratesdesk.core._report import Chart, Report, Table, text_column
@@ -16,6 +16,8 @@ _FIGURES, _FIRST_WARNINGS, _TABLE_ROWS = 4, 2, 13
 
 
 class ReportView(QWidget):
+    date_chosen = Signal(str, object)  # a command, and the date to run it for
+
     def __init__(self) -> None:
         super().__init__()
         self.report = Report("", ())
@@ -35,10 +37,13 @@ class ReportView(QWidget):
         self._tables: tuple[Table, ...] = ()
         self.tabs, self.table = QTabBar(expanding=False), TableView()
         self.tabs.currentChanged.connect(self._show_table)
+        self.table.clicked.connect(self._open_row)
+        self.table.activated.connect(self._open_row)
+        self._table_hint = label("Click a date to see its curve.", "small")
         self._notes_heading = label("Notes", "heading")
 
         tables, body = frame(), QWidget()
-        stack(self.tabs, self.table, on=tables, margin=10, spacing=4)
+        stack(self.tabs, self._table_hint, self.table, on=tables, margin=10, spacing=4)
         figures = row(*(card for card, _, _ in self._figures))
         parts = (self.findings, figures, self.warnings, self._grid, tables, self._notes_heading, self._notes)
         stack(*parts, STRETCH, on=body, spacing=10).setContentsMargins(18, 0, 14, 14)
@@ -51,9 +56,8 @@ class ReportView(QWidget):
     def present(self, report: Report, next_step: str) -> None:
         alike = [table.name for table in report.tables] == [table.name for table in self.report.tables]
         self.report = report
-        facts = {fact.key: fact.text for fact in report.provenance}
         self.title.setText(report.title)
-        self._byline.setText(" · ".join(facts[key] for key in ("file", "selected") if key in facts))
+        self._byline.setText(report.byline)
         self.next_button.setText(f"{next_step}  →")
         self.next_button.setVisible(bool(next_step))
         self.findings.setText("\n".join(report.findings))
@@ -107,6 +111,12 @@ class ReportView(QWidget):
     def _show_table(self) -> None:
         self.table.present(self._tables[self.tabs.currentIndex()])
         self.table.setFixedHeight(self.table.height_for(_TABLE_ROWS))
+        self._table_hint.setVisible(bool(self.table.source.table.opens))
+
+    def _open_row(self, index: QModelIndex) -> None:
+        table = self.table.source.table
+        if table.opens and table.columns[index.column()].key == "date":
+            self.date_chosen.emit(table.opens, table["date"].values[self.table.source.order[index.row()]].item())
 
 
 def _provenance(report: Report) -> Table:

@@ -17,6 +17,7 @@ _Index = QModelIndex | QPersistentModelIndex
 _DISPLAY, _ALIGNMENT, _TOOLTIP, _BACKGROUND = (
     int(role) for role in (_Role.DisplayRole, _Role.TextAlignmentRole, _Role.ToolTipRole, _Role.BackgroundRole)
 )
+_FOREGROUND = int(_Role.ForegroundRole)
 _RIGHT, _LEFT = (int(side | _Align.AlignVCenter) for side in (_Align.AlignRight, _Align.AlignLeft))
 _HIGHLIGHT = QColor(47, 111, 222, 50)
 _ROW_HEIGHT, _WIDEST, _MOST_COPIED = 24, 420, 500_000
@@ -58,6 +59,8 @@ class TableModel(QAbstractTableModel):
             return tooltip(text)
         if role == _BACKGROUND and (index.row() == self.highlighted[0] or index.column() == self.highlighted[1]):
             return _HIGHLIGHT
+        if role == _FOREGROUND and self.table.opens and self.table.columns[index.column()].key == "date":
+            return QApplication.palette().link()
         return None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:

@@ -27,7 +27,7 @@ class Welcome(QWidget):
 
         listed = list(samples().values())
         self.open_button = button("Open a workbook…", self.open_requested.emit, "primary")
-        self.samples_button = button("Try the samples", partial(self.samples_chosen.emit, listed[::-1]))
+        self.samples_button = button("Try the samples", partial(self.samples_chosen.emit, listed[1::-1]))
         drop, invitation = frame("drop"), label("Drop a rate history here", "title")
         hint = label("An Excel workbook or CSV file, just as it comes. Or paste a range with Ctrl+V.", "muted")
         for own in (invitation, hint):
@@ -39,7 +39,7 @@ class Welcome(QWidget):
             cards.append(frame())
             link = button("Open this sample", partial(self.samples_chosen.emit, [sample]), "link")
             texts = label(sample.title, "heading"), label(sample.purpose), label(sample.origin, "small")
-            stack(*texts, STRETCH, link, on=cards[-1], margin=14, spacing=5)
+            stack(*texts, STRETCH, link, on=cards[-1], margin=12, spacing=5)
         shelf = row(*cards, spacing=12)
         for index in range(len(cards)):
             shelf.setStretch(index, 1)

@@ -1,15 +1,21 @@
-"""The interface that every curve shares."""
+"""The interfaces that every curve, and every method of fitting one, share."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ratesdesk.core._arrays import Floats
+from ratesdesk.quant.curves._schedule import payment_grid
+
+if TYPE_CHECKING:
+    from ratesdesk.quant.curves._instruments import Instruments
 
 
 class Curve(ABC):
-    """A discount curve. Times are in years; rates are continuously compounded decimals."""
+    """A discount curve. Times are in years; zero and forward rates are continuously compounded decimals."""
 
     @abstractmethod
     def log_discount(self, years: ArrayLike) -> Floats:
@@ -19,9 +25,74 @@ class Curve(ABC):
     def forward(self, years: ArrayLike) -> Floats:
         """The instantaneous forward rate."""
 
+    @property
+    def parameters(self) -> dict[str, float]:
+        """By name, for a method that has any."""
+        return {}
+
     def discount(self, years: ArrayLike) -> Floats:
         return np.exp(self.log_discount(years))
 
     def zero(self, years: ArrayLike) -> Floats:
         t = np.asarray(years, dtype=float)
-        return np.where(t > 0, -self.log_discount(t) / np.where(t > 0, t, 1), self.forward(t))
+        rates = -self.log_discount(t) / np.where(t > 0, t, 1)
+        return rates if (t > 0).all() else np.where(t > 0, rates, self.forward(t))
+
+    def par(self, years: ArrayLike, coupons: int = 2) -> Floats:
+        """The coupon rate at which a bond is worth 1, for maturities above zero."""
+        t = np.asarray(years, dtype=float)
+        times, accruals, ends = payment_grid(t.ravel(), np.full(t.size, 1 / coupons))
+        discount = self.discount(times)
+        return ((1 - discount[..., ends]) / (np.nan_to_num(discount) @ accruals.T)).reshape(
+            discount.shape[:-1] + t.shape
+        )
+
+
+class Curves(ABC):
+    """What a method returns: the curves of many dates at once. A date that it could not fit is NaN."""
+
+    @abstractmethod
+    def integral(self, times: Floats) -> Floats:
+        """∫f from 0, as (dates, times)."""
+
+    @abstractmethod
+    def forward(self, times: Floats) -> Floats:
+        """f, as (dates, times)."""
+
+    def parameters(self) -> dict[str, Floats]:
+        return {}
+
+
+class Method(ABC):
+    """A way of drawing a curve through quotes."""
+
+    _title: ClassVar[str]
+    _fewest: ClassVar[int] = 1  # quotes
+    _exact: ClassVar[bool] = True  # it reprices every quote
+
+    @abstractmethod
+    def _fit(self, instruments: "Instruments") -> Curves: ...
+
+
+class OneCurve(Curve):
+    """The only date of a batch."""
+
+    def __init__(self, curves: Curves) -> None:
+        self._curves = curves
+
+    def log_discount(self, years: ArrayLike) -> Floats:
+        return -_shaped(self._curves.integral, years)
+
+    def forward(self, years: ArrayLike) -> Floats:
+        return _shaped(self._curves.forward, years)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {name: float(values[0]) for name, values in self._curves.parameters().items()}
+
+
+def _shaped(function: Callable[[Floats], Floats], years: ArrayLike) -> Floats:
+    t = np.asarray(years, dtype=float)
+    if (t < 0).any():
+        raise ValueError("A curve starts at time 0.")
+    return function(t.ravel())[0].reshape(t.shape)

@@ -1,68 +1,71 @@
 """The maximum-smoothness forward curve (Adams and van Deventer 1994; van Deventer and Imai 1996)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import scipy
-from numpy.typing import ArrayLike
 
 from ratesdesk.core._arrays import Floats
 from ratesdesk.core._errors import InputError
-from ratesdesk.core._tenors import tenor_name
-from ratesdesk.quant.curves._curve import Curve
-from ratesdesk.quant.curves._quotes import Quotes
-
-_TOLERANCE = 1e-13  # in price, on a face value of 1
-_MOST_ITERATIONS = 50
+from ratesdesk.quant.curves._curve import Curves, Method
+from ratesdesk.quant.curves._exact import solve_knots
+from ratesdesk.quant.curves._instruments import Instruments
 
 
 @dataclass(frozen=True, eq=False)
-class _SplineCurve(Curve):
-    _integral: Any  # of the forward rate
-    _last: float
+class _Splines(Curves):
+    """I = ∫f is a quintic spline, linear in its values at the maturities and in f(0)."""
 
-    def log_discount(self, years: ArrayLike) -> Floats:
-        t = np.asarray(years, dtype=float)
-        inside = np.minimum(t, self._last)
-        return -self._integral(inside) - self.forward(self._last) * (t - inside)
+    basis: Any
+    last: float
+    knots: Floats
+    short_rate: float
 
-    def forward(self, years: ArrayLike) -> Floats:
-        return self._integral(np.minimum(years, self._last), 1)
+    def weights(self, times: Floats) -> Floats:
+        inside = np.minimum(times, self.last)
+        return self.basis(inside).T + np.outer(self.basis(self.last, 1), times - inside)
 
+    def integral(self, times: Floats) -> Floats:
+        weights = self.weights(times)
+        return self.knots @ weights[:-1] + self.short_rate * weights[-1]
 
-def _integral_spline(maturities: Floats, integrals: Floats) -> Any:
-    """The quintic spline through ∫f. Its derivative f is a quartic with three continuous derivatives.
-
-    The ends are f″(0) = f‴(0) = 0 and f′(T) = f‴(T) = 0.
-    """
-    zero = np.zeros(integrals.shape[1:])
-    ends = ([(3, zero), (4, zero)], [(2, zero), (4, zero)])
-    values = np.concatenate([zero[None], integrals])
-    return scipy.interpolate.make_interp_spline(np.append(0.0, maturities), values, k=5, bc_type=ends)
+    def forward(self, times: Floats) -> Floats:
+        weights = self.basis(np.minimum(times, self.last), 1).T
+        return self.knots @ weights[:-1] + self.short_rate * weights[-1]
 
 
-def fit_max_smoothness(quotes: Quotes) -> Curve:
+@dataclass(frozen=True, kw_only=True)
+class MaxSmoothness(Method):
     """The forward curve f with the least ∫f″² that reprices every quote; flat beyond the last one.
 
-    ∫f is linear in its values at the maturities, so Newton's method solves for those.
+    f is a quartic between maturities, with three continuous derivatives. At the start f″ = f‴ = 0; a known
+    `short_rate`, f(0), replaces f‴ = 0. At the end f‴ = 0, and `long_end` is "flat" (f′ = 0) or "free" (f″ = 0).
     """
-    maturities = quotes.maturities
-    times, amounts = quotes._cash_flows()
-    weights = _integral_spline(maturities, np.eye(len(maturities)))(times)
-    integrals = np.log1p(np.clip(quotes.rates, -0.5, 10)) * maturities
-    with np.errstate(all="ignore"):
-        errors = first_errors = amounts @ np.exp(-weights @ integrals) - 1
-        for _ in range(_MOST_ITERATIONS):
-            if np.abs(errors).max() < _TOLERANCE:
-                return _SplineCurve(_integral_spline(maturities, integrals), maturities[-1])
-            if not np.isfinite(errors).all():
-                break
-            step = np.linalg.lstsq((amounts * np.exp(-weights @ integrals)) @ weights, errors)[0]
-            integrals = integrals + step / max(1.0, np.abs(step).max())
-            errors = amounts @ np.exp(-weights @ integrals) - 1
-    worst = int(np.argmax(np.nan_to_num(np.abs(first_errors if np.isnan(errors).all() else errors), nan=np.inf)))
-    raise InputError(
-        f"No curve reprices these quotes. The worst is {tenor_name(maturities[worst])} at "
-        f"{quotes.rates[worst]:.4%}: check it, its neighbours and the unit."
-    )
+
+    long_end: str = "flat"
+    short_rate: float | None = None
+    _title = "Maximum smoothness"
+
+    def __post_init__(self) -> None:
+        if self.long_end not in ("flat", "free"):
+            raise InputError("The long end must be flat or free.", setting="long_end")
+
+    def _fit(self, instruments: Instruments) -> Curves:
+        maturities, size = instruments.maturities, len(instruments.maturities)
+        zero, unit = np.zeros(size + 1), np.eye(size + 1)
+        start = [(3, zero), (4, zero) if self.short_rate is None else (1, unit[-1])]
+        free = self.long_end == "free" and (size > 1 or self.short_rate is not None)  # one quote fixes no slope
+        ends = (start, [(3 if free else 2, zero), (4, zero)])
+        basis = scipy.interpolate.make_interp_spline(
+            np.append(0.0, maturities), np.vstack([zero, unit[:-1]]), k=5, bc_type=ends
+        )
+        splines = _Splines(basis, maturities[-1], np.empty((0, size)), self.short_rate or 0.0)
+        weights = splines.weights(instruments.times)
+
+        def with_short_rate(knots: Floats) -> Floats:
+            return knots @ weights[:-1] + splines.short_rate * weights[-1]
+
+        return replace(
+            splines, knots=solve_knots(instruments, weights[:-1], with_short_rate if self.short_rate else None)
+        )

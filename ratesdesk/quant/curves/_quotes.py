@@ -1,87 +1,83 @@
-"""Market quotes, and the cash flows that each stands for."""
+"""Market quotes, and the conventions that say what they mean."""
 
-import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ratesdesk.core._arrays import Floats, frozen
+from ratesdesk.core._arrays import Array, Floats, frozen
+from ratesdesk.core._day_counts import DAY_COUNTS
 from ratesdesk.core._errors import InputError
-from ratesdesk.core._tenors import tenor_name
+from ratesdesk.core._words import listing
 from ratesdesk.quant.curves._curve import Curve
-
-KINDS = ("par", "zero", "deposit")
-PERIODS_A_YEAR = {"annual": 1, "semiannual": 2, "quarterly": 4, "monthly": 12}
-COMPOUNDINGS = ("continuous", *PERIODS_A_YEAR, "simple")
+from ratesdesk.quant.curves._instruments import COMPOUNDINGS, KINDS, Conventions, Instruments
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class Quotes:
-    """Rates of one date, sorted by maturity.
+    """Rates by maturity for one date; or a row of them for each date of a history, NaN where not quoted.
 
-    A par quote is a bond worth 1 that pays `coupons` coupons a year, counted back from maturity, with a
-    short first period. A deposit pays simple interest at maturity. A zero rate follows `compounding`.
+    `kind` is one for all, or one a maturity. A `par` quote is a bond or swap worth 1 with `coupons` coupons
+    a year, counted back from maturity. Each is rate × accrual; if `effective`, the rate is first converted
+    from annual compounding (Vojtek, eq. 2.2). A `deposit` pays simple interest at maturity. A `zero` rate
+    follows `compounding`.
+
+    Without a day count, a period accrues its length in years. With `day_count` (par and zero) or
+    `deposit_day_count`, it accrues between unadjusted dates counted from `date`. Either way the curve's own
+    time counts a month as 1/12 year.
     """
 
     maturities: Floats
     rates: Floats
-    kind: str
-    coupons: int
-    compounding: str
+    kinds: Array
+    _conventions: Conventions
+    _dates: Array | None
 
     def __init__(
         self,
         maturities: ArrayLike,
         rates: ArrayLike,
         *,
-        kind: str = "par",
+        kind: str | Sequence[str] = "par",
         coupons: int = 2,
         compounding: str = "continuous",
+        effective: bool = False,
+        day_count: str | None = None,
+        deposit_day_count: str | None = None,
+        date: object = None,
     ) -> None:
-        years, values = np.asarray(maturities, dtype=float), np.asarray(rates, dtype=float)
-        if years.ndim != 1 or years.shape != values.shape or not len(years):
-            raise InputError("A curve needs at least one quote, and one rate for each maturity.")
-        if not (np.isfinite(years) & (years > 0)).all() or not np.isfinite(values).all():
-            raise InputError("Maturities must be above zero, and every rate must be a number.")
-        if kind not in KINDS or compounding not in COMPOUNDINGS or coupons < 1:
-            raise InputError(f"Kind must be one of {KINDS}, compounding one of {COMPOUNDINGS}, coupons 1+.")
-        order = np.argsort(years, kind="stable")
-        years, values = frozen(years[order]), frozen(values[order])
-        if len(repeated := years[1:][np.diff(years) < 1e-9]):
-            raise InputError(f"Two quotes have the maturity {tenor_name(repeated[0])}. Keep one of them.")
-        own = {"maturities": years, "rates": values, "kind": kind, "coupons": coupons}
-        self.__dict__.update(own, compounding=compounding)
+        years, values = frozen(maturities), frozen(rates)
+        kinds = frozen([kind] * years.size if isinstance(kind, str) else kind, object)
+        if years.ndim != 1 or not len(years) or values.ndim > 2 or not years.shape == values.shape[-1:] == kinds.shape:
+            raise InputError("A curve needs at least one quote, and one rate and kind for each maturity.")
+        if not (np.isfinite(years) & (years > 0)).all() or np.isinf(values).any():
+            raise InputError("Maturities must be above zero, and rates finite.")
+        if values.ndim == 1 and np.isnan(values).any():
+            raise InputError("Every rate must be a number.")
+        counts = [own for own in (day_count, deposit_day_count) if own]
+        for given, allowed in ((kinds, KINDS), ([compounding], COMPOUNDINGS), (counts, DAY_COUNTS)):
+            if unknown := set(given) - set(allowed):
+                raise InputError(f"'{min(unknown)}' is not one of {listing(allowed, 12, 'or')}.")
+        if coupons < 1 or (counts and 12 % coupons):
+            raise InputError(
+                "Coupons must be 1 or more a year; with a day count, 1, 2, 3, 4, 6 or 12.", setting="coupons"
+            )
+        dates = None if date is None else frozen(np.atleast_1d(np.asarray(date)), "datetime64[D]")
+        if counts and (dates is None or len(dates) != len(np.atleast_2d(values))):
+            raise InputError("A day count needs the date of each row of quotes.")
+        conventions = Conventions(coupons, compounding, effective, day_count, deposit_day_count)
+        self.__dict__.update(maturities=years, rates=values, kinds=kinds, _conventions=conventions, _dates=dates)
 
     def implied(self, curve: Curve) -> Floats:
-        """The quotes that `curve` gives, in the same conventions."""
-        if self.kind == "zero" and self.compounding != "simple":
-            zero = curve.zero(self.maturities)
-            periods = PERIODS_A_YEAR.get(self.compounding)
-            return periods * np.expm1(zero / periods) if periods else zero
-        times, accruals, principal = self._schedule()
-        discount = curve.discount(times)
-        return (1 - principal @ discount) / (accruals @ discount)
+        """The quotes that `curve` gives, in the same order and conventions."""
+        instruments = self._instruments(np.arange(len(np.atleast_2d(self.rates))), np.arange(len(self.kinds)))
+        integrals = np.atleast_2d(-curve.log_discount(instruments.times))
+        beyond = np.isnan(integrals[:, instruments.ends])  # a date of a history may stop short
+        implied = instruments.implied(np.nan_to_num(integrals))
+        return np.where(beyond, np.nan, implied).reshape(self.rates.shape)
 
-    def _cash_flows(self) -> tuple[Floats, Floats]:
-        """Payment times, and the amounts (quote by time) of instruments that are each worth 1."""
-        times, accruals, principal = self._schedule()
-        if self.kind != "zero" or self.compounding == "simple":
-            return times, principal + self.rates[:, None] * accruals
-        periods = PERIODS_A_YEAR.get(self.compounding)
-        with np.errstate(all="ignore"):  # an absurd rate becomes NaN, which the fit names
-            zero = periods * np.log1p(self.rates / periods) if periods else self.rates
-            return times, principal * np.exp(zero * self.maturities)[:, None]
-
-    def _schedule(self) -> tuple[Floats, Floats, Floats]:
-        payments = []
-        for maturity in self.maturities:
-            periods = math.ceil(maturity * self.coupons - 1e-9) if self.kind == "par" else 1
-            payments.append(maturity - np.arange(periods)[::-1] / self.coupons)
-        times, slots = np.unique(np.round(np.concatenate(payments), 12), return_inverse=True)
-        accruals, principal = np.zeros((2, len(payments), len(times)))
-        ends = np.cumsum([len(own) for own in payments])
-        for row, own in enumerate(np.split(slots, ends[:-1])):
-            accruals[row, own] = np.diff(payments[row], prepend=0)
-            principal[row, own[-1]] = 1
-        return times, accruals, principal
+    def _instruments(self, rows: Array, columns: Array) -> Instruments:
+        rates = np.atleast_2d(self.rates)[rows][:, columns]
+        dates = None if self._dates is None else self._dates[rows]
+        return Instruments.build(self.maturities[columns], self.kinds[columns], rates, dates, self._conventions)

@@ -1,0 +1,124 @@
+"""The settings that say what quotes mean and how a curve is fitted, shared by the analyses of curves."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ratesdesk.core._day_counts import DAY_COUNTS
+from ratesdesk.core._report import Note, info
+from ratesdesk.core._settings import Settings, setting
+from ratesdesk.quant import Bootstrap, MaxSmoothness, MonotoneConvex, NelsonSiegel, SmithWilson, Svensson
+from ratesdesk.quant.curves._curve import Method
+from ratesdesk.quant.curves._instruments import COMPOUNDINGS
+
+_CLASSES: dict[str, type[Method]] = {
+    "max-smoothness": MaxSmoothness,
+    "bootstrap": Bootstrap,
+    "monotone-convex": MonotoneConvex,
+    "nelson-siegel": NelsonSiegel,
+    "svensson": Svensson,
+    "smith-wilson": SmithWilson,
+}
+METHODS = {name: own._title for name, own in _CLASSES.items()}
+_SMOOTH, WILSON = ("max-smoothness",), ("smith-wilson",)
+
+
+@dataclass(frozen=True)
+class QuoteSettings(Settings):
+    quotes: str | None = setting(
+        None,
+        "Quotes are",
+        "What the rates are. If not given: par yields, or deposits where no tenor is over a year.",
+        choices={"par": "Par yields or swaps", "zero": "Zero rates", "deposit": "Deposits"},
+    )
+    compounding: str = setting(
+        "continuous",
+        "Compounding",
+        "The compounding of zero quotes.",
+        choices={name: name.capitalize() for name in COMPOUNDINGS},
+        when=("zero", "zeros"),
+    )
+    coupons: int = setting(2, "Coupons", "Coupons a year of par quotes.", unit="a year", bounds=(1, 12), advanced=True)
+    effective: bool = setting(
+        False, "Annual effective", "Par rates are stated with annual compounding, whatever the coupons.", advanced=True
+    )
+    day_count: str | None = setting(
+        None, "Day count", "For par and zero quotes.", choices=DAY_COUNTS, blank="Tenor in years", advanced=True
+    )
+    deposit_day_count: str | None = setting(
+        None, "For deposits", "The day count of deposits.", choices=DAY_COUNTS, blank="Tenor in years", advanced=True
+    )
+    deposits: tuple[str, ...] = setting(
+        (),
+        "But deposits at",
+        "Tenors that are deposits among other quotes.",
+        offers="series",
+        blank="None",
+        advanced=True,
+    )
+    zeros: tuple[str, ...] = setting(
+        (),
+        "But zeros at",
+        "Tenors that are zero rates among other quotes.",
+        offers="series",
+        blank="None",
+        advanced=True,
+    )
+
+
+@dataclass(frozen=True)
+class _Choice(Settings):
+    date: datetime.date | None = setting(None, "Date", "The date of the quotes.", blank="Last date")
+    method: str = setting("max-smoothness", "Method", "How the curve is drawn through the quotes.", choices=METHODS)
+
+
+@dataclass(frozen=True)
+class FitSettings(QuoteSettings, _Choice):
+    without: tuple[str, ...] = setting((), "Left out", "Quotes to leave out of the fit.", blank="None")
+    ufr: float = setting(
+        3.45, "UFR", "The ultimate forward rate, compounded annually.", unit="%", bounds=(-5, 30), when=WILSON
+    )
+    last_liquid: float | None = setting(
+        None,
+        "Last liquid point",
+        "Smith-Wilson uses no quote beyond this.",
+        unit="years",
+        bounds=(0.1, 200),
+        blank="Last quote",
+        when=WILSON,
+    )
+    alpha: float | None = setting(
+        None,
+        "Alpha",
+        "The speed of convergence to the UFR. If not given, the least from 0.05 that meets EIOPA's 1 bp rule.",
+        bounds=(0.01, 1.5),
+        when=WILSON,
+    )
+    long_end: str = setting(
+        "flat",
+        "Long end",
+        "Whether the smoothest forward curve must be flat at the last quote.",
+        choices={"flat": "Flat", "free": "Free slope"},
+        when=_SMOOTH,
+        advanced=True,
+    )
+    short_rate: float | None = setting(
+        None,
+        "Short rate",
+        "A known instantaneous rate, continuously compounded, at which the smoothest forward curve must start.",
+        unit="%",
+        bounds=(-10, 100),
+        blank="Free",
+        when=_SMOOTH,
+        advanced=True,
+    )
+
+    def build(self, method: str) -> Method:
+        if method in _SMOOTH:
+            short_rate = None if self.short_rate is None else self.short_rate / 100
+            return MaxSmoothness(long_end=self.long_end, short_rate=short_rate)
+        return SmithWilson(ufr=self.ufr / 100, alpha=self.alpha) if method in WILSON else _CLASSES[method]()
+
+    def method_notes(self, methods: Sequence[str]) -> list[Note]:
+        text = f"Smith-Wilson tends to a UFR of {self.ufr:g}%. That is your assumption, not an estimate."
+        return [info(text, "ufr")] if WILSON[0] in methods else []

@@ -1,0 +1,49 @@
+"""A field in which several values can be ticked."""
+
+from collections.abc import Mapping, Sequence
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction, QResizeEvent
+from PySide6.QtWidgets import QMenu, QPushButton, QSizePolicy
+
+
+class MultiChoice(QPushButton):
+    edited = Signal()
+
+    def __init__(self, blank: str) -> None:
+        super().__init__()
+        self._blank = blank
+        self._menu = QMenu(self)
+        self._menu.triggered.connect(self._toggle)
+        self.setMenu(self._menu)
+        self.setProperty("role", "field")
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._choices: Mapping[str, str] = {}
+        self.values: tuple[str, ...] = ()
+
+    def offer(self, choices: Mapping[str, str]) -> None:
+        """Ticked values that are no longer offered are dropped."""
+        self._choices = choices
+        self._menu.clear()
+        for value, text in choices.items():
+            action = self._menu.addAction(text.replace("&", "&&"))
+            action.setCheckable(True)
+            action.setData(value)
+        self.setEnabled(bool(choices))
+        self.set([value for value in self.values if value in choices])
+
+    def set(self, values: Sequence[str]) -> None:
+        self.values = tuple(values)
+        for action in self._menu.actions():
+            action.setChecked(action.data() in values)
+        text = ", ".join(self._choices.get(value, value) for value in values) or self._blank
+        self.setText(
+            self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.width() - 32).replace("&", "&&")
+        )
+
+    def _toggle(self, _: QAction) -> None:
+        self.set([action.data() for action in self._menu.actions() if action.isChecked()])
+        self.edited.emit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.set(self.values)

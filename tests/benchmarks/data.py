@@ -1,0 +1,18 @@
+from pathlib import Path
+
+from tests.helpers import read
+
+
+class Absent(Exception):
+    pass
+
+
+def shared_file(name):
+    path = Path(__file__).resolve().parents[3] / "shared" / "data" / "rates" / name
+    if not path.exists():
+        raise Absent(f"{name} is third-party data, expected under ../shared/data")
+    return path
+
+
+def shared_history(name):
+    return read(shared_file(name)).history

@@ -1,0 +1,69 @@
+from PySide6.QtCore import Qt
+
+from ratesdesk.analyses._samples import samples
+from tests.gui.drawn import assert_drawn
+
+
+def curves(desk):
+    desk.click(desk.window.welcome.samples_button)
+    return desk.go("curves")
+
+
+def test_overlays_and_ticks_act_at_once(desk):
+    panel = curves(desk)
+    desk.click(panel.run_button)
+    next(own for own in panel.form.editors["compare"].menu().actions() if own.text() == "Svensson").trigger()
+    desk.type(panel.form, "compare_dates", "2006-06-30")
+    panel.quotes.item(4).setCheckState(Qt.CheckState.Unchecked)
+    desk.idle()
+    report = desk.view.report
+    labels = ["2018-12-31, Maximum smoothness", "Svensson", "2006-06-30", "With every quote"]
+    assert report.table("comparison")["curve"].cells() == labels
+    assert report.table("comparison")["quotes"].cells() == [8, 8, 8, 9]
+    assert [error != 0 for error in report.table("fit")["error_bp"].cells()] == [index == 4 for index in range(9)]
+    assert len(desk.workspace.project.runs) == 4  # one live result beside the first
+    for title in ("Zero rates", "Par rates", "Discount factors", "Forward rates"):
+        desk.pick(desk.view.cards[0].chooser, title)
+        assert_drawn(desk, on_top=True)
+
+
+def test_settings_show_only_where_they_matter(desk):
+    panel = curves(desk)
+    assert not panel.form.editors["ufr"].isVisible()
+    desk.pick(panel.form.editors["method"], "Smith-Wilson")
+    assert panel.form.editors["ufr"].isVisible()
+    desk.click(panel.run_button)
+    assert desk.view.report.table("curve")["years"].cells()[-1] == 70
+
+
+def test_the_history_draws_and_its_worst_date_is_a_click_away(desk):
+    panel = curves(desk)
+    desk.pick(panel.method, "The whole history")
+    desk.pick(panel.form.editors["method"], "Monotone convex")
+    desk.click(panel.run_button)
+    for card in desk.view.cards:
+        for index in range(card.chooser.count()):
+            desk.pick(card.chooser, card.chooser.itemText(index))
+    assert_drawn(desk, on_top=True)
+    worst, table = desk.view.report.table("worst"), desk.view.table
+    desk.qtbot.mouseClick(
+        table.viewport(), Qt.MouseButton.LeftButton, pos=table.visualRect(table.source.index(0, 0)).center()
+    )
+    desk.idle()
+    assert (desk.title, panel.form.value().method) == (f"Yield curve on {worst['date'].text(0)}", "monotone-convex")
+    assert desk.view.report.table("comparison")["smoothness"].text(0) == worst["smoothness"].text(0)
+
+
+def test_entry_from_a_typed_hazard_and_from_the_sample(desk):
+    panel = desk.go("curves")
+    desk.pick(panel.method, "Currency-union entry")
+    desk.type(panel.form, "hazard", "0.2")
+    desk.click(panel.run_button)
+    assert "63%" in desk.view.findings.text()
+    panel.form.set("hazard", None)
+    desk.window.welcome.samples_chosen.emit([samples()["treasury"], samples()["union"]])
+    desk.idle()
+    desk.click(desk.go("curves").run_button)
+    assert [own.name.split()[-1] for own in desk.workspace.shown.job.datasets] == ["Candidate", "Anchor"]
+    assert "hazard of entry of 0.25" in desk.view.findings.text()
+    assert_drawn(desk, on_top=True)
