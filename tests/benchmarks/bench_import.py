@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 import xlsxwriter
 
-# Each reading has a process of its own, so that its peak memory can be measured.
+# Each reading has a process of its own, so that its peak memory can be measured (Linux only).
 MEASURE = """
-import json, resource, sys, time
+import json, sys, time
 {imports}
-peak = lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+peak = lambda: next(int(line.split()[1]) for line in open("/proc/self/status") if "VmHWM" in line) / 1024
 before, start = peak(), time.perf_counter()
 {work}
 print(json.dumps([time.perf_counter() - start, peak() - before, shape]))

@@ -22,6 +22,14 @@ def solve_batch(matrices: Array, vectors: Array) -> Array:
         return np.where(singular[:, None], np.nan, np.linalg.solve(regular, vectors[..., None])[..., 0])
 
 
+def _substitute(matrices: Array, vectors: Array) -> Array:
+    """`solve_batch` where no quote moves the curve before the one ahead of it, so the matrices are triangular."""
+    solution = np.zeros(vectors.shape)
+    for i in range(vectors.shape[1]):
+        solution[:, i] = (vectors[:, i] - np.einsum("dj,dj->d", matrices[:, i], solution)) / matrices[:, i, i]
+    return solution
+
+
 def solve_knots(
     instruments: Instruments, weights: Floats, interpolate: Callable[[Floats], Floats] | None = None
 ) -> Floats:
@@ -38,6 +46,8 @@ def solve_knots(
     diagonal = np.arange(size)
     # With accruals that all dates share, every Jacobian comes from one matrix product.
     products = (instruments.accruals[0][:, None] * weights).reshape(size * size, -1).T
+
+    triangular = not (weights * (np.arange(weights.shape[1]) <= np.append(-1, instruments.ends[:-1])[:, None])).any()
 
     def prices(knots: Floats) -> tuple[Floats, Floats]:
         discount = np.exp(-(interpolate(knots) if interpolate else knots @ weights))
@@ -63,7 +73,7 @@ def solve_knots(
                 jacobian = (instruments.accruals * discount[:, None]) @ weights.T
             jacobian *= coupons[:, :, None]
             jacobian[:, diagonal, diagonal] += redemption * discount[:, instruments.ends]
-        step = solve_batch(jacobian, price - 1)
+        step = (_substitute if triangular and iteration < _PATIENCE else solve_batch)(jacobian, price - 1)
         knots = knots + step / np.maximum(np.abs(step).max(axis=1, keepdims=True), 1)
     return solved
 

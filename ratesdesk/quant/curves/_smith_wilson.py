@@ -87,7 +87,12 @@ class SmithWilson(Method):
         return self._curves(flows, instruments.times, alpha)
 
     def _curves(self, flows: Floats, times: Floats, alpha: Floats) -> _WilsonCurves:
-        kernel = _wilson(alpha, times, flows, times) @ flows.transpose(0, 2, 1)
+        if (alpha == alpha[0]).all():  # one H serves every date
+            shared = _wilson(alpha[:1], times, np.eye(len(times))[None], times)[0]
+            spread = (flows.reshape(-1, len(times)) @ shared).reshape(flows.shape)
+        else:
+            spread = _wilson(alpha, times, flows, times)
+        kernel = spread @ flows.transpose(0, 2, 1)
         shares = solve_batch(kernel, 1 - flows.sum(axis=2))
         return _WilsonCurves(float(np.log1p(self.ufr)), alpha, times, (shares[:, None] @ flows)[:, 0])
 

@@ -18,7 +18,7 @@ from ratesdesk.quant.curves._instruments import Instruments
 
 _GRID = 60
 # Many basins get a few steps, since a coarse grid misjudges narrow valleys; the best then go on to the end.
-_BASINS, _FIRST_STEPS, _FINALISTS, _MOST_STEPS = 10, 4, 3, 40
+_BASINS, _FIRST_STEPS, _FINALISTS, _MOST_STEPS = 12, 6, 3, 60
 _APART = 0.02  # in ln τ. Equal decay times make two betas infinite
 _SHORTEST, _LONGEST = 0.25, 4.0  # τ, as multiples of the first and last maturities
 
