@@ -15,7 +15,7 @@ from ratesdesk.analyses._models import MODELS
 from ratesdesk.analyses._registry import ANALYSES, run_job
 from ratesdesk.analyses._rerun import rerun
 from ratesdesk.analyses._samples import main_job
-from ratesdesk.core._dataset import Dataset
+from ratesdesk.core._dataset import Dataset, share_columns
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._import_options import ImportOptions
 from ratesdesk.core._progress import Progress
@@ -119,11 +119,13 @@ def _parser() -> argparse.ArgumentParser:
 
     for analysis in ANALYSES.values():
         own = command(analysis.command, analysis.summary, handler=_run_analysis, analysis=analysis)
+        fewest = len(analysis.inputs) if analysis.fewest_inputs is None else analysis.fewest_inputs
         for number, role in enumerate(analysis.inputs):
-            shape: dict[str, Any] = {"nargs": "?"} if analysis.data_unless else {}
+            shape: dict[str, Any] = {"nargs": "?"} if number >= fewest else {}
             own.add_argument(_FILES[number], metavar="FILE", help=f"{role}: a workbook or delimited text", **shape)
         if len(analysis.inputs) > 1:
             own.add_argument("--second-sheet", metavar="SHEET", help="the sheet of the second FILE, if not --sheet")
+            own.add_argument("--second-aggregate", choices=("last", "mean"), help="the same for --aggregate")
         _add_output(own)
         own.add_argument("--project", metavar=f"X{SUFFIX}", help="add the run to this project, or start it")
         _add_settings(own, "settings", analysis.settings)
@@ -131,8 +133,9 @@ def _parser() -> argparse.ArgumentParser:
             own.add_argument("--model", choices=MODELS, default="log-ou", help="the model to calibrate first")
             for model in MODELS.values():
                 _add_settings(own, f"calibrating {model.command}", model.settings)
-        _add_settings(own, "choosing data", Selection)
-        _add_settings(own, "reading the file", ImportOptions)
+        if analysis.inputs:
+            _add_settings(own, "choosing data", Selection)
+            _add_settings(own, "reading the file", ImportOptions)
 
     own = command("rerun", "Repeat a project's saved runs, and report any difference.", handler=_run_again)
     own.add_argument("file", metavar="FILE", help="a project")
@@ -151,6 +154,8 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
 def _add_settings(parser: argparse.ArgumentParser, title: str, settings: type[Settings]) -> None:
     group = parser.add_argument_group(title)
     for field in fields_of(settings):
+        if field.flag in parser._option_string_actions:
+            continue  # models share some options
         default = (
             field.blank.lower() if field.default in (None, ()) else f"{field.text(field.default)} {field.unit}".strip()
         )
@@ -178,15 +183,29 @@ def _files(options: argparse.Namespace) -> list[str]:
 
 
 def _read_files(options: argparse.Namespace, progress: Progress) -> tuple[Dataset, ...]:
-    selection, choices = _given(options, Selection), _given(options, ImportOptions)
     datasets: list[Dataset] = []
     for file in _files(options):
         if is_project(file):
             raise InputError(f"{file} is a project. Open it in the window, or use 'ratesdesk rerun'.")
-        if datasets and options.second_sheet:
-            choices = replace(choices, sheet=options.second_sheet)
+        selection, choices = _given(options, Selection), _given(options, ImportOptions)
+        if datasets:
+            choices = replace(choices, sheet=options.second_sheet or choices.sheet)
+            selection = replace(selection, aggregate=options.second_aggregate or selection.aggregate)
         datasets.append(replace(read_dataset(file_source(file), choices, progress), selection=selection))
-    return tuple(datasets)
+    return share_columns(datasets)
+
+
+def _calibrating(options: argparse.Namespace, datasets: tuple[Dataset, ...]) -> Job:
+    model = MODELS[options.model]
+    own = {field.name for field in fields_of(model.settings)}
+    for field in (field for other in MODELS.values() for field in fields_of(other.settings)):
+        if field.name not in own and getattr(options, field.name) is not None:
+            raise InputError(f"{field.flag} is not an option of the model {model.command}.")
+    if not min(1, len(model.inputs)) <= len(datasets) <= len(model.inputs):
+        raise InputError(
+            f"The model {model.command} takes {('no FILE', 'one FILE', 'one FILE or two')[len(model.inputs)]}."
+        )
+    return Job(model.command, datasets, _given(options, model.settings).to_plain())
 
 
 def _run_analysis(options: argparse.Namespace) -> int:
@@ -199,7 +218,7 @@ def _run_analysis(options: argparse.Namespace) -> int:
 
     done, calibration = [], None
     if analysis.needs_calibration:
-        job = Job(options.model, datasets, _given(options, MODELS[options.model].settings).to_plain())
+        job = _calibrating(options, datasets)
         done.append((job, run_job(job, progress)))
         calibration = done[0][1].calibration
     job = Job(analysis.command, datasets, settings, calibration)

@@ -23,6 +23,7 @@ class Analysis:
     restore: Callable[[Calibration], RateModel] | None = None
     needs_calibration: bool = False
     inputs: tuple[str, ...] = ("Data",)  # a name for each dataset that it takes
+    fewest_inputs: int | None = None  # where some may be left out
     data_unless: str | None = None  # a setting that, where it is given, makes the datasets unnecessary
 
 
@@ -33,4 +34,4 @@ class Section(NamedTuple):
     charts: tuple[Chart, ...] = ()
     notes: tuple[Note, ...] = ()
     finding: str = ""
-    figure: Figure | None = None
+    figures: tuple[Figure, ...] = ()

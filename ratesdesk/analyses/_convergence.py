@@ -17,7 +17,7 @@ from ratesdesk.core._project import Job
 from ratesdesk.core._report import Chart, Figure, Note, Report, Table, Trace, column, info, text_column, warning
 from ratesdesk.core._settings import Settings, setting
 from ratesdesk.core._tenors import tenor_name
-from ratesdesk.core._words import count
+from ratesdesk.core._words import count, listing
 from ratesdesk.quant import Bootstrap, entry_probability
 from ratesdesk.quant.convergence._hazard import EntryFit, fit_both_stages
 
@@ -115,15 +115,17 @@ def _spreads(job: Job, settings: ConvergenceSettings, progress: Progress) -> _Sp
     dates, *rows = np.intersect1d(markets[0].rates.dates, markets[1].rates.dates, return_indices=True)
     if not len(dates):
         raise InputError("The two histories have no date in common. Check their dates and frequencies.")
-    reach = min(_HORIZON, *(market.rates.tenors[-1] for market in markets))
-    maturities, years = (
-        np.unique(markets[0].rates.tenors[markets[0].rates.tenors <= reach]),
-        np.arange(int(reach) + 1.0),
-    )
+    # Only tenors that both quote: interpolating one curve would put its own shape into the spread.
+    maturities = np.intersect1d(markets[0].rates.tenors, markets[1].rates.tenors)
+    if len(maturities := maturities[maturities <= _HORIZON]) < 3:
+        shared = listing(map(tenor_name, maturities)) or "none"
+        raise InputError(f"The two histories need three tenors in common, up to 10 years. They have {shared}.")
+    years = np.arange(int(maturities[-1]) + 1.0)
     notes, zeros, forwards = [], [], []
     for market, own in zip(markets, rows, strict=True):
         curves = market.fit_all(slice(None), market.rates.tenors > 0, Bootstrap(), progress.part(0, 0.2))
-        zeros.append(curves.zero(maturities)[own])
+        quoted = ~np.isnan(market.rates.values) @ (market.rates.tenors[:, None] == maturities)
+        zeros.append(np.where(quoted, curves.zero(maturities), np.nan)[own])
         forwards.append(np.expm1(-np.diff(curves.log_discount(years)[own])))  # eq. 2.8 with v = 1
         named = (replace(n, text=f"{market.dataset.name}: {n.text}") for n in data_notes(market.dataset, market.rates))
         notes += [*market.failure_notes(curves), *market.notes, *named]
@@ -167,11 +169,10 @@ def _entry(settings: ConvergenceSettings, hazard: float, error: float | None) ->
 
     finding = f"Entry within five years has a probability of {chance(hazard, [5])[0]:.0%}"
     finding += f", and is as likely as not within {wait + np.log(2) / hazard:.1f} years." if hazard > 0.01 else "."
-    if settings.survey:
-        if (until := _years_to(settings.survey, settings)) < 0:
-            raise InputError(
-                f"The survey date is before {settings.date}, from which the years are counted.", setting="survey"
-            )
+    notes = []
+    if (until := _years_to(settings.survey, settings)) < 0:
+        notes.append(warning(f"The survey date is before {settings.date}, so it is not shown.", "survey"))
+    elif settings.survey:
         own = chance(hazard, [until])
         survey = (
             column("date", "Survey date", [np.datetime64(settings.survey)]),
@@ -182,10 +183,10 @@ def _entry(settings: ConvergenceSettings, hazard: float, error: float | None) ->
         finding += f" By the survey's date, {settings.survey}, it is {own[0]:.0%}."
     start = f" from {settings.date}" if settings.date else ""
     chart = Chart("Probability of entry", f"Years{start}", "Probability", tuple(traces))
-    note = info(
-        "These probabilities are implied by prices, so they include any premium for risk. The hazard is constant."
-    )
-    return Section(tuple(tables), (chart,), (note,), finding)
+    if error is not None:
+        text = "Any narrowing of long spreads is read as entry, so this has meaning only for a real candidate."
+        notes.append(info(f"{text} The probabilities are implied by prices, and include any premium for risk."))
+    return Section(tuple(tables), (chart,), tuple(notes), finding)
 
 
 def _chances(entry: Section) -> list[Figure]:
@@ -261,6 +262,10 @@ def _model(spreads: _Spreads, fit: EntryFit) -> Section:
             "that mature before entry is possible."
         )
     ]
+    if max(map(abs, model.level)) > 0.1:
+        notes.append(
+            warning("A level of the stand-alone model is beyond 10%, which is implausible. Distrust the hazard.")
+        )
     if fit.model_at_bound:
         notes.append(
             warning("A speed or level of the stand-alone model is at its limit, so the standard errors are rough.")
@@ -287,5 +292,6 @@ CONVERGENCE = Analysis(
     ConvergenceSettings,
     _run,
     inputs=("Candidate currency", "Anchor currency"),
+    fewest_inputs=0,
     data_unless="hazard",
 )

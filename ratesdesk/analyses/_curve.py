@@ -7,7 +7,7 @@ import numpy as np
 
 from ratesdesk.analyses._analysis import Analysis
 from ratesdesk.analyses._curve_settings import METHODS, FitSettings
-from ratesdesk.analyses._curve_tables import Fit, charts, tables
+from ratesdesk.analyses._curve_tables import LARGE_MISS, Fit, charts, swings_wildly, tables
 from ratesdesk.analyses._data_notes import data_notes
 from ratesdesk.analyses._market import Market, market_of
 from ratesdesk.core._arrays import Floats, percent
@@ -67,8 +67,8 @@ def _run(job: Job, settings: CurveSettings, progress: Progress) -> Report:
         notes.append(info(f"Left out of the fit, and priced on the curve: {listing(names[main.quoted][~main.used])}."))
     if main.reach > main.tenors[main.used][-1]:
         notes.append(info(f"Beyond {tenor_name(main.tenors[main.used][-1])} the curve is extrapolated."))
-    every = tables(fits, settings.coupons)
-    forwards = every[-1]["forward_pct"].values[every[-1]["curve"].values == main.label]
+    every = tables(fits)
+    forwards = percent(main.curve.forward(np.linspace(0, main.tenors[main.used][-1], 400)))
     notes += [*_doubts(main, forwards), *market.notes, *settings.method_notes([settings.method, *settings.compare])]
     notes.append(info("Zero and forward rates are continuous; forwards are instantaneous. A month is 1/12 year."))
     for own in dict.fromkeys(fit.row for fit in fits):
@@ -80,12 +80,13 @@ def _run(job: Job, settings: CurveSettings, progress: Progress) -> Report:
     how = (
         f"reprices all {quotes}"
         if main.exact
-        else f"misses the {quotes} by {np.sqrt(np.mean(errors**2)):.1f} bp on average"
+        else f"fits the {quotes} with an RMS error of {np.sqrt(np.mean(errors**2)):.1f} bp"
     )
+    way = "go" if abs(long - short) < 0.01 else "rise" if long > short else "fall"
     return Report(
         f"Yield curve on {main.date}",
         (
-            f"Zero rates {'rise' if long >= short else 'fall'} from {short:.2f}% at {first} to {long:.2f}% at {last}, "
+            f"Zero rates {way} from {short:.2f}% at {first} to {long:.2f}% at {last}, "
             f"and forward rates lie between {forwards.min():.2f}% and {forwards.max():.2f}%. "
             f"{METHODS[settings.method]} {how}.",
         ),
@@ -156,14 +157,14 @@ def _fit(market: Market, settings: CurveSettings, row: int, name: str, label: st
 
 def _doubts(fit: Fit, forwards: Floats) -> list[Note]:
     notes, quoted = [], percent(fit.quotes.rates[fit.used])
-    if np.ptp(forwards) > max(4, 6 * np.ptp(quoted)):
+    if swings_wildly(forwards, quoted):
         text = f"Forward rates swing from {forwards.min():.2f}% to {forwards.max():.2f}%, far more than the quotes."
         notes.append(warning(f"{text} Look for a bad quote, or use fewer tenors or another method."))
     betas = [abs(value) for name, value in fit.curve.parameters.items() if name.startswith("beta")]
     if betas and max(betas) > 1:
         text = "The betas are large and offset each other: the quotes fix the curve, but not its parameters."
         notes.append(warning(f"{text} Do not interpret them, or extend the curve beyond the quotes."))
-    if not fit.exact and (worst := np.abs(fit.errors_bp[fit.used])).max() > 25:
+    if not fit.exact and (worst := np.abs(fit.errors_bp[fit.used])).max() > LARGE_MISS:
         tenor = tenor_name(fit.tenors[fit.used][np.argmax(worst)])
         notes.append(warning(f"The curve misses the {tenor} quote by {worst.max():.0f} bp. Check it, or fit exactly."))
     return notes

@@ -7,10 +7,11 @@ from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._report import Chart, Column, Figure, Table, Trace, column, info, text_column, warning
+from ratesdesk.core._tenors import tenor_name
 from ratesdesk.core._words import count
 from ratesdesk.quant._normality import MOST_FOR_SHAPIRO, Normality, normality
 from ratesdesk.quant.curves import _diagnostics as diagnostics
-from ratesdesk.quant.curves._diagnostics import GROUP, QUARTER
+from ratesdesk.quant.curves._diagnostics import GROUP, HOLDING_DAYS, QUARTER
 
 _YEARS = "Maturity (years)"
 _TESTS = ("Shapiro-Wilk", "Shapiro-Francia", "Skewness-kurtosis")
@@ -21,7 +22,7 @@ def _maturities(quarters: Array) -> Column:
     return column("years", _YEARS, (quarters + 1) * QUARTER, 2)
 
 
-def components(changes: Floats) -> Section:
+def components(dates: Array, changes: Floats) -> Section:
     found = diagnostics.principal_components(changes)
     shares = found.shares[:_COMPONENTS] if found else np.empty(0)
     columns = (
@@ -34,11 +35,14 @@ def components(changes: Floats) -> Section:
     if found is None:
         text = "There are no principal components: they need 30 dates whose curve has changed 91 days later."
         return Section((table,), notes=(warning(text),))
+    used = dates[np.isfinite(changes[:, found.quarters[-1]])]
+    periods = int(np.ptp(used).astype(int)) // HOLDING_DAYS + 1
+    thin = warning(f"The principal components rest on only {count(periods, 'separate quarter')}. Use a longer history.")
     needed = int(np.searchsorted(np.cumsum(found.shares), 0.99)) + 1
     loadings = [column(f"pc{i}", f"Component {i}", own, 4) for i, own in enumerate(found.loadings[:_LOADINGS], start=1)]
     basis = (
-        f"On the correlations of 91-day changes in forwards out to {(found.quarters[-1] + 1) * QUARTER:g} "
-        f"years, over {found.dates:,} dates."
+        f"On the correlations of 91-day changes in forwards out to {tenor_name((found.quarters[-1] + 1) * QUARTER)}, "
+        f"over {found.dates:,} dates."
     )
     return Section(
         (table, Table("loadings", "Loadings", (_maturities(found.quarters), *loadings), main=False)),
@@ -60,10 +64,11 @@ def components(changes: Floats) -> Section:
                 caption="How each component moves the forward curve.",
             ),
         ),
+        (thin,) if periods < 12 else (),
         finding=(
-            f"One factor explains {shares[0]:.0%} of the moves in forward rates, and it takes {needed} to reach 99%."
+            f"One factor explains {shares[0]:.1%} of the moves in forward rates, and it takes {needed} to reach 99%."
         ),
-        figure=Figure("Factors for 99%", str(needed)),
+        figures=(Figure("Factors for 99%", str(needed)),),
     )
 
 
@@ -106,7 +111,7 @@ def humps_and_shifts(zeros: Floats) -> Section:
             ),
         ),
         finding=twists,
-        figure=Figure("Twists", f"{shares[-1]:.0f}%"),
+        figures=(Figure("Twists", f"{shares[-1]:.0f}%"),),
     )
 
 
@@ -155,9 +160,7 @@ def negative_rates(forwards: Floats, changes: Floats) -> Section:
         f"Some forward was negative on {count(negative, 'date')}." if negative else "No forward was ever negative."
     )
     if (both := np.isfinite(below) & (above > 0)).any():
-        caption += (
-            f" Volatility was then typically {np.median(below[both] / above[both]):.0%} of that at positive rates."
-        )
+        caption += f" Volatility was then lower at {np.sum(below[both] < above[both])} of {both.sum()} maturities."
     traces = tuple(
         Trace(f"When {sign}", "signs", "years", f"{sign}_bp")
         for sign in ("positive", "negative")

@@ -14,7 +14,7 @@ from ratesdesk.analyses._curve_dynamics import (
     volatility,
 )
 from ratesdesk.analyses._curve_settings import METHODS, FitSettings
-from ratesdesk.analyses._curve_tables import SMOOTHNESS, parameter_column
+from ratesdesk.analyses._curve_tables import LARGE_MISS, SMOOTHNESS, parameter_column, swings_wildly
 from ratesdesk.analyses._data_notes import data_notes, span
 from ratesdesk.analyses._market import market_of
 from ratesdesk.core._arrays import Array, Floats, percent
@@ -22,7 +22,7 @@ from ratesdesk.core._errors import InputError
 from ratesdesk.core._history import RateHistory
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
-from ratesdesk.core._report import Chart, Figure, Report, Table, Trace, column, info, text_column, warning
+from ratesdesk.core._report import Chart, Figure, Note, Report, Table, Trace, column, info, text_column, warning
 from ratesdesk.core._settings import setting
 from ratesdesk.core._tenors import tenor_name
 from ratesdesk.core._words import count, listing
@@ -73,11 +73,7 @@ def _run(job: Job, settings: HistorySettings, progress: Progress) -> Report:
         market.used_by(settings, settings.method),
     )
     curves = market.fit_all(rows, used, method, progress.part(0, 0.45))
-    quarters = int(np.nanmax(curves.longest) / QUARTER + 1e-9)
-    if quarters < 3:
-        raise InputError(
-            "The diagnostics use quarterly forwards, and need a tenor of at least 9 months.", setting="columns"
-        )
+    quarters = max(int(np.nanmax(curves.longest) / QUARTER + 1e-9), 1)
     zeros, forwards = quarterly(curves, quarters)
 
     subset = used & (market.named(settings.subset, "subset") if settings.subset else np.isin(rates.tenors, _BENCHMARKS))
@@ -86,7 +82,7 @@ def _run(job: Job, settings: HistorySettings, progress: Progress) -> Report:
     thinned, notes = None, [*market.failure_notes(curves)]
     if 2 <= subset.sum() < used.sum():
         others = fit_history(market.quotes(rows, subset), method, progress.part(0.45, 0.75))
-        thinned = quarterly(others, quarters)[1]
+        thinned = quarterly(others, quarters)[1] if len(others.failures) < len(rates) else None
         if missed := [row for row in sorted(others.failures) if row not in curves.failures]:
             text = f"The subset has no curve on {count(len(missed), 'date')}. {rates.dates[missed[0]]}:"
             notes.append((warning if settings.subset else info)(f"{text} {others.failures[missed[0]]}", "subset"))
@@ -95,16 +91,20 @@ def _run(job: Job, settings: HistorySettings, progress: Progress) -> Report:
     fitted = ~np.isnan(curves.longest)
     changes = forward_changes(rates.dates[fitted], forwards[fitted])
     errors = np.abs(market.quotes(rows, used).implied(curves) - rates.values[:, used]) * 1e4
-    sections = (
+    notes += _doubts(rates, 100 * forwards, percent(rates.values[:, used]), errors)
+    sections = [_curves(rates.dates, zeros, forwards, settings.grid)]
+    sections += [
         _smoothness(rates, curves, forwards, thinned, listing(np.array(rates.names)[subset], 12), errors),
-        _curves(rates.dates, zeros, forwards, settings.grid),
-        components(changes),
-        humps_and_shifts(zeros[fitted]),
-        volatility(forwards[fitted], changes, settings.quarter),
-        negative_rates(forwards[fitted], changes),
-        normal_tests(zeros[fitted], changes, progress.part(0.8, 1)),
-        _regimes(rates, used),
-    )
+        components(rates.dates[fitted], changes),
+    ]
+    if quarters > 1:
+        sections += [
+            humps_and_shifts(zeros[fitted]),
+            volatility(forwards[fitted], changes, settings.quarter),
+            negative_rates(forwards[fitted], changes),
+            normal_tests(zeros[fitted], changes, progress.part(0.8, 1)),
+        ]
+    sections.append(_regimes(rates, used))
     return Report(
         "History of curves",
         (
@@ -112,9 +112,12 @@ def _run(job: Job, settings: HistorySettings, progress: Progress) -> Report:
             f"{'all' if fitted.all() else f'{fitted.sum():,} of'} {span(rates)}. "
             + " ".join(filter(None, (section.finding for section in sections))),
         ),
-        (Figure("Curves fitted", f"{fitted.sum():,}"), *(own.figure for own in sections if own.figure)),
-        tuple(chart for section in (sections[1], sections[0], *sections[2:]) for chart in section.charts),
-        (*_failures(rates, curves), *(table for section in sections for table in section.tables)),
+        (Figure("Curves fitted", f"{fitted.sum():,}"), *(figure for own in sections for figure in own.figures)),
+        tuple(chart for section in sections for chart in section.charts),
+        (
+            *_failures(rates, curves),
+            *(table for section in (sections[1], sections[0], *sections[2:]) for table in section.tables),
+        ),
         (
             *notes,
             *(note for section in sections for note in section.notes),
@@ -123,6 +126,19 @@ def _run(job: Job, settings: HistorySettings, progress: Progress) -> Report:
             *data_notes(market.dataset, rates),
         ),
     )
+
+
+def _doubts(rates: RateHistory, forwards: Floats, quotes: Floats, errors: Floats) -> list[Note]:
+    doubts = {
+        "Forward rates swing far more than the quotes": swings_wildly(forwards, quotes),
+        f"The curve misses a quote by over {LARGE_MISS} bp": (errors > LARGE_MISS).any(axis=1),
+    }
+    remedy = "That feeds into every statistic here. Look at those dates, and try fewer tenors or another method."
+    return [
+        warning(f"{what} on {count(int(own.sum()), 'date')}, the first being {rates.dates[own][0]}. {remedy}")
+        for what, own in doubts.items()
+        if own.any()
+    ]
 
 
 def _failures(rates: RateHistory, curves: CurveHistory) -> list[Table]:
@@ -169,8 +185,9 @@ def _smoothness(
             Table("worst", "Roughest dates", listed, opens="curve"),
             Table("smoothness", "By date", tuple(columns), False, "curve"),
         ),
-        (Chart("Smoothness over time", "Date", "Z (smaller is smoother)", tuple(traces), caption=caption, log_y=True),),
-        figure=figure,
+        (Chart("Smoothness over time", "Date", "Z (smaller is smoother)", tuple(traces), caption=caption, log_y=True),)
+        * bool(len(worst)),
+        figures=(figure,) if figure else (),
     )
 
 
@@ -191,7 +208,7 @@ def _curves(dates: Array, zeros: Floats, forwards: Floats, grid: str) -> Section
         tables.append(Table(name, title, (column("date", "Date", dates), *columns), False, "curve"))
         heights = tuple(ends[listed].tolist())
         charts.append(Chart(f"{title} (%)", "Date", "Maturity (years)", (), name, "maps", caption, heights=heights))
-    return Section(tuple(tables), tuple(charts))
+    return Section(tuple(tables), tuple(charts) if len(listed) > 1 else ())
 
 
 def _regimes(rates: RateHistory, used: Array) -> Section:
@@ -205,7 +222,8 @@ def _regimes(rates: RateHistory, used: Array) -> Section:
         column("quotes", "Quotes", quoted[first].sum(axis=1), 0),
         text_column("tenors", "Tenors", (", ".join(names[own]) for own in quoted[first])),
     )
-    caption = f"The set of tenors changes {count(len(first) - 1, 'time')}. A change can look like a move in the curve."
+    caption = f"The set of tenors changes {count(len(first) - 1, 'time')}, which can look like a move in the curve."
+    caption = caption if len(first) > 1 else "The set of tenors never changes."
     chart = Chart(
         "Data regimes",
         "Date",

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from ratesdesk.core._day_counts import DAY_COUNTS
 from ratesdesk.core._report import Note, info
-from ratesdesk.core._settings import Settings, setting
+from ratesdesk.core._settings import Settings, fields_of, setting
+from ratesdesk.core._words import listing
 from ratesdesk.quant import Bootstrap, MaxSmoothness, MonotoneConvex, NelsonSiegel, SmithWilson, Svensson
 from ratesdesk.quant.curves._curve import Method
 from ratesdesk.quant.curves._instruments import COMPOUNDINGS
@@ -121,4 +122,12 @@ class FitSettings(QuoteSettings, _Choice):
 
     def method_notes(self, methods: Sequence[str]) -> list[Note]:
         text = f"Smith-Wilson tends to a UFR of {self.ufr:g}%. That is your assumption, not an estimate."
-        return [info(text, "ufr")] if WILSON[0] in methods else []
+        idle = [
+            field.label
+            for field in fields_of(type(self))
+            if set(field.when) & set(METHODS)
+            and not set(field.when) & set(methods)
+            and getattr(self, field.name) != field.default
+        ]
+        notes = [info(f"Set, but not used by this method: {listing(idle)}.")] if idle else []
+        return [info(text, "ufr"), *notes] if WILSON[0] in methods else notes

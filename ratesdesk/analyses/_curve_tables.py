@@ -12,6 +12,7 @@ from ratesdesk.quant import Curve, Quotes
 from ratesdesk.quant.curves._diagnostics import quarterly, smoothness
 
 SMOOTHNESS = "Smoothness Z (%²)"
+LARGE_MISS = 25  # bp
 _GREEK = {"beta": "β", "tau": "τ", "alpha": "α"}
 
 
@@ -42,6 +43,12 @@ class Fit:
         return float(smoothness(100 * quarterly(self.curve, quarters)[1]))
 
 
+def swings_wildly(forwards: Floats, quotes: Floats) -> Array:
+    """Whether forwards range far more widely than the quotes, both in percent, along the last axis."""
+    forward, quoted = (np.fmax.reduce(own, axis=-1) - np.fmin.reduce(own, axis=-1) for own in (forwards, quotes))
+    return forward > np.maximum(4, 6 * quoted)
+
+
 def parameter_column(name: str, values: Floats) -> Column:
     stem = name.rstrip("0123456789")
     label = _GREEK[stem] + name[len(stem) :].translate(str.maketrans("0123", "₀₁₂₃"))
@@ -50,7 +57,7 @@ def parameter_column(name: str, values: Floats) -> Column:
     return column(name, f"{label} (years)" if stem == "tau" else label, values, 4 if stem == "tau" else 6)
 
 
-def tables(fits: list[Fit], coupons: int) -> tuple[Table, ...]:
+def tables(fits: list[Fit]) -> tuple[Table, ...]:
     """The last is the fine grid from which the charts are drawn."""
     main = fits[0]
     quarters = np.union1d(np.arange(1, int(main.reach * 4 + 1e-9) + 1) / 4, main.reach)
@@ -65,9 +72,9 @@ def tables(fits: list[Fit], coupons: int) -> tuple[Table, ...]:
         *(parameter_column(name, np.array([fit.curve.parameters.get(name, np.nan) for fit in fits])) for name in names),
     )
     errors_table = stacked("errors", "All errors", "curve", "Curve", {fit.label: _repricing(fit) for fit in fits})
-    points = {fit.label: _values(fit.curve, _fine_grid(fit), coupons) for fit in fits}
+    points = {fit.label: _values(fit, _fine_grid(fit)) for fit in fits}
     return (
-        Table("curve", "Curve", _values(main.curve, quarters, coupons)),
+        Table("curve", "Curve", _values(main, quarters)),
         Table("fit", "Fit to the quotes", _repricing(main)),
         Table("comparison", "Comparison" if len(fits) > 1 else "Statistics", summary),
         *([errors_table] if len(fits) > 1 else []),
@@ -81,13 +88,14 @@ def _fine_grid(fit: Fit) -> Floats:
     return np.unique(years[years <= fit.reach])
 
 
-def _values(curve: Curve, years: Floats, coupons: int) -> tuple[Column, ...]:
+def _values(fit: Fit, years: Floats) -> tuple[Column, ...]:
+    curve = fit.curve
     return (
         column("years", "Years", years, 2),
         column("zero_pct", "Zero rate (%)", percent(curve.zero(years)), 4),
         column("forward_pct", "Forward rate (%)", percent(curve.forward(years)), 4),
         column("discount", "Discount factor", curve.discount(years), 6),
-        column("par_pct", "Par rate (%)", percent(curve.par(years, coupons)), 4),
+        column("par_pct", "Par rate (%)", percent(fit.quotes._par_rates(curve, years)), 4),
     )
 
 
@@ -130,7 +138,7 @@ def charts(fits: list[Fit], every: tuple[Table, ...]) -> tuple[Chart, ...]:
             group="views",
         ),
         Chart(
-            "Par rates", years, "Rate (%)", (*lines("par_pct"), *([] if "zero" in kinds else [quotes])), group="views"
+            "Par rates", years, "Rate (%)", (*lines("par_pct"), *([quotes] if kinds == {"par"} else [])), group="views"
         ),
         Chart("Discount factors", years, "Value of 1", lines("discount"), group="views"),
     ]

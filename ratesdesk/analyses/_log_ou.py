@@ -7,9 +7,9 @@ import numpy as np
 
 from ratesdesk.analyses._analysis import Analysis
 from ratesdesk.analyses._data_notes import data_notes, span
+from ratesdesk.analyses._series_input import step_notes, step_of
 from ratesdesk.core._arrays import Array, Floats, percent
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._history import FREQUENCIES, RateHistory
+from ratesdesk.core._history import RateHistory
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
 from ratesdesk.core._report import (
@@ -39,32 +39,31 @@ class LogOUSettings(Settings):
     shift: float = setting(
         0.0,
         "Shift",
-        "Percentage points added to every rate before taking logarithms, for rates at or below zero.",
+        "Percentage points added to every rate before it is modelled, for rates at or below zero.",
         unit="% points",
         bounds=(0, 100),
     )
 
 
+def fit_rates(rates: RateHistory, shift: float) -> LogOUFit:
+    step = step_of(rates)
+    # An empty row in each gap keeps a move across it from counting as one step.
+    gaps = np.flatnonzero(rates.gaps()) + 1
+    values, dates = np.insert(rates.values, gaps, np.nan, axis=0), np.insert(rates.dates, gaps, rates.dates[gaps])
+    return fit_log_ou(values, step, names=rates.names, shift=shift / 100, labels=dates.tolist())
+
+
+def calibration_of(command: str, model: LogOU, rates: RateHistory) -> Calibration:
+    parameters = {name: getattr(model, name).tolist() for name in _PARAMETERS}
+    return Calibration(command, "log-OU", rates, {"names": list(model.names), "shift": model.shift, **parameters})
+
+
 def _run(job: Job, settings: LogOUSettings, progress: Progress) -> Report:
     dataset = job.datasets[0]
     rates = dataset.rates
-    if rates.frequency is None:
-        raise InputError(
-            f"The model needs daily, weekly, monthly or quarterly data, and these are not ({span(rates)}). "
-            "If the dates are uneven, choose a frequency that they fill.",
-            setting="frequency",
-        )
-    step = 1 / FREQUENCIES[rates.frequency].per_year
-    # An empty row in each gap keeps a move across it from counting as one step.
-    gaps = np.flatnonzero(rates.gaps()) + 1
-    values, dates = (
-        np.insert(rates.values, gaps, np.nan, axis=0),
-        np.insert(rates.dates, gaps, rates.dates[gaps]),
-    )
-    fit = fit_log_ou(values, step, names=rates.names, shift=settings.shift / 100, labels=dates.tolist())
+    fit = fit_rates(rates, settings.shift)
     model = fit.model
-    parameters = {name: getattr(model, name).tolist() for name in _PARAMETERS}
-    charts = [_level_chart(fit, index) for index in np.argsort(~fit.level_identified, kind="stable").tolist()]
+    charts = [level_chart(fit, index) for index in np.argsort(~fit.level_identified, kind="stable").tolist()]
     if len(model.names) > 1:
         charts.append(Chart("Correlation of shocks", heatmap="correlation"))
     return Report(
@@ -72,11 +71,9 @@ def _run(job: Job, settings: LogOUSettings, progress: Progress) -> Report:
         (f"Fitted to {span(rates)}. {_finding(fit)}",),
         _figures(fit),
         tuple(charts),
-        (_parameters(fit), _correlation(model), _history(rates, fit)),
-        (*_fit_notes(fit), *_coverage_notes(rates, fit), *data_notes(dataset, rates)),
-        calibration=Calibration(
-            "log-ou", rates.dates[-1].item(), {"names": list(model.names), "shift": model.shift, **parameters}
-        ),
+        (parameters_table(fit), correlation_table(model), history_table(rates, fit)),
+        (*fit_notes(fit), *coverage_notes(rates, fit), *data_notes(dataset, rates)),
+        calibration=calibration_of("log-ou", model, rates),
     )
 
 
@@ -113,7 +110,7 @@ def _figures(fit: LogOUFit) -> tuple[Figure, ...]:
     )
 
 
-def _parameters(fit: LogOUFit) -> Table:
+def parameters_table(fit: LogOUFit) -> Table:
     model = fit.model
     level_error = (model.level + model.shift) * np.where(fit.level_identified, fit.log_level_error, np.nan)
     columns = (
@@ -133,13 +130,13 @@ def _parameters(fit: LogOUFit) -> Table:
     return Table("parameters", "Parameters", columns)
 
 
-def _correlation(model: LogOU) -> Table:
+def correlation_table(model: LogOU) -> Table:
     keys = distinct(model.names, taken=["series"])
     columns = (column(key, name, own, 2) for key, name, own in zip(keys, model.names, model.correlation, strict=True))
     return Table("correlation", "Correlation", (text_column("series", "Series", model.names), *columns))
 
 
-def _history(rates: RateHistory, fit: LogOUFit) -> Table:
+def history_table(rates: RateHistory, fit: LogOUFit) -> Table:
     columns = [column("date", "Date", rates.dates)]
     for index, name in enumerate(rates.names):
         columns.append(column(f"rate_{index + 1}_pct", f"{name} (%)", percent(rates.values[:, index]), 3))
@@ -149,7 +146,7 @@ def _history(rates: RateHistory, fit: LogOUFit) -> Table:
     return Table("history", "History used", tuple(columns), main=False)
 
 
-def _level_chart(fit: LogOUFit, index: int) -> Chart:
+def level_chart(fit: LogOUFit, index: int) -> Chart:
     name = fit.model.names[index]
     traces = [Trace(name, "history", "date", f"rate_{index + 1}_pct")]
     if fit.level_identified[index]:
@@ -158,7 +155,7 @@ def _level_chart(fit: LogOUFit, index: int) -> Chart:
     return Chart(title, "Date", "Rate (%)", tuple(traces), group="levels")
 
 
-def _fit_notes(fit: LogOUFit) -> Iterator[Note]:
+def fit_notes(fit: LogOUFit) -> Iterator[Note]:
     names, walks = np.array(fit.model.names), fit.slope >= 1
     if walks.any():
         yield warning(
@@ -182,7 +179,7 @@ def _fit_notes(fit: LogOUFit) -> Iterator[Note]:
         )
 
 
-def _coverage_notes(rates: RateHistory, fit: LogOUFit) -> Iterator[Note]:
+def coverage_notes(rates: RateHistory, fit: LogOUFit) -> Iterator[Note]:
     names, steps = np.array(rates.names), len(rates) - 1
     if (short := fit.steps < steps).any():
         lost = listing(f"{name} {own:,}" for name, own in zip(names[short], fit.steps[short], strict=True))
@@ -192,10 +189,7 @@ def _coverage_notes(rates: RateHistory, fit: LogOUFit) -> Iterator[Note]:
         yield level(f"Correlations rest on the {fit.common_steps:,} of {steps:,} steps that all series share.")
     if (ended := np.isnan(rates.values[-1])).any():
         yield warning(f"No value on {rates.dates[-1]} for {listing(names[ended])}: scenarios start from older ones.")
-    if rates.frequency == "daily" and steps > 100:
-        a_year = 365.25 / np.diff(rates.dates).astype(int)[~rates.gaps()].mean()
-        if not 235 < a_year < 275:
-            yield warning(f"A day counts as 1/252 year, but the data have {a_year:.0f} rows a year. Use weekly data.")
+    yield from step_notes(rates)
 
 
 LOG_OU = Analysis(

@@ -138,18 +138,16 @@ def _convention_notes(dataset: Dataset, rates: RateHistory, kinds: Array, settin
     else:
         notes = [info(f"The kind of quote was not given, so they were taken as {text}.", "quotes")]
     idle = (
-        (
-            "compounding",
-            "The compounding is for zero quotes",
-            settings.compounding != "continuous" and "zero" not in present,
-        ),
-        ("day_count", "The day count is for par and zero quotes", settings.day_count and present == ["deposit"]),
-        (
-            "deposit_day_count",
-            "The deposit day count is for deposits",
-            settings.deposit_day_count and "deposit" not in present,
-        ),
+        ("compounding", "The compounding is for zero quotes", settings.compounding != "continuous", {"zero"}),
+        ("effective", "Annual effective is for par quotes", settings.effective, {"par"}),
+        ("day_count", "The day count is for par and zero quotes", settings.day_count, {"par", "zero"}),
+        ("deposit_day_count", "The deposit day count is for deposits", settings.deposit_day_count, {"deposit"}),
     )
-    return notes + [
-        warning(f"{what}. There are none, so it had no effect.", name) for name, what, unused in idle if unused
-    ]
+    for name, what, given, uses in idle:
+        if given and not uses & set(present):
+            notes.append(warning(f"{what}. There are none, so it had no effect.", name))
+    if (settings.day_count or "").startswith("30") and (brief := (rates.tenors < 1 / 12) & (kinds != "deposit")).any():
+        notes.append(
+            warning(f"A 30/360 day count distorts {listing(names[brief])}. Name them as deposits.", "deposits")
+        )
+    return notes

@@ -31,6 +31,7 @@ from ratesdesk.quant.simulation._engine import simulate_blocks
 
 _LEVELS = (5, 25, 50, 75, 95)
 _MOST_VALUES = 50_000_000  # simulated rates held at once: 400 MB
+_DRAWN_PATHS = 1_000
 _MOST_DATES = 1_500
 
 
@@ -41,7 +42,7 @@ class ScenarioSettings(Settings):
     time_step: str = setting(
         "monthly",
         "Time step",
-        "The spacing of the simulated dates. The transition is exact at any step.",
+        "The spacing of the simulated dates. No model is approximated by a longer one.",
         choices={name: name.capitalize() for name in FREQUENCIES},
     )
     seed: int = setting(1, "Seed", "The same seed gives the same scenarios.", bounds=(0, 10**12))
@@ -66,20 +67,29 @@ def _run(job: Job, settings: ScenarioSettings, progress: Progress) -> Report:
     calibration = job.calibration
     if calibration is None or (restore := MODELS[calibration.model].restore) is None:
         raise InputError("Calibrate a model first.")
-    title = MODELS[calibration.model].title
+    title, rates = calibration.title, calibration.history
     if settings.measure != "real-world":
         raise InputError(
-            f"{title} is fitted to history and has no risk-neutral form. Use the real-world measure.",
+            f"The model ({title}) describes history and has no risk-neutral form. Use the real-world measure.",
             setting="measure",
             suggestion="real-world",
         )
     model = restore(calibration)
     per_year = FREQUENCIES[settings.time_step].per_year
+    if (
+        calibration.discrete
+        and (own := FREQUENCIES[rates.frequency or ""]).per_year * min(settings.horizon, 1 / per_year) < 0.999
+    ):
+        raise InputError(
+            f"This model moves once a {own.period}, so the time step and the horizon cannot be shorter.",
+            setting="time_step",
+            suggestion=rates.frequency if own.per_year < per_year else None,
+        )
     times = np.minimum(np.arange(1, math.ceil(settings.horizon * per_year - 1e-9) + 1) / per_year, settings.horizon)
     kept = _reported_steps(len(times), per_year, settings.paths * len(model.names))
-    quantiles = _quantiles(model, times, kept, settings, progress)
+    quantiles, ends = _quantiles(model, times, kept, settings, progress)
     years = np.append(0.0, times[kept])
-    dates = np.datetime64(calibration.as_of) + np.round(years * 365.25).astype(int)
+    dates = rates.dates[-1] + np.round(years * 365.25).astype(int)
 
     notes = [info("These are real-world scenarios: they follow the history, and are not market prices.")]
     if len(kept) < len(times):
@@ -87,14 +97,21 @@ def _run(job: Job, settings: ScenarioSettings, progress: Progress) -> Report:
     if (wild := quantiles[-1].max(axis=1) > 0.5).any():
         names = listing(np.array(model.names)[wild])
         notes.append(warning(f"The 95% quantile passes 50% for {names}. Use a shift or a shorter horizon."))
-    rates = job.datasets[0].rates
-    tenors = rates.tenors[[rates.names.index(name) for name in model.names]]
+    if calibration.discrete and rates.frequency != settings.time_step:
+        notes.append(info(f"The model moves in {rates.frequency} steps, so each date shows the nearest step."))
+    tenors = rates.tenors
     lead = int(np.argmin(np.nan_to_num(np.abs(tenors - 10), nan=np.inf)))
     low, _, median, _, high = percent(quantiles[:, lead, -1])
     name, after = model.names[lead], f"{settings.horizon:g} year{'' if settings.horizon == 1 else 's'}"
     order = [lead, *(index for index in range(len(tenors)) if index != lead)]
-    charts = [_fan(model.names[index], index, len(years)) for index in order]
-    if len(tenors) > 1 and (np.diff(np.sort(tenors)) > 0).all():
+    charts = [_fan(model.names[index], index, len(years), len(rates) == 1) for index in order]
+    joint = []
+    if len(tenors) == 2:
+        pair = (column(f"rate_{i + 1}_pct", f"{own} (%)", percent(ends[i]), 3) for i, own in enumerate(model.names))
+        joint.append(Table("joint", "Joint outcomes", tuple(pair), main=False))
+        marks = (Trace(f"The first {count(ends.shape[1], 'path')}", "joint", "rate_1_pct", "rate_2_pct", "points"),)
+        charts.append(Chart(f"Both rates in {after}", f"{model.names[0]} (%)", f"{model.names[1]} (%)", marks))
+    elif len(tenors) > 1 and (np.diff(np.sort(tenors)) > 0).all():
         today = Trace("Today", "horizon", "tenor_years", "start_pct", "dashed", colour=1)
         traces = (*_bands("horizon", "tenor_years", None), today)
         charts.append(Chart(f"All tenors in {after}", "Tenor (years)", "Rate (%)", traces))
@@ -102,7 +119,7 @@ def _run(job: Job, settings: ScenarioSettings, progress: Progress) -> Report:
         f"Scenarios over {after}",
         (
             f"In {after}, {name} has a median of {median:.2f}%, against {model.start[lead]:.2%} on "
-            f"{calibration.as_of}. Nine in ten of the {count(settings.paths, 'simulated path')} end between "
+            f"{rates.dates[-1]}. Nine in ten of the {count(settings.paths, 'simulated path')} end between "
             f"{low:.2f}% and {high:.2f}%. The model is {title}.",
         ),
         (
@@ -116,6 +133,7 @@ def _run(job: Job, settings: ScenarioSettings, progress: Progress) -> Report:
             _horizon_table(model, tenors, quantiles[:, :, -1]),
             _quantile_table(model, years, dates, quantiles),
             _recent(rates, model, settings.horizon),
+            *joint,
         ),
         (*notes, *calibration.notes),
     )
@@ -131,9 +149,12 @@ def _reported_steps(steps: int, per_year: int, values_a_step: int) -> Array:
     return np.union1d(np.arange(stride - 1, steps, stride), steps - 1)
 
 
-def _quantiles(model: RateModel, times: Floats, kept: Array, settings: ScenarioSettings, progress: Progress) -> Floats:
-    """(levels, series, dates), starting with today."""
+def _quantiles(
+    model: RateModel, times: Floats, kept: Array, settings: ScenarioSettings, progress: Progress
+) -> tuple[Floats, Floats]:
+    """(levels, series, dates), starting with today; and where the first paths end."""
     rates = simulate_blocks(model, times, kept, settings.paths, settings.seed, settings.threads, progress)
+    ends = rates[-1, :, :_DRAWN_PATHS].copy()
     quantiles = np.empty((len(_LEVELS), len(model.names), len(kept) + 1))
     quantiles[:, :, 0] = model.start
     for index, own in enumerate(rates):
@@ -142,7 +163,7 @@ def _quantiles(model: RateModel, times: Floats, kept: Array, settings: ScenarioS
         if not np.isfinite(own[:, [0, -1]]).all():
             raise InputError("Some simulated rates overflow. Use a shift or a shorter horizon.", setting="horizon")
         quantiles[:, :, index + 1] = np.percentile(own, _LEVELS, axis=1)
-    return quantiles
+    return quantiles, ends
 
 
 def _quantile_columns(quantiles: Floats) -> list[Column]:
@@ -195,8 +216,8 @@ def _bands(table: str, x: str, rows: tuple[int, int] | None) -> tuple[Trace, ...
     )
 
 
-def _fan(name: str, index: int, dates: int) -> Chart:
-    history = Trace("History", "history", "date", f"rate_{index + 1}_pct", colour=1)
+def _fan(name: str, index: int, dates: int, lone: bool) -> Chart:
+    history = Trace("History", "history", "date", f"rate_{index + 1}_pct", "points" if lone else "line", colour=1)
     traces = (*_bands("quantiles", "date", (index * dates, (index + 1) * dates)), history)
     return Chart(f"Scenarios for {name}", "Date", "Rate (%)", traces, group="fans")
 
@@ -209,4 +230,6 @@ SCENARIOS = Analysis(
     ScenarioSettings,
     _run,
     needs_calibration=True,
+    inputs=("Data", "More data, for a copula"),
+    fewest_inputs=0,
 )

@@ -23,10 +23,16 @@ def percent(rates: ArrayLike) -> Floats:
     decimals = np.asarray(rates, dtype=float)
     scaled = decimals * 100
     tidy = np.round(scaled, 12)
-    return np.where(np.abs(tidy - scaled) <= 2 * np.spacing(np.abs(scaled)), tidy, scaled)
+    with np.errstate(invalid="ignore"):  # an infinite moment stays infinite
+        return np.where(np.abs(tidy - scaled) <= 2 * np.spacing(np.abs(scaled)), tidy, scaled)
 
 
 def runs_of(mask: Array) -> list[tuple[int, int]]:
     """The (start, stop) of each stretch of true values."""
     edges = np.flatnonzero(np.diff(np.concatenate([[0], mask.astype(np.int8), [0]])))
     return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
+
+
+def trailing_means(values: Floats, window: int) -> Floats:
+    """The mean of each value and those just before it; of fewer at the start."""
+    return np.convolve(values, np.ones(window))[: len(values)] / np.minimum(np.arange(1, len(values) + 1), window)

@@ -1,6 +1,6 @@
 """What was read from one file, with the choices that read it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from ratesdesk.core._errors import InputError
@@ -71,6 +71,20 @@ class Dataset:
     @property
     def selection_notes(self) -> tuple[Note, ...]:
         return self._selected[1] if self.history is not None else ()
+
+
+def share_columns(datasets: list[Dataset]) -> tuple[Dataset, ...]:
+    """One list of series for several files: each takes those that it has, and a file of one series keeps that."""
+    histories = [own.history for own in datasets if own.history is not None]
+    if len(histories) < 2 or not (wanted := datasets[0].selection.columns):
+        return tuple(datasets)
+    found = [tuple(name for name in wanted if history.has(name)) for history in histories]
+    if not set(wanted) <= set().union(*found):
+        return tuple(datasets)  # selecting will name the one that is in neither
+    return tuple(
+        replace(own, selection=replace(own.selection, columns=names or (() if len(history.names) == 1 else wanted)))
+        for own, history, names in zip(datasets, histories, found, strict=True)
+    )
 
 
 class ReadError(InputError):

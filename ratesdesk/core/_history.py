@@ -101,6 +101,12 @@ class RateHistory:
             setting=setting,
         )
 
+    def has(self, name: str) -> bool:
+        try:
+            return self.position(name, "") >= 0
+        except InputError:
+            return False
+
     def take_series(self, positions: list[int]) -> "RateHistory":
         """These series, on the dates where at least one has a value."""
         values = self.values[:, positions]

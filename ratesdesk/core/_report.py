@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ratesdesk.core._arrays import Array
+from ratesdesk.core._history import RateHistory
 
 
 @dataclass(frozen=True)
@@ -120,6 +121,16 @@ class Trace:
 
 
 @dataclass(frozen=True)
+class Handle:
+    """A date on a chart that can be dragged. Letting go runs `command` with `setting` at that date."""
+
+    date: date
+    command: str
+    setting: str
+    invitation: str = ""  # the words on a button that runs it as it stands
+
+
+@dataclass(frozen=True)
 class Chart:
     """Traces on two axes, or a `heatmap` of a table.
 
@@ -136,6 +147,7 @@ class Chart:
     caption: str = ""  # a sentence that says what it means
     log_y: bool = False
     heights: tuple[float, ...] = ()
+    handle: Handle | None = None
 
 
 @dataclass(frozen=True)
@@ -162,8 +174,10 @@ class Calibration:
     """A fitted model's parameters, kept so that it is reused and never fitted again."""
 
     model: str  # the analysis that fitted it
-    as_of: date
+    title: str  # the model, in words
+    history: RateHistory  # of the model's series, up to where it starts
     parameters: dict[str, Any]
+    discrete: bool = False  # it moves only at the history's frequency
     notes: tuple[Note, ...] = ()
     provenance: tuple[Fact, ...] = ()
 

@@ -58,7 +58,7 @@ def parse_tenor(text: str) -> float | None:
         _years(_NUMBERS.get(number) or float(number.replace(",", ".")), unit)
         for number, unit in _NUMBER_THEN_UNIT.findall(words)
     }
-    if not found and (_OVERNIGHT.search(words) or re.search(r"\bON$", plain)):
+    if not found and (_OVERNIGHT.search(words) or re.search(r"\bON\b(?! ?[A-Za-z])", plain)):
         return DAY
     if not found and (code := _UNIT_THEN_NUMBER.search(words)):
         found = {_years(int(code[2] or code[4]), code[1] or code[3])}

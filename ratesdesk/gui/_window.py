@@ -59,7 +59,7 @@ class MainWindow(QMainWindow):
         self.error_dialog: ErrorDialog | None = None
         self.docks: dict[Panel, QDockWidget] = {}
         self.tabs: dict[Panel, QAction] = {}
-        self._next: AnalysisPanel | None = None
+        self._next: Callable[[], None] | None = None
         self._manual: Manual | None = None
         self._closing = False
 
@@ -123,7 +123,7 @@ class MainWindow(QMainWindow):
         self.workspace.shown_changed.connect(self._show_result)
         self.workspace.workers.crashed.connect(self.show_unexpected)
         self.workspace.removed.connect(self._offer_undo)
-        self.report_view.date_chosen.connect(self._open_date)
+        self.report_view.date_chosen.connect(self._run_for_date)
         self.files.changed.connect(self._update_title)
         self.files.said.connect(self.say)
         self.data.open_requested.connect(self.choose_file)
@@ -133,7 +133,7 @@ class MainWindow(QMainWindow):
         self.welcome.recent_chosen.connect(self.open_path)
         self.welcome.samples_chosen.connect(self.data.open_samples)
         self.report_view.export_button.clicked.connect(self.export)
-        self.report_view.next_button.clicked.connect(self._take_next_step)
+        self.report_view.next_button.clicked.connect(lambda: self._next and self._next())
 
     def _restore_layout(self) -> None:
         for key, restore in (("geometry", self.restoreGeometry), ("docks", self.restoreState)):
@@ -176,19 +176,27 @@ class MainWindow(QMainWindow):
             self.welcome.set_recent(self.preferences.recent())
             return
         own = next((i for i, panel in enumerate(self.analyses) if run.job.analysis in panel.commands), -1)
-        self._next = next((panel for panel in self.analyses[own + 1 :] if panel.lead_from(run)), None)
-        self.report_view.present(run.report, self._next.invitation if self._next else "")
+        panel = next((panel for panel in self.analyses[own + 1 :] if panel.lead_from(run)), None)
+        if handle := next(
+            (chart.handle for chart in run.report.charts if chart.handle and chart.handle.invitation), None
+        ):
+            words, self._next = (
+                handle.invitation,
+                partial(self._run_for_date, handle.command, handle.setting, handle.date),
+            )
+        else:
+            words, self._next = (panel.invitation, partial(self._follow, panel, run)) if panel else ("", None)
+        self.report_view.present(run.report, words)
 
-    def _take_next_step(self) -> None:
-        if (panel := self._next) and (run := self.workspace.shown):
-            self.go_to(panel)
-            panel.follow(run)
+    def _follow(self, panel: AnalysisPanel, run: Run) -> None:
+        self.go_to(panel)
+        panel.follow(run)
 
-    def _open_date(self, command: str, date: datetime.date) -> None:
+    def _run_for_date(self, command: str, setting: str, date: datetime.date) -> None:
         panel = next(own for own in self.analyses if command in own.commands)
-        if isinstance(panel, CurvesPanel) and (run := self.workspace.shown):
+        if run := self.workspace.shown:
             self.go_to(panel)
-            panel.open_date(run, date)
+            panel.go_on_from(run, command, {setting: str(date)})
 
     def _offer_undo(self, name: str, undo: Callable[[], None]) -> None:
         def restore() -> None:

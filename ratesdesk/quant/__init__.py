@@ -3,10 +3,13 @@
 No Qt, no files and no printing. Refused input raises `ratesdesk.InputError`.
 """
 
+from ratesdesk.quant.breaks._narayan_popp import narayan_popp
 from ratesdesk.quant.caps._renewal import RenewalModel
 from ratesdesk.quant.caps._renewal_fit import fit_renewal
 from ratesdesk.quant.convergence._hazard import fit_entry
 from ratesdesk.quant.convergence._spread_model import SpreadModel, entry_probability
+from ratesdesk.quant.copulas._copula import Elliptical, JoeClayton, JointModel
+from ratesdesk.quant.copulas._copula_fit import fit_copula
 from ratesdesk.quant.curves._bootstrap import Bootstrap
 from ratesdesk.quant.curves._curve import Curve
 from ratesdesk.quant.curves._fit import CurveHistory, fit_curve, fit_curve_history
@@ -17,12 +20,17 @@ from ratesdesk.quant.curves._smith_wilson import SmithWilson
 from ratesdesk.quant.curves._svensson import NelsonSiegel, Svensson
 from ratesdesk.quant.models._log_ou import LogOU
 from ratesdesk.quant.models._log_ou_fit import fit_log_ou
+from ratesdesk.quant.models._short_rate import ShortRateModel
+from ratesdesk.quant.models._short_rate_fit import fit_short_rate
 from ratesdesk.quant.simulation._engine import RateModel, simulate
 
 __all__ = [
     "Bootstrap",
     "Curve",
     "CurveHistory",
+    "Elliptical",
+    "JoeClayton",
+    "JointModel",
     "LogOU",
     "MaxSmoothness",
     "MonotoneConvex",
@@ -30,14 +38,18 @@ __all__ = [
     "Quotes",
     "RateModel",
     "RenewalModel",
+    "ShortRateModel",
     "SmithWilson",
     "SpreadModel",
     "Svensson",
     "entry_probability",
+    "fit_copula",
     "fit_curve",
     "fit_curve_history",
     "fit_entry",
     "fit_log_ou",
     "fit_renewal",
+    "fit_short_rate",
+    "narayan_popp",
     "simulate",
 ]

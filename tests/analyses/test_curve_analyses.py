@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from ratesdesk.analyses._curve_settings import METHODS
-from tests.helpers import SWAPS, TREASURY, as_csv, column_of, weekly
+from tests.helpers import SWAPS, TREASURY, as_csv, column_of, weekly, workbook
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -41,6 +41,28 @@ def test_bad_quotes_are_named_by_date_and_tenor(cli, refusal, csv):
     twins = csv("Date,Bill 12M,Note 1Y,2Y\n2024-01-15,4,3.9,3.5\n")
     assert "maturity 1Y. Keep one of them. These share a tenor: Bill 12M and Note 1Y" in refusal("curve", twins)
     assert column_of(cli("curve", twins, "--without=Bill 12M"), "fit", "error_bp") == approx([-6.2, 0, 0], abs=4)
+
+
+def test_par_rates_are_in_the_quotes_own_conventions(cli, csv):
+    result = cli("curve", csv("Date,1Y,2Y\n2024-01-15,3.6,3.1\n"), "--day-count=act/360", "--effective")
+    assert column_of(result, "curve", "par_pct")[3::4] == approx([3.6, 3.1])
+
+
+def test_a_history_of_deposits_under_a_year_is_still_fitted(cli, csv):
+    result = cli("curve-history", csv(as_csv(weekly(60, ("1W", "1M", "3M")))))
+    assert len(result["tables"]["zeros"]) == 60
+
+
+def test_entry_uses_only_tenors_that_both_currencies_quote(cli, tmp_path):
+    sheets = {own.title: list(own.values)[3:] for own in openpyxl.load_workbook(SWAPS)}
+    path = workbook(
+        tmp_path / "s.xlsx", Candidate=sheets["Candidate"], Anchor=[row[:1] + row[2:] for row in sheets["Anchor"]]
+    )
+    result = cli("convergence", path, path, "--second-sheet=Anchor")
+    assert (column_of(result, "spreads", "tenor")[0], column_of(result, "parameters", "estimate")[0]) == (
+        "2Y",
+        approx(0.25, abs=0.01),
+    )
 
 
 def test_a_short_history_says_what_it_cannot_show(cli, csv):

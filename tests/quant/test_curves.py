@@ -197,6 +197,16 @@ def test_svensson_is_no_worse_than_many_starts_of_a_general_optimiser(seed):
     assert ours <= min(own.cost for own in peers) * 1.001
 
 
+def test_svensson_does_not_explode_before_the_first_quote():
+    """The closest fit to a kink at the first quote has a three-month rate of hundreds of percent."""
+    years, rates = np.arange(1.0, 10), np.array([9.7, 8.9, 9.0, 9.1, 9.0, 8.9, 8.8, 8.6, 8.5]) / 100
+    quotes = Quotes(years, rates)
+    for method in (NelsonSiegel(), Svensson()):
+        curve = fit_curve(quotes, method)
+        assert curve.zero([0.02, 0.25]) == approx(0.097, abs=0.06)
+        assert quotes.implied(curve) == approx(rates, abs=0.0025)
+
+
 def test_five_points_cannot_fix_six_parameters():
     with pytest.raises(InputError, match=r"5 quotes .* cannot fix the 6 parameters"):
         fit_curve(Quotes([1, 2, 5, 10, 25], [0.01, 0.02, 0.025, 0.03, 0.031]), Svensson())

@@ -4,6 +4,7 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from ratesdesk.analyses._analysis import Analysis
@@ -38,7 +39,7 @@ class AnalysisPanel(Panel):
         super().__init__(workspace)
         self.inputs: list[Any] = []
         self._newest: object = None
-        self._picked = ""  # the second input, once the user has chosen it
+        self.second_picked = ""  # the second input, once the user has chosen it
         self.method, self.source, self.second = Choice(), Choice(), Choice()
         self._headings = label(role="heading"), label(role="heading")
         self.method.addItems([ANALYSES[command].title for command in self.commands])
@@ -62,7 +63,8 @@ class AnalysisPanel(Panel):
             on=body,
             spacing=10,
         ).setContentsMargins(12, 2, 12, 12)
-        stack(scrolling(body, "panel"), on=self)
+        self._area = scrolling(body, "panel")
+        stack(self._area, on=self)
         self.method.setVisible(len(self.commands) > 1)
 
         self.method.activated.connect(self._show_analysis)
@@ -107,12 +109,16 @@ class AnalysisPanel(Panel):
         fresh: list[Any] = [own for own in self.inputs if own is current and own is not self._newest]
         self._newest = current
         ranked = [own for own in (*fresh, *kept, *self.inputs) if self.suits(own)] + fresh + kept + self.inputs
-        self.offer_inputs([own.name for own in self.inputs], ranked[0] if ranked else None, before)
+        self.source.fill([own.name for own in self.inputs], self.inputs.index(ranked[0]) if ranked else -1)
         others = sorted(
             (own for own in reversed(self.inputs) if own is not self.chosen),
-            key=lambda own: (own.name != self._picked, own.source != self.chosen.source, not self.suits(own)),
+            key=lambda own: (own.name != self.second_picked, own.source != self.chosen.source, not self.suits(own)),
         )
         self.second.fill([own.name for own in self.inputs], self.inputs.index(others[0]) if others else -1)
+        if self.chosen is not before:
+            self._show_input()
+        else:
+            self.input_changed()
 
     def offer_inputs(self, names: list[str], choice: object, before: object) -> None:
         self.source.fill(names, self.inputs.index(choice) if self.inputs else -1)
@@ -137,20 +143,22 @@ class AnalysisPanel(Panel):
         self._show_analysis()
 
     def choose_input(self, own: Any) -> None:
-        if own is not None and own is not self.chosen:
+        if own in self.inputs and own is not self.chosen:
             self.source.setCurrentIndex(self.inputs.index(own))
             self._choose()
 
     def _choose(self) -> None:
+        if self.second.currentIndex() == self.source.currentIndex() and not self.second_picked:
+            self.second.setCurrentIndex((self.source.currentIndex() + 1) % len(self.inputs))
         self._show_input()
         self._keep_inputs()
 
     def _choose_second(self) -> None:
-        self._picked = self.second.currentText()
+        self.second_picked = self.second.currentText()
         self._choose()
 
     def _used(self) -> list[Any]:
-        boxes = (self.source, self.second)[: len(self.analysis.inputs)]
+        boxes = (self.source, self.second)[: 1 if self.input_heading else len(self.analysis.inputs)]
         return [self.inputs[box.currentIndex()] for box in boxes if box.currentIndex() >= 0]
 
     def _keep_inputs(self) -> None:
@@ -170,8 +178,21 @@ class AnalysisPanel(Panel):
 
     def follow(self, run: Run) -> None:
         if (lead := self.lead_from(run)) is not None:
+            self.choose_analysis(self.commands[0])
             self.choose_input(lead)
             self.run_button.click()
+
+    def go_on_from(self, run: Run, command: str, changes: dict[str, Any]) -> None:
+        """Run a command on the data of a result, with the settings that the two share."""
+        self.choose_analysis(command)
+        self.choose_input(self.workspace.dataset_like(run.job.datasets[0].identity))
+        kept = self.workspace.project.forms.get(command, {})
+        shared = {field.name for field in fields_of(self.analysis.settings)}
+        settings = kept | {name: own for name, own in run.job.settings.items() if name in shared} | changes
+        self.form.load(self.analysis.settings.from_plain(settings))
+        self.input_changed()
+        self.keep(command)
+        self.workspace.run(Job(command, run.job.datasets, settings), self.refuse)
 
     def run(self, *, live: bool = False) -> None:
         self._clear_message()
@@ -191,6 +212,7 @@ class AnalysisPanel(Panel):
         if error.setting in _DATA_SETTINGS and error.setting not in self.form.fields:
             error = InputError(f"{error} That is set in the Data dock.")
         self.show_refusal(error, [self.form], self.run)
+        QTimer.singleShot(30, self, lambda: self._area.ensureWidgetVisible(self.message))  # once it is laid out
 
     def _clear_message(self) -> None:
         self.message.clear()
@@ -206,12 +228,13 @@ class AnalysisPanel(Panel):
 
     def _lay_out(self) -> None:
         roles = (self.input_heading,) if self.input_heading else self.analysis.inputs
-        for heading, box, role in zip(self._headings, (self.source, self.second), (*roles, ""), strict=False):
+        for heading, box, role in zip(self._headings, (self.source, self.second), (*roles, "", ""), strict=False):
             heading.setText(role)
             box.setAccessibleName(role)
             for widget in (heading, box):
                 widget.setVisible(bool(role))
         self._about_input.setText(self.nothing_yet)
+        self._about_input.setVisible(bool(roles))
         for form in self.forms.values():
             form.setVisible(form is self.form)
         self._summary.setText(self.analysis.summary)
@@ -227,7 +250,7 @@ class AnalysisPanel(Panel):
     def _show_state(self) -> None:
         tasks = self.workspace.workers.tasks
         # While data are being read again, a run would use the old ones.
-        ready = bool(self.inputs or self.analysis.data_unless)
+        ready = bool(self.inputs or self.analysis.data_unless or not self.analysis.inputs)
         self.run_button.setEnabled(ready and not any(own.startswith(READING) for own in tasks))
         self.source.setEnabled(bool(self.inputs))
         self.second.setEnabled(bool(self.inputs))

@@ -8,8 +8,16 @@ from ratesdesk.gui.panels._caps import is_administered
 
 class CalibrationPanel(AnalysisPanel):
     title, key, invitation = "Calibration", "calibration", "Calibrate"
-    commands = tuple(MODELS)
+    commands = tuple(dict.fromkeys(("log-ou", "breaks", *MODELS)))
 
     def suits(self, dataset: Dataset) -> bool:
         rates = dataset.rates
         return rates.frequency is not None and not (len(rates.names) == 1 and is_administered(rates)[0])
+
+    def input_changed(self) -> None:
+        names = self.chosen.rates.names if self.inputs else ()
+        if len(names) > 1 and not self.second_picked:  # a copula of two tenors is the likeliest
+            self.second.setCurrentIndex(self.source.currentIndex())
+        others = self.inputs[self.second.currentIndex()].rates.names if self.second.currentIndex() >= 0 else ()
+        self.form.offer("series", names, blank=False)
+        self.form.offer("second series", others[::-1], blank=False)

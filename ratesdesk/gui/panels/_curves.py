@@ -1,16 +1,11 @@
 """The Curves dock: one date with a slider and ticks that act at once, the whole history, and union entry."""
 
-import datetime
-
 import numpy as np
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSlider, QWidget
 
-from ratesdesk.analyses._curve import CurveSettings
 from ratesdesk.core._dataset import Dataset
 from ratesdesk.core._errors import InputError
-from ratesdesk.core._project import Job, Run
-from ratesdesk.core._settings import fields_of
 from ratesdesk.gui._workspace import Workspace
 from ratesdesk.gui.panels._analysis import AnalysisPanel
 from ratesdesk.gui.widgets._basics import STRETCH, label, row, stack
@@ -51,21 +46,6 @@ class CurvesPanel(AnalysisPanel):
 
     def suits(self, dataset: Dataset) -> bool:
         return bool(np.sum(dataset.rates.tenors > 0) > 1)
-
-    def follow(self, run: Run) -> None:
-        self.choose_analysis(_ONE_DATE)
-        super().follow(run)
-
-    def open_date(self, run: Run, date: datetime.date) -> None:
-        """Show one date of a history, on the data and with the settings that the history had."""
-        shared = {own.name for own in fields_of(CurveSettings)}
-        settings = {name: value for name, value in run.job.settings.items() if name in shared} | {"date": str(date)}
-        self.choose_analysis(_ONE_DATE)
-        self.choose_input(self.lead_from(run))
-        self.form.load(CurveSettings.from_plain(settings))
-        self.input_changed()
-        self.workspace.keep_form(_ONE_DATE, self.form.value().to_plain())
-        self.workspace.run(Job(_ONE_DATE, run.job.datasets, settings), self.refuse)
 
     def input_changed(self) -> None:
         command = self.analysis.command

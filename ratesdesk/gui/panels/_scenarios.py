@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from ratesdesk.analyses._data_notes import span
 from ratesdesk.core._project import Job, Run
 from ratesdesk.gui._workspace import Workspace
 from ratesdesk.gui.panels._analysis import AnalysisPanel
@@ -31,16 +30,17 @@ class ScenariosPanel(AnalysisPanel):
         return own.number
 
     def input_changed(self) -> None:
-        used = self.chosen.job.datasets[0] if self.inputs else None
-        now = used and self.workspace.dataset_like(used.identity)
-        if used and now and (now.history is None or now.rates.digest != used.rates.digest):
+        used = self.chosen.job.datasets if self.inputs else ()
+        pairs = ((own, self.workspace.dataset_like(own.identity)) for own in used)
+        if any(now and (now.history is None or now.rates.digest != own.rates.digest) for own, now in pairs):
             self.message.say("warning", "The data have changed since this calibration. Calibrate again to use them.")
         elif self.message.property("role") == "warning":
             self.message.clear()
 
     def describe_input(self) -> str:
-        dataset = self.chosen.job.datasets[0]
-        return f"{dataset.name} · {span(dataset.rates)}"
+        return " · ".join(
+            filter(None, [f"The model is {self.chosen.report.calibration.title}", self.chosen.report.byline])
+        )
 
     def job(self, settings: dict[str, Any]) -> Job:
         return Job(self.analysis.command, self.chosen.job.datasets, settings, self.chosen.report.calibration)

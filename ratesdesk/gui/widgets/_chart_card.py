@@ -23,6 +23,7 @@ _PLOT_HEIGHT = 270
 
 class ChartCard(QFrame):
     refused = Signal(object)
+    date_chosen = Signal(str, str, object)  # a command, its setting, and the date for it
 
     def __init__(self) -> None:
         super().__init__()
@@ -66,6 +67,10 @@ class ChartCard(QFrame):
         for tool in self._tools:
             tool.setVisible(shown)
 
+    def _pass_on(self, date: object) -> None:
+        if handle := self._charts[self.chooser.currentIndex()].handle:
+            self.date_chosen.emit(handle.command, handle.setting, date)
+
     def _pick(self) -> None:
         self._picked = self.chooser.currentText()
         self._draw()
@@ -79,6 +84,7 @@ class ChartCard(QFrame):
                 self.plot.deleteLater()
             self.plot = Plot(dates=dates)
             self.plot.setFixedHeight(_PLOT_HEIGHT)
+            self.plot.dragged.connect(self._pass_on)
             self.plot.hovered.connect(self._readout.setText)
             self._layout.insertWidget(2, self.plot)
         self._title.setText(chart.title)
@@ -117,7 +123,7 @@ class ChartCard(QFrame):
 def _entry(chart: Chart, index: int) -> str:
     trace, ink = chart.traces[index], colour_of(chart, index)
     if trace.style == "band":  # bands lie on top of each other, so each is darker than the last
-        depth = sum(own.style == "band" for own in chart.traces[: index + 1])
+        depth = sum(own.style == "band" and own.colour == trace.colour for own in chart.traces[: index + 1])
         ink = f"#{min(60 * depth, 255):02X}{ink[1:]}"
     name = html.escape(shorten(trace.label)).replace(" ", "&nbsp;")
     return f'<span style="color:{ink}">{_SYMBOLS.get(trace.style, "━")}</span>&nbsp;{name}'

@@ -167,4 +167,5 @@ class Form(QWidget, Generic[S]):
         field = self.fields.get(error.setting or "")
         if field is None or error.suggestion is None:
             return None
-        return f"Set {field.label.lower()} to {field.describe(error.suggestion).lower()}"
+        words = f"{field.label} to {field.describe(error.suggestion)}".split()
+        return "Set " + " ".join(word.lower() if word.istitle() and word.isalpha() else word for word in words)

@@ -1,5 +1,6 @@
 """Drawing a chart description with pyqtgraph."""
 
+import datetime
 import html
 from typing import Any
 
@@ -50,11 +51,13 @@ class _ValueAxis(pg.AxisItem):
 
 class Plot(pg.PlotWidget):
     hovered = Signal(str)
+    dragged = Signal(object)  # the date at which the chart's handle was let go
 
     def __init__(self, *, dates: bool) -> None:
         axes = {"left": _ValueAxis("left")} | ({"bottom": pg.DateAxisItem(utcOffset=0)} if dates else {})
         super().__init__(axisItems=axes, enableMenu=False)
         self.dates = dates
+        self.handle: Any = None
         self.heatmap: HistoryMap | MatrixMap | None = None
         self._report, self._chart = Report("", ()), Chart("")
         self._marker = pg.InfiniteLine(angle=90)
@@ -93,10 +96,23 @@ class Plot(pg.PlotWidget):
         self.setAntialiasing(points < _SMOOTH_POINTS)
         for index, trace in enumerate(chart.traces):
             self._draw_trace(report.table(trace.table), trace, QColor(colour_of(chart, index)), points)
+        self.handle = self._draw_handle(chart.handle.date) if chart.handle else None
         self._marker.setPen(colour("border"))
         self._marker.hide()
         self.plotItem.addItem(self._marker, ignoreBounds=True)
         self.plotItem.enableAutoRange()
+
+    def _draw_handle(self, date: datetime.date) -> Any:
+        def let_go(line: Any) -> None:
+            self.dragged.emit(np.datetime64(round(line.value() / 86_400), "D").item())
+
+        pen, seconds = pg.mkPen("#1E9E7A", width=2), float(np.datetime64(date, "s").astype(int))
+        words = {"label": "◂ drag ▸", "labelOpts": {"position": 0.95, "color": "#1E9E7A"}}
+        line = pg.InfiniteLine(seconds, movable=True, pen=pen, hoverPen=pg.mkPen("#1E9E7A", width=4), **words)
+        line.setCursor(Qt.CursorShape.SizeHorCursor)
+        line.sigPositionChangeFinished.connect(let_go)
+        self.plotItem.addItem(line, ignoreBounds=True)
+        return line
 
     def _draw_trace(self, table: Table, trace: Trace, ink: QColor, points: int) -> None:
         x, y = _numbers(table[trace.x])[trace.span], _numbers(table[trace.y], self._chart.log_y)[trace.span]

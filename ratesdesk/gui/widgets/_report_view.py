@@ -16,7 +16,7 @@ _FIGURES, _FIRST_WARNINGS, _TABLE_ROWS = 4, 2, 13
 
 
 class ReportView(QWidget):
-    date_chosen = Signal(str, object)  # a command, and the date to run it for
+    date_chosen = Signal(str, str, object)  # a command, its setting, and the date for it
 
     def __init__(self) -> None:
         super().__init__()
@@ -98,6 +98,7 @@ class ReportView(QWidget):
             groups.setdefault(chart.group or index, []).append(chart)
         while len(self.cards) < len(groups):
             self.cards.append(ChartCard())
+            self.cards[-1].date_chosen.connect(self.date_chosen)
             self.cards[-1].refused.connect(self.warnings.refuse)
         for card in self.cards[len(groups) :]:
             card.hide()
@@ -116,7 +117,9 @@ class ReportView(QWidget):
     def _open_row(self, index: QModelIndex) -> None:
         table = self.table.source.table
         if table.opens and table.columns[index.column()].key == "date":
-            self.date_chosen.emit(table.opens, table["date"].values[self.table.source.order[index.row()]].item())
+            self.date_chosen.emit(
+                table.opens, "date", table["date"].values[self.table.source.order[index.row()]].item()
+            )
 
 
 def _provenance(report: Report) -> Table:

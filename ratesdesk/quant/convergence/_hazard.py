@@ -138,13 +138,13 @@ def _long_run_variance(scores: Floats) -> float:
 
 def _doubt(hazard: float, error: float, stand_alone: Floats, rmse: float) -> str:
     size = float(np.mean(np.abs(stand_alone)))
-    if size < max(0.001, 2 * rmse):
+    if size < 0.001:
         return f"the stand-alone spread is near zero ({size * 1e4:.0f} bp on average), so entry would hardly change it"
+    if size < 2 * rmse:
+        return f"the model misses the spreads by {rmse * 1e4:.0f} bp, and they are only {size * 1e4:.0f} bp alone"
     if hazard > 0.99 * _MOST_HAZARD:
         return f"it runs to the limit of {_MOST_HAZARD:g} a year"
     low, high = (float(entry_probability(max(hazard + side * 1.96 * error, 0), 5)) for side in (-1, 1))
     if high - low > 0.6:
-        return (
-            f"the data allow anything from {low:.0%} to {high:.0%} for entry within five years of its becoming possible"
-        )
+        return f"the data allow anything from {low:z.0%} to {high:.0%} for entry in its first five possible years"
     return ""

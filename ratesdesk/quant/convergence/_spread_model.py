@@ -17,7 +17,7 @@ def entry_probability(hazard: float, years: ArrayLike, wait: float = 0.0) -> Flo
     """The probability of entry within `years`, where none is possible in the first `wait` (eqs. 2.14, 2.19)."""
     if not hazard >= 0:
         raise InputError("The hazard cannot be negative.", setting="hazard")
-    return -np.expm1(-hazard * np.maximum(np.asarray(years, dtype=float) - max(wait, 0), 0))
+    return 0.0 - np.expm1(-hazard * np.maximum(np.asarray(years, dtype=float) - max(wait, 0), 0))
 
 
 @dataclass(frozen=True, kw_only=True)

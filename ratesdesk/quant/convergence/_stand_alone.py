@@ -7,6 +7,7 @@ import scipy
 
 from ratesdesk.core._arrays import Floats
 from ratesdesk.core._progress import Progress
+from ratesdesk.quant._estimation import hessian
 from ratesdesk.quant.convergence._spread_model import SpreadModel
 
 # The optimiser sees ln κ₁, ln κ₂, μ₁ and μ₂ in percent, ln σ₁, ln σ₂ and ln noise.
@@ -73,11 +74,7 @@ def fit_stand_alone(times: Floats, maturities: Floats, spreads: Floats, progress
         fits.append(scipy.optimize.minimize(misfit, start, bounds=_BOUNDS, jac="3-point", options=options))
     best = min(fits, key=lambda fit: fit.fun)
 
-    steps = 1e-3 * np.eye(len(best.x))
-    second = [
-        [sum(i * j * misfit(best.x + i * a + j * b) for i in (1, -1) for j in (1, -1)) for b in steps] for a in steps
-    ]
-    curvatures, directions = np.linalg.eigh(np.array(second) / 4e-6 * size)
+    curvatures, directions = np.linalg.eigh(size * hessian(misfit, best.x, np.full(len(best.x), 1e-3)))
     # A direction that the data leave open gets a wide variance, not an infinite or negative one.
     covariance = (directions / np.maximum(curvatures, 0.1)) @ directions.T
     at_bound = bool((np.abs(best.x[:4, None] - _BOUNDS[:4]) < 1e-3).any())

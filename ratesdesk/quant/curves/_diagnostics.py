@@ -77,9 +77,12 @@ class Components(NamedTuple):
     dates: int
 
 
-def principal_components(changes: Floats, fewest: int = 30) -> Components | None:
-    """Of the correlations, out to the longest maturity that has `fewest` dates; None if none has."""
-    enough = np.flatnonzero(np.sum(~np.isnan(changes), axis=0) >= fewest)
+def principal_components(
+    changes: Floats,
+) -> Components | None:
+    """Of the correlations, out to the longest maturity that has 30 dates and a tenth of all; None if none has."""
+    dates = np.sum(~np.isnan(changes), axis=0)
+    enough = np.flatnonzero(dates >= max(30, dates.max() / 10))
     if len(enough) < 2:
         return None
     rows = changes[~np.isnan(changes[:, enough]).any(axis=1)]

@@ -120,7 +120,7 @@ def _try(quotes: Quotes, rows: Array, columns: Array, method: Method) -> tuple[C
         instruments = quotes._instruments(rows, columns)
         curves = method._fit(instruments)
         errors = np.abs(instruments.implied(curves.integral(instruments.times)) - instruments.rates).max(axis=1)
-    return curves, errors < (_REPRICED if method._exact else np.inf)
+    return curves, errors < (_REPRICED if method._exact else 1.0)
 
 
 def _culprits(quotes: Quotes, rows: Array, columns: Array, method: Method) -> Iterator[tuple[int, str]]:
@@ -132,7 +132,14 @@ def _culprits(quotes: Quotes, rows: Array, columns: Array, method: Method) -> It
         fitted, column = _try(quotes, rows, columns[:end], Bootstrap())[1], columns[end - 1]
         for row in rows[~fitted].tolist():
             quote = f"{tenor_name(quotes.maturities[column])} at {rates[row, column] * 100:.6g}%"
-            yield row, f"No curve reprices {quote} together with the shorter quotes. Check it, them and the unit."
+            if not quotes._instruments(np.array([row]), columns[end - 1 : end]).accruals.any():
+                yield row, f"{quote} accrues no interest under this day count. Name it as a deposit."
+            else:
+                yield (
+                    row,
+                    f"No curve reprices {quote}{' with the shorter quotes' * (end > 1)}. Check the "
+                    "quotes and the unit.",
+                )
         rows = rows[fitted]
     for row in rows.tolist():
         jump = columns[np.argmax(np.abs(np.diff(rates[row, columns], prepend=rates[row, columns[0]])))]

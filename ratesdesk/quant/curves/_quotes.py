@@ -77,6 +77,13 @@ class Quotes:
         implied = instruments.implied(np.nan_to_num(integrals))
         return np.where(beyond, np.nan, implied).reshape(self.rates.shape)
 
+    def _par_rates(self, curve: Curve, years: Floats) -> Floats:
+        """One date's par rates in these quotes' conventions. With a day count, whole months are interpolated."""
+        grid = np.unique(np.maximum(np.round(years * 12), 1)) / 12 if self._conventions.day_count else years
+        kinds, rates = np.full(len(grid), "par"), np.zeros((1, len(grid)))
+        bonds = Instruments.build(grid, kinds, rates, self._dates, self._conventions)
+        return np.interp(years, grid, bonds.implied(-curve.log_discount(bonds.times)[None])[0])
+
     def _instruments(self, rows: Array, columns: Array) -> Instruments:
         rates = np.atleast_2d(self.rates)[rows][:, columns]
         dates = None if self._dates is None else self._dates[rows]

@@ -20,6 +20,8 @@ _GRID = 60
 # Many basins get a few steps, since a coarse grid misjudges narrow valleys; the best then go on to the end.
 _BASINS, _FIRST_STEPS, _FINALISTS, _MOST_STEPS = 12, 6, 3, 60
 _APART = 0.02  # in ln τ. Equal decay times make two betas infinite
+_EARLY = np.array([0.02, 0.25, 0.5])  # of the first maturity
+_FARTHEST, _PULL = 0.03, 0.01  # 1% astray then counts as an error of 1 bp
 _SHORTEST, _LONGEST = 0.25, 4.0  # τ, as multiples of the first and last maturities
 
 
@@ -66,11 +68,16 @@ class _Problem(NamedTuple):
         return self._replace(loadings=self.loadings[rows], targets=self.targets[rows])
 
 
-def _linearised(instruments: Instruments, integrals: Floats) -> _Problem:
-    loadings = np.ascontiguousarray(instruments.sensitivities(integrals).transpose(0, 2, 1))
+def _linearised(instruments: Instruments, integrals: Floats, pull: float) -> _Problem:
+    times, loadings = instruments.times, np.ascontiguousarray(instruments.sensitivities(integrals).transpose(0, 2, 1))
     targets = instruments.rates - instruments.implied(integrals) + (integrals[:, None] @ loadings)[:, 0]
     first, last = instruments.maturities[[0, -1]]
-    return _Problem(instruments.times, loadings, targets, (np.log(_SHORTEST * first), np.log(_LONGEST * last)))
+    if pull:  # further light quotes: early zero rates equal to the first
+        extra = len(_EARLY)
+        times, loadings = np.append(times, first * _EARLY), np.pad(loadings, ((0, 0), (0, extra), (0, extra)))
+        loadings[:, -extra:, -extra:] = np.diag(pull / times[-extra:])
+        targets = np.hstack([targets, np.repeat(pull * instruments.rates[:, :1], extra, axis=1)])
+    return _Problem(times, loadings, targets, (np.log(_SHORTEST * first), np.log(_LONGEST * last)))
 
 
 def _dot(a: Floats, b: Floats) -> Floats:
@@ -184,10 +191,24 @@ class _LeastSquares(Method):
     _exact = False
 
     def _fit(self, instruments: Instruments) -> Curves:
+        """Before the first quote nothing holds the curve, and the closest fit can have rates of 1,000% there.
+
+        Such a date is fitted again with its short end drawn lightly towards the first quote.
+        """
+        curves, rates = self._search(instruments, 0.0), instruments.rates
+        early = instruments.maturities[0] * _EARLY
+        strays = np.abs(curves.integral(early) / early - rates[:, :1]).max(axis=1)
+        wild = ~(strays < _FARTHEST + np.ptp(rates, axis=1))
+        if wild.any():
+            tamed = self._search(instruments.take(wild), _PULL)
+            curves.betas[wild], curves.decays[wild] = tamed.betas, tamed.decays
+        return curves
+
+    def _search(self, instruments: Instruments, pull: float) -> _Parametric:
         times, dates = instruments.times, np.arange(len(instruments.rates))
         integrals = Bootstrap()._fit(instruments).integral(times)
         flat = np.median(instruments.rates, axis=1, keepdims=True) * times  # where no curve reprices them
-        problem = _linearised(instruments, np.where(np.isnan(integrals), flat, integrals))
+        problem = _linearised(instruments, np.where(np.isnan(integrals), flat, integrals), pull)
         starts = _grid_starts(problem, self._humps)
         for steps, kept in ((_FIRST_STEPS, _FINALISTS), (_MOST_STEPS, 1)):
             tried = starts.shape[1]
@@ -197,9 +218,18 @@ class _LeastSquares(Method):
         curves = _Parametric(every.betas[best[:, 0]], np.exp(starts[:, 0]))
         linear = instruments.compounded.all() and instruments.conventions.compounding == "continuous"
         for _ in range(0 if linear else 3):
-            again = _polish(_linearised(instruments, curves.integral(times)), np.log(curves.decays))
-            curves = _Parametric(again.betas, np.exp(again.logs))
+            again = _polish(_linearised(instruments, curves.integral(times), pull), np.log(curves.decays))
+            trial = _Parametric(again.betas, np.exp(again.logs))
+            better = _true_misfit(instruments, trial, pull) < _true_misfit(instruments, curves, pull)
+            curves.betas[better], curves.decays[better] = trial.betas[better], trial.decays[better]
         return curves
+
+
+def _true_misfit(instruments: Instruments, curves: _Parametric, pull: float) -> Floats:
+    early = instruments.maturities[0] * _EARLY
+    errors = instruments.implied(curves.integral(instruments.times)) - instruments.rates
+    strays = pull * (curves.integral(early) / early - instruments.rates[:, :1])
+    return np.nan_to_num(_dot(errors, errors) + _dot(strays, strays), nan=np.inf)
 
 
 @dataclass(frozen=True)

@@ -67,6 +67,14 @@ class LogOU:
         with np.errstate(divide="ignore"):
             return np.log(2) / self.speed
 
+    def quantile(self, probability: float, years: ArrayLike, start: ArrayLike | None = None) -> Floats:
+        """Each series' exact quantile after `years`, from `start` or from now. Series run along the last axis."""
+        t = np.asarray(years, dtype=float)[..., None]
+        logs = np.log((self.start if start is None else np.asarray(start)) + self.shift)
+        mean = self.log_level + (logs - self.log_level) * np.exp(-self.speed * t)
+        deviation = self.volatility * np.sqrt(t * scipy.special.exprel(-2 * self.speed * t))
+        return np.exp(mean + scipy.special.ndtri(probability) * deviation) - self.shift
+
     def simulate(self, times: Floats, paths: int, rng: np.random.Generator) -> Iterator[Floats]:
         """Rates (series, paths) at each time, by the exact joint transition."""
         logs = np.repeat(np.log(self.start + self.shift)[:, None], paths, axis=1)

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._errors import InputError
-from ratesdesk.core._words import count, listing
+from ratesdesk.core._words import count
 from ratesdesk.quant.models._log_ou import LogOU
+from ratesdesk.quant.models._positive import require_positive
 
 FEWEST_STEPS = 10
 
@@ -64,7 +65,7 @@ def fit_log_ou(
     names = names or [f"Series {number + 1}" for number in range(values.shape[1])]
     if not step > 0 or np.isinf(values).any() or len(names) != values.shape[1]:
         raise InputError("The step must be above zero, the rates finite, and the names one a series.")
-    _require_positive(values, shift, names, labels)
+    require_positive(values, shift, names, labels, "The log-OU model")
     logs = np.log(values + shift)
     usable = ~np.isnan(logs[:-1] + logs[1:])
     residuals = np.full(usable.shape, np.nan)
@@ -95,26 +96,6 @@ def fit_log_ou(
     # A level is known only if the sample outlasts a half-life, and its error is under a factor of e.
     identified = (model.half_life < steps * step) & (errors[1] < 1)
     return LogOUFit(model, errors[0], errors[1], errors[2], slope, slope_error, steps, int(common.sum()), identified)
-
-
-def _require_positive(values: Floats, shift: float, names: Sequence[str], labels: Sequence[object] | None) -> None:
-    bad = values + shift <= 0
-    if not bad.any():
-        return
-    row, series = np.argwhere(bad)[0]
-    where = f"in row {row + 1}" if labels is None else f"on {labels[row]}"
-    lowest = float(np.nanmin(values))
-    # A shift that only just clears zero would turn the lowest rates into huge logarithmic moves.
-    suggested = math.ceil(round(-lowest * 200, 9)) / 2 + 1
-    limit = f"{-shift * 100:.4g}%" if shift else "zero"
-    raise InputError(
-        f"The log-OU model needs rates above {limit}, but {names[series]} is "
-        f"{values[row, series] * 100:.4g}% {where} ({count(int(bad.sum()), 'such value')} in "
-        f"{listing(np.array(names)[bad.any(axis=0)])}; the lowest is {lowest * 100:.4g}%). "
-        f"Add a shift, such as {suggested:g}%, or choose other series or dates.",
-        setting="shift",
-        suggestion=suggested,
-    )
 
 
 def _fit_series(before: Floats, after: Floats, step: float, name: str) -> tuple[_Estimate, Floats]:

@@ -1,0 +1,19 @@
+"""The recursion of a time-varying γ, compiled. Imported when it is needed, as numba is slow to load."""
+
+import math
+
+import numba
+import numpy as np
+
+from ratesdesk.core._arrays import Floats
+
+
+@numba.njit(cache=True, nogil=True)  # type: ignore[untyped-decorator,unused-ignore]
+def gamma_path(first: float, omega: float, alpha: float, beta: float, means: Floats) -> Floats:
+    """γ for each observation; `means[t]` is the mean of the last rates up to and including t."""
+    path = np.empty(len(means))
+    path[0] = first
+    for t in range(1, len(means)):
+        above = 1 + math.exp(-(omega + alpha * path[t - 1] + beta * means[t - 1]))
+        path[t] = above if first > 1 else 1 / above
+    return path

@@ -1,0 +1,133 @@
+import numpy as np
+import pytest
+from pytest import approx
+
+from ratesdesk.quant import ShortRateModel, simulate
+from tests.helpers import TREASURY, as_csv, column_of, weekly
+
+
+def with_a_break(rows=300, at=150):
+    """Rates that fall to a third from one row on."""
+    table = weekly(rows)
+    return table[: at + 1] + [[row[0], *(round(rate / 3, 4) for rate in row[1:])] for row in table[at + 1 :]]
+
+
+def test_a_jump_at_observation_51_shows_both_dates(cli, csv):
+    table = with_a_break(120, 50)
+    rows = cli("breaks", csv(as_csv(table)))["tables"]["narayan_popp"]
+    assert all(
+        (str(table[50][0]), str(table[51][0])) in [(row[f"break{i}"], row[f"after{i}"]) for i in (1, 2)] for row in rows
+    )
+
+
+def test_a_series_that_cannot_be_tested_is_named_and_the_rest_go_on(cli, refusal, csv):
+    table = [[*row, 3.0 if index else "Flat"] for index, row in enumerate(weekly(160))]
+    table[30][1] = None
+    path = csv(as_csv(table))
+    result = cli("breaks", path)
+    assert set(column_of(result, "narayan_popp", "series")) == {"1Y", "5Y", "10Y"}
+    assert all(
+        text in result["warnings"] for text in ("Flat cannot be tested. It is constant", "the 29 values before that")
+    )
+    assert "constant" in refusal("breaks", path, "--columns=Flat")
+
+
+def test_the_window_after_a_real_break_wins_and_is_the_plain_calibration_from_there(cli, csv):
+    table = with_a_break()
+    path, start = csv(as_csv(table)), str(table[151][0])
+    result = cli("log-ou-windows", path, "--after", start)
+    assert "the data after the break forecast better" in result["findings"][0]
+    assert np.mean(column_of(result, "coverage", "after_coverage_pct")) == approx(90, abs=10)
+    for key, words in (("after", ["--start", start]), ("whole", [])):
+        assert column_of(result, "parameters", f"{key}_speed") == column_of(
+            cli("log-ou", path, *words), "parameters", "speed"
+        )
+        ours = cli("scenarios", path, "--model=log-ou-windows", "--after", start, "--keep", key, "--paths=500")
+        assert ours["tables"]["quantiles"] == cli("scenarios", path, *words, "--paths=500")["tables"]["quantiles"]
+
+
+def test_the_test_of_the_windows_never_looks_ahead(cli, csv):
+    table = with_a_break()
+    altered = table[:-40] + [[row[0], *(2 * rate for rate in row[1:])] for row in table[-40:]]
+    first, second = (cli("log-ou-windows", csv(as_csv(own))) for own in (table, altered))
+    assert first["tables"]["test_parameters"] == second["tables"]["test_parameters"]
+    assert column_of(first, "held_out", "after_p95_pct") == column_of(second, "held_out", "after_p95_pct")
+    assert "neither 90% band" in second["warnings"]
+
+
+def test_the_shock_chart_holds_real_shifts_and_exact_bands(cli):
+    result = cli("log-ou-windows", TREASURY, "--columns=10Y", "--after=2009-01-01")
+    rates = {row["date"]: row["10Y"] for row in cli("import", TREASURY)["tables"]["rates"]}
+    row, (own,) = (
+        next(r for r in result["tables"]["shocks"] if r["date"] == "1995-06-30"),
+        result["tables"]["parameters"],
+    )
+    assert row["shift_pct"] == approx(rates["1996-06-30"] - rates["1995-06-30"])
+    kept, speed = np.exp(-own["after_speed"]), own["after_speed"]
+    deviation = own["after_volatility"] * np.sqrt((1 - kept**2) / (2 * speed))
+    high = row["start_pct"] ** kept * own["after_level_pct"] ** (1 - kept) * np.exp(1.6448536 * deviation)
+    assert row["after_p95_pct"] == approx(high - row["start_pct"])
+
+
+def test_a_window_too_short_says_so(cli, refusal):
+    assert "From 2018-08-01" in refusal("log-ou-windows", TREASURY, "--columns=10Y", "--after=2018-08-01")
+    assert "no test" in cli("log-ou-windows", TREASURY, "--columns=10Y", "--after=2017-06-01")["warnings"]
+
+
+def test_typed_correlations_are_repaired_in_view(cli, refusal):
+    words = "log-ou-typed", "--names=A,B,C", "--speeds=1,1,1", "--levels=2,3,4", "--volatilities=0.2,0.2,0.2"
+    result = cli(*words, "--correlations=1,0,1")
+    assert column_of(result, "repair", "used") == approx([0.760690, 0.157298, 0.760690], abs=1e-6)
+    assert "cannot all hold" in result["warnings"]
+    assert "need 3 correlations" in refusal(*words)
+    assert "Speeds has 2 values, for 6 series" in refusal("log-ou-typed", "--speeds=1,2")
+
+
+def test_short_rate_input(cli, refusal):
+    assert "3M is 0% on 2015-09-30" in refusal("short-rate", TREASURY)
+    result = cli("short-rate", TREASURY, "--shift=1", "--use=Merton")
+    assert ("no long-run distribution" in result["warnings"], len(result["tables"]["models"])) == (True, 10)
+    assert "no value between 2002-02-28 and 2006-02-28" in cli("short-rate", TREASURY, "--series=30Y")["warnings"]
+    for row in result["tables"]["models"]:
+        assert (row["b_se"] is None) == (row["status"] != "converged")
+
+
+def test_the_paper_s_first_gamma_is_questioned_when_the_data_reject_it(cli, csv):
+    true = ShortRateModel(
+        family="OU", a1=-0.5, a2=2.5, b=0.64, gamma=0.33, rate=0.05, dynamics=(-2.0, 2.9, 0.06), recent=(0.05,)
+    )
+    rates = 100 * simulate(true, np.arange(1, 1201) / 12, 1, seed=6)[:, 0, 0]
+    file = csv("Date,1M (%)\n" + "".join(f"{1920 + i // 12}-{i % 12 + 1:02}-28,{own}\n" for i, own in enumerate(rates)))
+    held, free = (cli("short-rate", file, f"--first-gamma={own}") for own in ("constant", "estimated"))
+    assert ["reject that start" in own["warnings"] for own in (held, free)] == [True, False]
+    assert free["tables"]["models"][-2]["b_se"] > 2 * held["tables"]["models"][-2]["b_se"]
+
+
+@pytest.mark.parametrize(
+    "words", [("short-rate", "--series=5Y"), ("short-rate", "--series=5Y", "--use=CIR"), ("copula", "--columns=2Y,10Y")]
+)
+def test_every_model_simulates_the_same_on_any_threads_and_from_a_project(cli, tmp_path, words):
+    run = "scenarios", TREASURY, "--model", *words, "--paths=2500", "--horizon=1"
+    one = cli(*run, "--threads=1", "--project", tmp_path / "p.rdesk")
+    assert one["tables"] == cli(*run, "--threads=2")["tables"]
+    last = one["tables"]["horizon"][0]
+    assert 0.5 < last["p05_pct"] < last["start_pct"] < last["p95_pct"] < 7
+    assert column_of(cli("rerun", tmp_path / "p.rdesk"), "runs", "same") == [True, True]
+
+
+def test_copula_input(cli, refusal, csv):
+    table = weekly(200)
+    first, second = (
+        csv(as_csv(row[:2] for row in table), "a.csv"),
+        csv(as_csv(row[::3] for row in [table[0], *table[41:]]), "b.csv"),
+    )
+    result = cli("copula", first, second, "--margins=OU")
+    assert (len(result["tables"]["dependence"]), column_of(result, "models", "correlation")[0]) == (
+        159,
+        approx(0.5, abs=0.15),
+    )
+    assert "exactly two series" in refusal("copula", TREASURY)
+    assert "move exactly alike" in refusal("copula", first, first, "--margins=OU")
+    assert "weekly and the other monthly" in refusal("copula", first, TREASURY, "--columns=1Y")
+    assert "once a week" in refusal("scenarios", first, second, "--model=copula", "--margins=OU", "--time-step=daily")
+    assert "--use is not an option of the model log-ou" in refusal("scenarios", first, "--use=OU")

@@ -1,0 +1,82 @@
+import numpy as np
+import pytest
+import statsmodels.api as sm
+from pytest import approx
+from statsmodels.tsa.stattools import adfuller
+
+from ratesdesk import InputError
+from ratesdesk.quant import narayan_popp
+from ratesdesk.quant._correlation import nearest_correlation
+from ratesdesk.quant.breaks._unit_roots import unit_root_tests
+
+
+def plainly(y, model, most=4):
+    """One regression for each candidate and lag, with t counted from 1."""
+
+    def regress(breaks, lags, first):
+        t = np.arange(first, len(y) + 1)
+        columns = [y[t - 2], np.ones(len(t))] + [t] * (model != "M0")
+        for date in breaks:
+            columns += [np.maximum(t - 1 - date, 0)] * (model == "M2") + [t > date + 1, t == date + 1]
+        columns += [y[t - 1 - k] - y[t - 2 - k] for k in range(1, lags + 1)]
+        return sm.OLS(y[t - 1] - y[t - 2], np.column_stack(columns).astype(float)).fit().tvalues
+
+    def candidate(breaks):
+        lags = next((k for k in range(most, 0, -1) if abs(regress(breaks, k, most + 2)[-1]) > 1.645), 0)
+        ratios = regress(breaks, lags, lags + 2)
+        return abs(ratios[-1 - lags]), breaks, lags, ratios[0]
+
+    dates = range(max(most + 3, len(y) // 10), min(len(y) - 3 - most, len(y) * 9 // 10) + 1)
+    (first,) = max(candidate([date]) for date in dates)[1]
+    return max(candidate([first, date]) for date in dates if abs(date - first) >= 2 + (model == "M2"))[1:]
+
+
+@pytest.mark.parametrize("model", ["M0", "M1", "M2"])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_fast_search_is_the_plain_one(model, seed):
+    shocks = np.random.default_rng(seed).standard_normal(82)
+    y = np.cumsum(shocks[2:] + 0.4 * shocks[1:-1] - 0.3 * shocks[:-2])
+    found, (breaks, lags, statistic) = narayan_popp(y, model, max_lags=4), plainly(y, model)
+    assert (found.breaks, found.lags, found.statistic) == (
+        tuple(sorted(own - 1 for own in breaks)),
+        lags,
+        approx(statistic),
+    )
+
+
+def test_known_breaks_are_found_whatever_the_unit():
+    y = 0.1 * np.random.default_rng(1).standard_normal(150) + 2 * (np.arange(150) >= 50) - 1.5 * (np.arange(150) >= 100)
+    for scale in (1, 1e-4):
+        found = narayan_popp((y + 5) * scale)
+        assert (found.breaks, found.statistic < found.critical_values[0]) == ((49, 99), True)
+    assert not unit_root_tests(y, 8)[0].stationary  # the breaks hide it from ADF
+
+
+def test_classical_tests_tell_a_walk_from_noise():
+    noises = np.random.default_rng(4).standard_normal((30, 400))
+    for series, expected in ((noises, 1), (noises.cumsum(axis=1), 0)):
+        verdicts = [[own.stationary for own in unit_root_tests(values, 8)] for values in series]
+        assert np.mean(verdicts, axis=0) == approx(expected, abs=0.21)  # each test errs one time in twenty
+    walk = noises[0].cumsum()
+    found = unit_root_tests(walk, 8)[0]
+    assert found.statistic == approx(adfuller(walk, found.lags, autolag=None, result_object=True).statistic)
+
+
+@pytest.mark.parametrize(
+    ("values", "message"),
+    [
+        (np.ones(100), "constant"),
+        (np.arange(1, 200, 2), "straight line"),
+        (np.arange(20) ** 2, "need 50"),
+        (np.arange(100) % 2, "exactly"),
+    ],
+)
+def test_refusals(values, message):
+    with pytest.raises(InputError, match=message):
+        narayan_popp(values)
+
+
+def test_higham_s_example_is_repaired():
+    repaired = nearest_correlation(np.array([[1.0, 1, 0], [1, 1, 1], [0, 1, 1]]))
+    assert repaired[0] == approx([1, 0.760690, 0.157298], abs=1e-6)
+    assert np.linalg.eigvalsh(repaired)[0] > -1e-12
