@@ -58,9 +58,14 @@ class SeriesTests:
         return self.rates.names[0]
 
     @property
-    def after(self) -> np.datetime64:
-        """The first date after the last break."""
-        return self.rates.dates[self.breaks[DATING_MODEL].breaks[-1] + 1]
+    def last(self) -> tuple[bool, np.datetime64, np.datetime64]:
+        """Whether a break is beyond chance; and the dates on either side of the last such, or else of the last."""
+        test = self.breaks[DATING_MODEL]
+        clear, row = max((_stands_out(test, number), row) for number, row in enumerate(test.breaks, 1))
+        return clear, self.rates.dates[row], self.rates.dates[row + 1]
+
+    def reverts(self, terms: str) -> bool:
+        return any(own.stationary for own in self.classical if (own.test, own.terms) == ("ADF", terms))
 
 
 def find_breaks(
@@ -104,21 +109,28 @@ def _stands_out(test: BreakTest, number: int) -> bool:
 def _run(job: Job, settings: BreakSettings, progress: Progress) -> Report:
     dataset = job.datasets[0]
     tested, notes = find_breaks(dataset.rates, settings, progress)
-    latest = max(tested, key=lambda own: own.after)
-    plain = [own.name for own in tested if own.classical[0].stationary]
+    latest = max(tested, key=lambda own: own.last)
+    clear, last, after = latest.last
+    plain = [own.name for own in tested if own.reverts("level") or own.reverts("trend")]
     broken = [own.name for own in tested if (test := own.breaks[DATING_MODEL]).statistic < test.critical_values[1]]
-    if gained := [name for name in broken if name not in plain]:
-        verdict = (
-            f"{listing(gained)} {'revert' if len(gained) > 1 else 'reverts'} only once two breaks are "
-            "allowed for, which favours the data after them."
+    level = [own.name for own in tested if own.reverts("level")]
+    groups = {
+        "only once two breaks are allowed for, which favours the data after them": [
+            n for n in broken if n not in plain
+        ],
+        "to one level without any break, which favours the whole history": level,
+        "about a trend, with no break needed, so no one level fits the whole history": [
+            n for n in plain if n not in level
+        ],
+    }
+    verdict = (
+        " ".join(
+            f"{listing(names)} {'revert' if len(names) > 1 else 'reverts'} {how}."
+            for how, names in groups.items()
+            if names
         )
-    elif plain:
-        verdict = (
-            f"{listing(plain)} {'revert' if len(plain) > 1 else 'reverts'} without any break, which "
-            "favours the whole history."
-        )
-    else:
-        verdict = "No series clearly reverts, with or without breaks, so treat any long-run level with care."
+        or "No series clearly reverts, with or without breaks, so treat any long-run level with care."
+    )
     others = [
         f"{own.name} under {model}"
         for own in tested
@@ -131,16 +143,13 @@ def _run(job: Job, settings: BreakSettings, progress: Progress) -> Report:
         )
     if rest := [own.name for own in tested if own.name not in (*plain, *broken) and (plain or broken)]:
         verdict += f" For {listing(rest)} a unit root stands either way."
-    if not _stands_out(latest.breaks[DATING_MODEL], 2):
+    if not clear:
         notes.append(
             warning(
                 f"The last break, in {latest.name}, is no larger than chance would give. It may be no break at all."
             )
         )
-    last = latest.rates.dates[latest.breaks[DATING_MODEL].breaks[-1]]
-    handle = Handle(
-        datetime.date.fromisoformat(str(latest.after)), "log-ou-windows", "after", f"Calibrate from {latest.after}"
-    )
+    handle = Handle(datetime.date.fromisoformat(str(after)), "log-ou-windows", "after", f"Calibrate from {after}")
     histories = stacked("history", "History tested", "series", "Series", {own.name: _history(own) for own in tested})
     marks = stacked("break_dates", "Break dates", "series", "Series", {own.name: _marks(own) for own in tested})
     lines, points = histories.groups("series"), marks.groups("series")
@@ -160,7 +169,8 @@ def _run(job: Job, settings: BreakSettings, progress: Progress) -> Report:
     )
     notes.append(
         info(
-            f"The verdict is at 5%, by ADF without breaks and by {DATING_MODEL} with them. The test "
+            "The verdict is at 5%, by ADF about a level or a trend without breaks, and by "
+            f"{DATING_MODEL} with them. The test "
             "always names two dates: the largest jumps."
         )
     )
@@ -169,12 +179,15 @@ def _run(job: Job, settings: BreakSettings, progress: Progress) -> Report:
     )
     return Report(
         "Structural breaks",
-        (f"{verdict} The last break follows {last}, in {latest.name}; the data after it start on {latest.after}.",),
+        (
+            f"{verdict} The last {'clear ' * clear}break follows {last}, in {latest.name}; the data "
+            f"after it start on {after}.",
+        ),
         (
             Figure("Revert without breaks", f"{len(plain)} of {len(tested)}"),
             Figure("Revert with breaks", f"{len(broken)} of {len(tested)}"),
             Figure("Last break", str(last)),
-            Figure("Rows after it", f"{np.sum(dataset.rates.dates >= latest.after):,}"),
+            Figure("Rows after it", f"{np.sum(dataset.rates.dates >= after):,}"),
         ),
         charts,
         (_narayan_popp(tested), _classical(tested), _coefficients(tested), marks, histories),

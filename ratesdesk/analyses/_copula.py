@@ -8,7 +8,7 @@ from ratesdesk.analyses._analysis import Analysis, Section
 from ratesdesk.analyses._data_notes import data_notes, span
 from ratesdesk.analyses._estimates import best_by_bic, models_table, ratio_tests, require_sound, status_notes
 from ratesdesk.analyses._log_ou import LogOUSettings
-from ratesdesk.analyses._series_input import step_notes, step_of, unbroken
+from ratesdesk.analyses._series_input import step_notes, step_of, tie_notes, unbroken
 from ratesdesk.analyses._short_rate import (
     PARAMETERS,
     fitter_for,
@@ -125,7 +125,7 @@ def _margin(
     require_sound(f"{name} for {series}", fit.estimate, "margins", "OU")
     if uniformity(fit.transforms)[0] < 0.05:
         notes.append(warning(f"{name} misses the shape of {series}'s moves, which can distort the copula's tails."))
-    return fit, [*notes, *model_notes(name, fit)]
+    return fit, [*tie_notes(rates), *notes, *model_notes(name, fit)]
 
 
 def _run(job: Job, settings: CopulaSettings, progress: Progress) -> Report:
@@ -149,7 +149,7 @@ def _run(job: Job, settings: CopulaSettings, progress: Progress) -> Report:
     require_sound(kept, estimates[kept], "copula", best)
 
     rho = estimates["Gaussian"].values["correlation"]
-    if rho < 0:
+    if rho < -1.96 / np.sqrt(len(u)):
         notes.append(warning("The rates move against each other, which the SJC copulas cannot describe."))
     if lost := len(joint) - 1 - len(u):
         notes.append(info(f"{count(lost, 'move')} span a date that only one series has, and were not used."))
@@ -253,7 +253,12 @@ def _dependence(
         f"Under the {COPULAS[shown]} copula, an extreme rise in one rate brings one in the other "
         f"{upper:.0%} of the time on average, and an extreme fall {lower:.0%}."
     )
-    figures = Figure("Mean upper tail", f"{upper:.2f}"), Figure("Mean lower tail", f"{lower:.2f}")
+    if shown != kept:
+        behind = fits[shown].estimate.bic - fits[kept].estimate.bic
+        finding += (
+            f" That copula is {f'{behind:.0f} BIC points worse, and ' if behind > 0 else ''}not used in scenarios."
+        )
+    figures = Figure("Upper tail (SJC)", f"{upper:.2f}"), Figure("Lower tail (SJC)", f"{lower:.2f}")
     return Section(
         (Table("dependence", "Dependence", tuple(columns), False),), charts, finding=finding, figures=figures
     )

@@ -53,9 +53,9 @@ def fit_rates(rates: RateHistory, shift: float) -> LogOUFit:
     return fit_log_ou(values, step, names=rates.names, shift=shift / 100, labels=dates.tolist())
 
 
-def calibration_of(command: str, model: LogOU, rates: RateHistory) -> Calibration:
+def calibration_of(command: str, model: LogOU, rates: RateHistory, title: str = "log-OU") -> Calibration:
     parameters = {name: getattr(model, name).tolist() for name in _PARAMETERS}
-    return Calibration(command, "log-OU", rates, {"names": list(model.names), "shift": model.shift, **parameters})
+    return Calibration(command, title, rates, {"names": list(model.names), "shift": model.shift, **parameters})
 
 
 def _run(job: Job, settings: LogOUSettings, progress: Progress) -> Report:
@@ -188,7 +188,8 @@ def coverage_notes(rates: RateHistory, fit: LogOUFit) -> Iterator[Note]:
         level = warning if fit.common_steps < steps / 2 else info
         yield level(f"Correlations rest on the {fit.common_steps:,} of {steps:,} steps that all series share.")
     if (ended := np.isnan(rates.values[-1])).any():
-        yield warning(f"No value on {rates.dates[-1]} for {listing(names[ended])}: scenarios start from older ones.")
+        last = listing(f"{names[i]} ({rates.take_series([i]).dates[-1]})" for i in np.flatnonzero(ended).tolist())
+        yield warning(f"No value on {rates.dates[-1]} for {last}: scenarios start from those older ones.")
     yield from step_notes(rates)
 
 

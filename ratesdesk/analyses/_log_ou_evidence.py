@@ -111,7 +111,7 @@ def one_year_shocks(rates: RateHistory, fits: dict[str, LogOUFit]) -> Section:
     return Section((table,), charts)
 
 
-def out_of_sample(windows: dict[str, RateHistory], cut: np.datetime64, shift: float) -> Section:
+def out_of_sample(windows: dict[str, RateHistory], cut: np.datetime64, shift: float, keep: str) -> Section:
     rates = windows["whole"]
     try:
         if cut <= windows["after"].dates[0]:
@@ -136,7 +136,7 @@ def out_of_sample(windows: dict[str, RateHistory], cut: np.datetime64, shift: fl
         for key, own in inside.items()
     ]
     columns += [
-        column(f"{key}_width_bp", f"Width, {key} (bp)", 1e4 * np.mean(high - low, axis=0), 0)
+        column(f"{key}_width_bp", f"Width, {key} (bp)", 1e4 * np.sum((high - low) * known, axis=0) / seen, 0)
         for key, (low, high) in bands.items()
     ]
     columns += [
@@ -212,8 +212,12 @@ def out_of_sample(windows: dict[str, RateHistory], cut: np.datetime64, shift: fl
         f"The test is one stretch of {count(len(later), 'date')} that move together. It is evidence, not proof."
     )
     notes = [note]
-    if (held := max(own.sum() for own in inside.values()) / known.sum()) < 0.75:
-        notes.append(warning(f"Out of sample, neither 90% band held more than {held:.0%} of the outcomes."))
+    other = "whole" if keep == "after" else "after"
+    if np.nanmean(scores[keep]) > _CLEARLY * np.nanmean(scores[other]):
+        text = f"The window kept for scenarios forecast worse than the other. Set For scenarios to {WINDOWS[other]}."
+        notes.append(warning(text, "keep"))
+    if (held := inside[keep].sum() / known.sum()) < 0.75:
+        notes.append(warning(f"Out of sample, the kept window's 90% band held only {held:.0%} of the outcomes."))
     figures = tuple(Figure(f"In the band, {key}", f"{own.sum() / known.sum():.0%}") for key, own in inside.items())
     return Section(
         (Table("coverage", "Out of sample", tuple(columns)), fitted, curves, paths),

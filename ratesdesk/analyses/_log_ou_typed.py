@@ -68,6 +68,9 @@ def _run(job: Job, settings: TypedSettings, progress: Progress) -> Report:
     if not settings.names:
         preset = json.loads(shipped("resources", "log_ou_presets.json").read_text(encoding="utf-8"))[settings.preset]
         notes.append(info(f"What was not typed comes from {preset.pop('source')}."))
+        if settings.shift and not settings.volatilities:
+            text = "The table's volatilities are for rates with no shift. With one, they give far wider scenarios."
+            notes.append(warning(text, "shift"))
         given = preset | given
     names = given["names"]
     if len({name.casefold() for name in names}) < len(names):

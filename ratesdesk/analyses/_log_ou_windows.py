@@ -21,6 +21,7 @@ from ratesdesk.core._report import (
     Note,
     Report,
     info,
+    warning,
 )
 from ratesdesk.core._settings import Settings, setting
 
@@ -58,7 +59,10 @@ def _run(job: Job, settings: WindowSettings, progress: Progress) -> Report:
         if cut <= rates.dates[0]:
             raise InputError("The years held out cover the whole history.", setting="holdout")
         tested, notes = find_breaks(rates.take_rows(rates.dates <= cut), BreakSettings(), progress, whole=False)
-        start = max(own.after for own in tested)
+        notes = [info(f"In the search for breaks alone: {own.text}") for own in notes]
+        clear, _, start = max(own.last for own in tested)
+        if not clear:
+            notes.append(warning("No break is larger than chance would give, so the window's start means little."))
         notes.append(
             info(f"The window starts after the last break found in the data up to {cut}, so the test looks no further.")
         )
@@ -75,7 +79,7 @@ def _run(job: Job, settings: WindowSettings, progress: Progress) -> Report:
     except InputError as error:
         raise InputError(f"From {start}: {error}", setting="after") from None
 
-    test, shocks = out_of_sample(windows, cut, settings.shift), one_year_shocks(rates, fits)
+    test, shocks = out_of_sample(windows, cut, settings.shift, settings.keep), one_year_shocks(rates, fits)
     handle = Handle(windows["after"].dates[0].item(), "log-ou-windows", "after")
     history = _log_ou.history_table(rates, fits["after"])
     levels = tuple(replace(_log_ou.level_chart(fits["after"], i), handle=handle) for i in range(len(rates.names)))
@@ -91,6 +95,7 @@ def _run(job: Job, settings: WindowSettings, progress: Progress) -> Report:
         # Only the kept window's doubts carry over into its scenarios.
         notes += [Note(own.level if key == settings.keep else "info", f"{WINDOWS[key]}: {own.text}") for own in said]
     kept = f"The calibration kept for scenarios is on {span(windows[settings.keep])}."
+    title = f"log-OU, fitted from {windows[settings.keep].dates[0]}"
     return Report(
         f"Log-OU: whole against from {windows['after'].dates[0]}",
         (f"{test.finding} {kept}",),
@@ -101,7 +106,7 @@ def _run(job: Job, settings: WindowSettings, progress: Progress) -> Report:
         (*levels, *test.charts, *shocks.charts, *(maps if len(rates.names) > 1 else ())),
         (side_by_side(fits), *test.tables, *matrices, *shocks.tables, history),
         (*test.notes, *notes, *shocks.notes, *data_notes(dataset, rates)),
-        calibration=_log_ou.calibration_of("log-ou-windows", fits[settings.keep].model, rates),
+        calibration=_log_ou.calibration_of("log-ou-windows", fits[settings.keep].model, rates, title),
     )
 
 

@@ -87,7 +87,7 @@ def _run(job: Job, settings: ScenarioSettings, progress: Progress) -> Report:
         )
     times = np.minimum(np.arange(1, math.ceil(settings.horizon * per_year - 1e-9) + 1) / per_year, settings.horizon)
     kept = _reported_steps(len(times), per_year, settings.paths * len(model.names))
-    quantiles, ends = _quantiles(model, times, kept, settings, progress)
+    quantiles, ends, lost = _quantiles(model, times, kept, settings, progress)
     years = np.append(0.0, times[kept])
     dates = rates.dates[-1] + np.round(years * 365.25).astype(int)
 
@@ -97,12 +97,19 @@ def _run(job: Job, settings: ScenarioSettings, progress: Progress) -> Report:
     if (wild := quantiles[-1].max(axis=1) > 0.5).any():
         names = listing(np.array(model.names)[wild])
         notes.append(warning(f"The 95% quantile passes 50% for {names}. Use a shift or a shorter horizon."))
+    if 0 < (past := (rates.dates[-1] - rates.dates[0]).astype(int) / 365.25) < settings.horizon / 2:
+        text = f"The horizon is over twice the {past:.1f} years of history, whose trend the scenarios carry on."
+        notes.append(warning(f"{text} Use a shorter horizon or more dates.", "horizon"))
+    if lost:
+        text = f"{lost:.2%} of the paths run away to infinite rates, and count as above every quantile."
+        notes.append(warning(f"{text} A model with a constant γ does not do this."))
     if calibration.discrete and rates.frequency != settings.time_step:
         notes.append(info(f"The model moves in {rates.frequency} steps, so each date shows the nearest step."))
     tenors = rates.tenors
     lead = int(np.argmin(np.nan_to_num(np.abs(tenors - 10), nan=np.inf)))
     low, _, median, _, high = percent(quantiles[:, lead, -1])
     name, after = model.names[lead], f"{settings.horizon:g} year{'' if settings.horizon == 1 else 's'}"
+    seen = rates.take_series([lead]).dates[-1]
     order = [lead, *(index for index in range(len(tenors)) if index != lead)]
     charts = [_fan(model.names[index], index, len(years), len(rates) == 1) for index in order]
     joint = []
@@ -119,7 +126,7 @@ def _run(job: Job, settings: ScenarioSettings, progress: Progress) -> Report:
         f"Scenarios over {after}",
         (
             f"In {after}, {name} has a median of {median:.2f}%, against {model.start[lead]:.2%} on "
-            f"{rates.dates[-1]}. Nine in ten of the {count(settings.paths, 'simulated path')} end between "
+            f"{seen}. Nine in ten of the {count(settings.paths, 'simulated path')} end between "
             f"{low:.2f}% and {high:.2f}%. The model is {title}.",
         ),
         (
@@ -151,19 +158,24 @@ def _reported_steps(steps: int, per_year: int, values_a_step: int) -> Array:
 
 def _quantiles(
     model: RateModel, times: Floats, kept: Array, settings: ScenarioSettings, progress: Progress
-) -> tuple[Floats, Floats]:
-    """(levels, series, dates), starting with today; and where the first paths end."""
+) -> tuple[Floats, Floats, float]:
+    """(levels, series, dates), starting with today; where the first paths end; and the share that ran away."""
     rates = simulate_blocks(model, times, kept, settings.paths, settings.seed, settings.threads, progress)
-    ends = rates[-1, :, :_DRAWN_PATHS].copy()
+    finite = np.isfinite(rates[-1]).all(axis=0)
+    ends = rates[-1][:, np.flatnonzero(finite)[:_DRAWN_PATHS]]
     quantiles = np.empty((len(_LEVELS), len(model.names), len(kept) + 1))
     quantiles[:, :, 0] = model.start
     for index, own in enumerate(rates):
         progress.update(0.8 + 0.2 * index / len(rates), "Taking quantiles")
         own.sort(axis=1)
-        if not np.isfinite(own[:, [0, -1]]).all():
-            raise InputError("Some simulated rates overflow. Use a shift or a shorter horizon.", setting="horizon")
+        if not np.isfinite(own[:, [0, math.ceil(0.96 * (settings.paths - 1))]]).all():
+            raise InputError(
+                f"Too many paths run away to infinite rates within {times[kept[index]]:.1f} years. Use a shorter "
+                "horizon, a shift or another model.",
+                setting="horizon",
+            )
         quantiles[:, :, index + 1] = np.percentile(own, _LEVELS, axis=1)
-    return quantiles, ends
+    return quantiles, ends, float(1 - finite.mean())
 
 
 def _quantile_columns(quantiles: Floats) -> list[Column]:

@@ -27,6 +27,16 @@ def step_notes(rates: RateHistory) -> list[Note]:
     return [] if 235 < a_year < 275 else [warning(text)]
 
 
+def tie_notes(rates: RateHistory) -> list[Note]:
+    """For one series. A diffusion never stands still, so ties distort its likelihood."""
+    share = np.mean(np.abs(np.diff(rates.values[:, 0])) < 1e-12)
+    text = (
+        f"{rates.names[0]} is unchanged in {share:.0%} of its steps, which these models rule out. Do not rely on "
+        "the estimates or their errors; use a lower frequency, or Caps for a rate that is set in steps."
+    )
+    return [warning(text, "frequency")] if share > 0.25 else []
+
+
 def unbroken(rates: RateHistory, position: int) -> tuple[RateHistory, list[Note]]:
     """One series since its last gap. A model of successive moves cannot step across one."""
     own = rates.take_series([position])

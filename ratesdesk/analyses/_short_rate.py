@@ -10,7 +10,7 @@ from ratesdesk.analyses._analysis import Analysis, Section
 from ratesdesk.analyses._data_notes import data_notes, span
 from ratesdesk.analyses._estimates import best_by_bic, models_table, ratio_tests, require_sound, status_notes
 from ratesdesk.analyses._log_ou import LogOUSettings
-from ratesdesk.analyses._series_input import explained, step_notes, step_of, unbroken
+from ratesdesk.analyses._series_input import explained, step_notes, step_of, tie_notes, unbroken
 from ratesdesk.analyses._short_rate_evidence import distributions, shapes, transforms
 from ratesdesk.core._arrays import percent
 from ratesdesk.core._errors import InputError
@@ -36,6 +36,7 @@ from ratesdesk.quant import ShortRateModel
 from ratesdesk.quant._estimation import CONVERGED
 from ratesdesk.quant.models._short_rate_fit import MODELS, NESTED, ShortRateFit, ShortRateFitter
 
+_ANY_SIGN = ("Merton", "OU")
 PARAMETERS = {"a1": "a₁", "a2": "a₂", "b": "b", "gamma": "γ", "omega": "ω", "alpha": "α", "beta": "β"}
 
 
@@ -47,7 +48,7 @@ class _Choice(Settings):
         "Model kept",
         "The model that is charted and kept for scenarios.",
         choices={own: own for own in MODELS},
-        blank="Best by BIC",
+        blank="Best stable by BIC",
     )
     lags: int = setting(1, "Lags", "How many of the last rates move a time-varying γ.", bounds=(1, 100))
     first_gamma: str = setting(
@@ -112,12 +113,17 @@ def _run(job: Job, settings: ShortRateSettings, progress: Progress) -> Report:
     )
     rates, gaps = unbroken(every, position)
     fitter, fits = fitter_for(rates, gaps, settings.lags, settings.shift, progress), {}
-    for number, name in enumerate(MODELS):
+    names = list(MODELS)
+    if settings.use in _ANY_SIGN and percent(rates.values).min() + settings.shift <= 0:
+        names = list(_ANY_SIGN)
+        notes.append(warning("Only Merton and OU allow rates at or below zero. Add a shift to fit the rest.", "shift"))
+    for number, name in enumerate(names):
         progress.update(0.9 * number / len(MODELS), f"Fitting {name}")
         fits[name] = fitter.fit(name, settings.first_gamma == "estimated")
     estimates = {name: fit.estimate for name, fit in fits.items()}
     best = best_by_bic(estimates)
-    kept = settings.use or best
+    steady = {name: own for name, own in estimates.items() if not fits[name].model._runaway[0]}
+    kept = settings.use or best_by_bic(steady)
     require_sound(kept, estimates[kept], "use", best)
 
     sound = {name: fit for name, fit in fits.items() if fit.estimate.status == CONVERGED}
@@ -131,10 +137,13 @@ def _run(job: Job, settings: ShortRateSettings, progress: Progress) -> Report:
     finding = f"On {span(rates)}, {best} fits {rates.names[0]} best by BIC" + (
         f", with {listing(close)} about as good." if close else "."
     )
-    finding += (
-        f" Likelihood-ratio tests reject {listing(rejected, 10)}." if rejected else " No simpler model is rejected."
-    )
-    finding += f" {kept} is kept for scenarios." if kept != best else ""
+    if rejected:
+        finding += f" Likelihood-ratio tests reject {listing(rejected, 10)}."
+    elif "no verdict" not in tests["verdict"].cells():
+        finding += " No simpler model is rejected."
+    if kept != best:
+        why = "" if settings.use else f", because some of {best}'s paths run away"
+        finding += f" {kept} is kept for scenarios{why}."
     sections = (
         shapes(rates, sound),
         transforms(rates, sound, kept),
@@ -144,10 +153,12 @@ def _run(job: Job, settings: ShortRateSettings, progress: Progress) -> Report:
     notes += [
         info("Parameters are for rates in percent, as published, and time in years."),
         *model_notes(kept, fits[kept]),
-        _first_gamma_note(fitter, settings.first_gamma == "estimated"),
+        *tie_notes(rates),
     ]
+    if any(MODELS[name].varying for name in sound):
+        notes.append(_first_gamma_note(fitter, settings.first_gamma == "estimated"))
     notes += [info(f"Rates were shifted by {settings.shift:g}% before fitting.")] * bool(settings.shift)
-    general = estimates["OU-CEV"]
+    general = estimates.get("OU-CEV")
     return Report(
         f"Short-rate models of {rates.names[0]}",
         (finding,),
@@ -155,7 +166,7 @@ def _run(job: Job, settings: ShortRateSettings, progress: Progress) -> Report:
             Figure("Best by BIC", best),
             *(
                 [Figure("Elasticity γ (OU-CEV)", f"{general.values['gamma']:.2f} ± {general.errors['gamma']:.2f}")]
-                if "OU-CEV" in sound
+                if general and "OU-CEV" in sound
                 else []
             ),
             *(figure for section in sections for figure in section.figures),

@@ -1,7 +1,7 @@
 """Maximum likelihood from several starts, with standard errors and an honest status."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -31,6 +31,10 @@ class Estimate:
     @property
     def bic(self) -> float:
         return float(self.free * np.log(self.observations) - 2 * self.log_likelihood)
+
+    def at_bound(self) -> "Estimate":
+        """For a bound that the search itself cannot see."""
+        return replace(self, errors=dict.fromkeys(self.errors, np.nan), status=AT_BOUND)
 
     def against(self, nested: "Estimate") -> tuple[float, int, float]:
         """The likelihood-ratio statistic, its degrees of freedom and its p-value."""

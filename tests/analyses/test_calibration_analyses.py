@@ -52,7 +52,7 @@ def test_the_test_of_the_windows_never_looks_ahead(cli, csv):
     first, second = (cli("log-ou-windows", csv(as_csv(own))) for own in (table, altered))
     assert first["tables"]["test_parameters"] == second["tables"]["test_parameters"]
     assert column_of(first, "held_out", "after_p95_pct") == column_of(second, "held_out", "after_p95_pct")
-    assert "neither 90% band" in second["warnings"]
+    assert all(words in second["warnings"] for words in ("90% band held only", "forecast worse"))
 
 
 def test_the_shock_chart_holds_real_shifts_and_exact_bands(cli):
@@ -127,7 +127,27 @@ def test_copula_input(cli, refusal, csv):
         approx(0.5, abs=0.15),
     )
     assert "exactly two series" in refusal("copula", TREASURY)
-    assert "move exactly alike" in refusal("copula", first, first, "--margins=OU")
+    assert "move alike" in refusal("copula", first, first, "--margins=OU")
     assert "weekly and the other monthly" in refusal("copula", first, TREASURY, "--columns=1Y")
     assert "once a week" in refusal("scenarios", first, second, "--model=copula", "--margins=OU", "--time-step=daily")
     assert "--use is not an option of the model log-ou" in refusal("scenarios", first, "--use=OU")
+
+
+def monthly(csv, rates):
+    rows = (f"{1920 + i // 12}-{i % 12 + 1:02}-28,{own:.4f}\n" for i, own in enumerate(rates))
+    return csv("Date,1M (%)\n" + "".join(rows))
+
+
+def test_a_trend_is_not_credited_to_breaks(cli, csv):
+    result = cli("breaks", monthly(csv, np.linspace(9, 2, 300) + np.random.default_rng(1).normal(0, 0.1, 300)))
+    assert "reverts about a trend" in result["findings"][0]
+    assert "no larger than chance" in result["warnings"]
+
+
+def test_ties_negative_rates_and_a_long_horizon_are_named(cli, csv):
+    walk = 3 + np.random.default_rng(1).normal(0, 0.1, 60).cumsum()
+    assert "unchanged in 67%" in cli("short-rate", monthly(csv, walk.repeat(3)))["warnings"]
+    negative = monthly(csv, walk - 3)
+    assert column_of(cli("short-rate", negative, "--use=Merton"), "models", "model") == ["Merton", "OU"]
+    long = cli("scenarios", negative, "--model=short-rate", "--use=Merton", "--horizon=11", "--paths=100")
+    assert "over twice the 4.9 years" in long["warnings"]

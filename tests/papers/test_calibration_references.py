@@ -81,3 +81,12 @@ def test_chang_s_table_4_simulates_to_its_stationary_distribution(cli):
     assert (last["p05_pct"], last["p50_pct"], last["p95_pct"]) == approx(
         (0.436 / spread, 0.436, 0.436 * spread), rel=0.015
     )
+
+
+def test_the_paper_s_time_varying_model_runs_away_and_is_not_kept_unasked(cli, refusal, shared):
+    words = shared("us_fred_med1_eurodollar_1m_monthly.csv"), "--end=2007-12-31", "--model=short-rate"
+    assert cli("scenarios", *words)["findings"][0].endswith("The model is CEV.")
+    chosen = cli("scenarios", *words, "--use=TV-CIR-CEV")
+    assert "of the paths run away" in chosen["warnings"]
+    assert 10 < chosen["tables"]["horizon"][0]["p95_pct"] < 20
+    assert "Too many paths run away" in refusal("scenarios", *words, "--use=TV-CIR-CEV", "--horizon=30")

@@ -37,9 +37,8 @@ class MultiChoice(QPushButton):
         for action in self._menu.actions():
             action.setChecked(action.data() in values)
         text = ", ".join(self._choices.get(value, value) for value in values) or self._blank
-        self.setText(
-            self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.width() - 32).replace("&", "&&")
-        )
+        shown = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.width() - 38)
+        self.setText("  " + shown.replace("&", "&&"))  # Qt drops the left padding of a button with a menu
 
     def _toggle(self, _: QAction) -> None:
         self.set([action.data() for action in self._menu.actions() if action.isChecked()])

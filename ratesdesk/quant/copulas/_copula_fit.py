@@ -52,9 +52,9 @@ class CopulaFitter:
             lags,
             progress,
         )
-        if np.abs(self._u - self._v).max() < 1e-6:
+        if np.abs(self._u - self._v).mean() < 3e-3:
             raise InputError(
-                "The two series move exactly alike, so there is no dependence to estimate. Choose two others."
+                "The two series move alike, or all but, so there is no dependence to estimate. Choose two others."
             )
         self._distances = trailing_means(np.abs(u - v), lags)
         self._fitted: dict[str, tuple[CopulaFit, Floats]] = {}
@@ -121,6 +121,8 @@ class CopulaFitter:
             bounds = ([(-30.0, 30.0)] * 2 + [(-15.0, 15.0)] * 4)[: len(starts[0])]
         estimate, vector = maximise(log_likelihood, natural, starts, bounds, len(self._u), self._progress)
         tails = self._tails(estimate.values)
+        if ((tails[:, 1:].min(axis=1) > 0.99) | (tails[:, 1:].max(axis=1) < 2 * LEAST_TAIL)).any():
+            estimate = estimate.at_bound()
         copula = JoeClayton(
             upper=float(tails[0, -1]),
             lower=float(tails[1, -1]),

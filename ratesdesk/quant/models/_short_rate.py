@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ from numpy.typing import ArrayLike
 from ratesdesk.core._arrays import Floats
 from ratesdesk.core._errors import InputError
 from ratesdesk.quant.models._transitions import Gaussian, NoncentralChiSquare
+
+_RUNAWAY = 1_000.0  # percent
 
 
 def transform(family: str, rates: Any, gamma: Any) -> Any:
@@ -175,7 +178,9 @@ class ShortRateModel:
         text = f"a₁ = {self.a1:.3g} {'<' if self.a1 < 0 else '≥'} 0"
         if self.dynamics:
             holds, text = replace(self, dynamics=None, a2=self._intercept).stationarity()
-            return holds, f"At today's γ: {text}"
+            share, years = self._runaway
+            lost = f"{share:.1%} of simulated paths run away in {years:.0f} years"
+            return holds and not share, f"{lost if share else 'No simulated path runs away'}; at today's γ, {text}"
         if self.a1 >= 0 or self._unbounded:
             return self.a1 < 0, text
         if self.absorbed:
@@ -192,8 +197,20 @@ class ShortRateModel:
         holds = ratio > least * (1 + 1e-9)
         return holds, f"{text}; 4a₂/b² = {ratio:.3g} {'>' if holds else '≤'} {least:.3g}"
 
+    @cached_property
+    def _runaway(self) -> tuple[float, float]:
+        """A share of paths, and the years simulated. The rate and γ can feed each other, which no formula shows."""
+        years = min(30, 1_600 * self.step)
+        if not self.dynamics:
+            return 0.0, years
+        (rates,) = self.simulate(np.array([years]), 1_000, np.random.default_rng(0))
+        return float(np.isinf(rates).mean()), years
+
     def simulate(self, times: Floats, paths: int, rng: np.random.Generator) -> Iterator[Floats]:
-        """Rates (1, paths) at each time, by the exact transition."""
+        """Rates (1, paths) at each time, by the exact transition.
+
+        With a time-varying γ, a path that passes 1,000% has run away, and is infinite from then on.
+        """
         walk = Walk(self, paths)
         if self.dynamics:
             moves = [[self.step] * count for count in whole_steps(times, self.step)]
@@ -212,10 +229,11 @@ class Walk:
         self._model, self._gamma = model, model.gamma
         self._recent = [np.full(paths, own) for own in model._percent(model.recent or [model.rate])]
         self._x = transform(model.family, self._recent[-1], model.gamma)
+        self._lost = np.zeros(paths, dtype=bool)
 
     @property
     def rates(self) -> Floats:
-        return self._recent[-1] / 100 - self._model.shift
+        return np.where(self._lost, np.inf, self._recent[-1] / 100 - self._model.shift)
 
     def draw(self, years: float, rng: np.random.Generator) -> None:
         law = self._model._law(self._x, years)
@@ -226,5 +244,10 @@ class Walk:
         self._move(self._model._invert(self._model._law(self._x, years), probabilities))
 
     def _move(self, x: Floats) -> None:
-        self._x, self._gamma = x, self._model._next_gamma(self._gamma, sum(self._recent) / len(self._recent))
-        self._recent = [*self._recent[1:], untransform(self._model.family, x, self._gamma)]
+        gamma = self._model._next_gamma(self._gamma, sum(self._recent) / len(self._recent))
+        rates = untransform(self._model.family, x, gamma)
+        if self._model.dynamics:  # a lost path's state is held, or its overflow could bring it back as a small rate
+            self._lost |= ~(rates < _RUNAWAY)
+            moves = (self._x, x), (self._gamma, gamma), (self._recent[-1], rates)
+            x, gamma, rates = (np.where(self._lost, old, new) for old, new in moves)
+        self._x, self._gamma, self._recent = x, gamma, [*self._recent[1:], rates]

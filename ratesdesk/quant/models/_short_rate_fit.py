@@ -11,7 +11,7 @@ from ratesdesk.core._arrays import Floats, trailing_means
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._words import listing
-from ratesdesk.quant._estimation import Estimate, maximise
+from ratesdesk.quant._estimation import AT_BOUND, Estimate, maximise
 from ratesdesk.quant.models._positive import require_positive
 from ratesdesk.quant.models._short_rate import ShortRateModel, log_jacobian, transform
 from ratesdesk.quant.models._transitions import Gaussian, NoncentralChiSquare
@@ -188,9 +188,11 @@ class ShortRateFitter:
         bounds = [(-3 / self._step, 0.5 / self._step), (-200, 200), (-15, 10), side, (-0.999, 0.999), (-5, 5)]
         bounds += [(-10, 10)] * free_start
         starts = [[*constant, *shape, 0.0][: len(bounds)] for shape in shapes]
-        return maximise(
+        estimate, vector = maximise(
             lambda values: self._log_likelihood(name, values), natural, starts, bounds, len(self._r), self._progress
         )
+        borrowed = not free_start and self.fit(name.removeprefix("TV-")).estimate.status == AT_BOUND
+        return estimate.at_bound() if borrowed else estimate, vector
 
     def _result(self, name: str, estimate: Estimate) -> ShortRateFit:
         own, values = MODELS[name], estimate.values
