@@ -30,7 +30,7 @@ from ratesdesk.core._words import distinct, listing
 from ratesdesk.quant import LogOU, fit_log_ou
 from ratesdesk.quant.models._log_ou_fit import LogOUFit
 
-_DICKEY_FULLER_5_PCT = -2.86  # with a constant, in large samples
+DICKEY_FULLER_5_PCT = -2.86  # with a constant, in large samples
 _PARAMETERS = ("start", "speed", "log_level", "volatility", "correlation")
 
 
@@ -83,7 +83,7 @@ def _range(values: Floats, form: str) -> str:
 
 def _unproven(fit: LogOUFit) -> Array:
     """The series with a level, for which a random walk cannot be ruled out all the same."""
-    return fit.level_identified & ((fit.slope - 1) / fit.slope_error > _DICKEY_FULLER_5_PCT)
+    return fit.level_identified & ((fit.slope - 1) / fit.slope_error > DICKEY_FULLER_5_PCT)
 
 
 def _finding(fit: LogOUFit) -> str:

@@ -26,6 +26,11 @@ from ratesdesk.quant import LogOU
 from ratesdesk.quant.models._log_ou_fit import LogOUFit
 
 WINDOWS = {"whole": "Whole history", "after": "After the break"}
+_VERDICTS = {
+    "whole": "the whole history forecast better",
+    "after": "the data after the break forecast better",
+    None: "the two windows forecast about equally well",
+}
 _TAIL = 0.05
 _CLEARLY = 1.1  # one score must beat the other by this factor
 
@@ -145,16 +150,8 @@ def out_of_sample(windows: dict[str, RateHistory], cut: np.datetime64, shift: fl
     ]
 
     whole, after = (1e4 * float(np.nanmean(own)) for own in scores.values())
-    winner = (
-        "the data after the break"
-        if whole > _CLEARLY * after
-        else "the whole history"
-        if after > _CLEARLY * whole
-        else ""
-    )
-    finding = (
-        f"From {origin} on, {f'{winner} forecast better' if winner else 'the two windows forecast about equally well'}"
-    )
+    winner = "after" if whole > _CLEARLY * after else "whole" if after > _CLEARLY * whole else None
+    finding = f"From {origin} on, {_VERDICTS[winner]}"
     finding += f": the interval score is {after:,.0f} bp after the break, and {whole:,.0f} bp on the whole history."
 
     ends = np.flatnonzero(np.diff(period_numbers(later.dates, "quarterly"), append=-(10**6)))[-8:]
@@ -212,9 +209,8 @@ def out_of_sample(windows: dict[str, RateHistory], cut: np.datetime64, shift: fl
         f"The test is one stretch of {count(len(later), 'date')} that move together. It is evidence, not proof."
     )
     notes = [note]
-    other = "whole" if keep == "after" else "after"
-    if np.nanmean(scores[keep]) > _CLEARLY * np.nanmean(scores[other]):
-        text = f"The window kept for scenarios forecast worse than the other. Set For scenarios to {WINDOWS[other]}."
+    if winner and winner != keep:
+        text = f"The window kept for scenarios forecast worse than the other. Set For scenarios to {WINDOWS[winner]}."
         notes.append(warning(text, "keep"))
     if (held := inside[keep].sum() / known.sum()) < 0.75:
         notes.append(warning(f"Out of sample, the kept window's 90% band held only {held:.0%} of the outcomes."))

@@ -9,9 +9,9 @@ import scipy
 from ratesdesk.analyses._analysis import Analysis, Section
 from ratesdesk.analyses._data_notes import data_notes, span
 from ratesdesk.analyses._estimates import best_by_bic, models_table, ratio_tests, require_sound, status_notes
-from ratesdesk.analyses._log_ou import LogOUSettings
+from ratesdesk.analyses._log_ou import DICKEY_FULLER_5_PCT, LogOUSettings
 from ratesdesk.analyses._series_input import explained, step_notes, step_of, tie_notes, unbroken
-from ratesdesk.analyses._short_rate_evidence import distributions, shapes, transforms
+from ratesdesk.analyses._short_rate_evidence import autocorrelations, distributions, shapes, transforms
 from ratesdesk.core._arrays import percent
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._history import RateHistory
@@ -89,7 +89,7 @@ def model_notes(name: str, fit: ShortRateFit) -> list[Note]:
     if not stationary:
         text = f"{name} gives {model.name} no long-run distribution ({condition})."
         notes.append(warning(f"{text} Trust it over short horizons only, or keep another model."))
-    elif not model.a1 < -2.86 * fit.estimate.errors["a1"]:
+    elif not model.a1 < DICKEY_FULLER_5_PCT * fit.estimate.errors["a1"]:
         notes.append(
             info(
                 f"Mean reversion in {model.name} is weak: a₁ is within the Dickey-Fuller range of "
@@ -122,11 +122,10 @@ def _run(job: Job, settings: ShortRateSettings, progress: Progress) -> Report:
         fits[name] = fitter.fit(name, settings.first_gamma == "estimated")
     estimates = {name: fit.estimate for name, fit in fits.items()}
     best = best_by_bic(estimates)
-    steady = {name: own for name, own in estimates.items() if not fits[name].model._runaway[0]}
-    kept = settings.use or best_by_bic(steady)
+    sound = {name: fit for name, fit in fits.items() if fit.estimate.status == CONVERGED}
+    kept = settings.use or best_by_bic({name: fit.estimate for name, fit in sound.items() if not fit.model._runaway[0]})
     require_sound(kept, estimates[kept], "use", best)
 
-    sound = {name: fit for name, fit in fits.items() if fit.estimate.status == CONVERGED}
     tests = ratio_tests(estimates, NESTED)
     rejected = [
         name
@@ -158,7 +157,7 @@ def _run(job: Job, settings: ShortRateSettings, progress: Progress) -> Report:
     if any(MODELS[name].varying for name in sound):
         notes.append(_first_gamma_note(fitter, settings.first_gamma == "estimated"))
     notes += [info(f"Rates were shifted by {settings.shift:g}% before fitting.")] * bool(settings.shift)
-    general = estimates.get("OU-CEV")
+    general = estimates["OU-CEV"] if "OU-CEV" in sound else None
     return Report(
         f"Short-rate models of {rates.names[0]}",
         (finding,),
@@ -166,7 +165,7 @@ def _run(job: Job, settings: ShortRateSettings, progress: Progress) -> Report:
             Figure("Best by BIC", best),
             *(
                 [Figure("Elasticity γ (OU-CEV)", f"{general.values['gamma']:.2f} ± {general.errors['gamma']:.2f}")]
-                if general and "OU-CEV" in sound
+                if general
                 else []
             ),
             *(figure for section in sections for figure in section.figures),
@@ -211,7 +210,7 @@ def plain_model(model: Any) -> dict[str, Any]:
 def _descriptive(rates: RateHistory) -> Table:
     """The paper's Table 2."""
     values = percent(rates.values[:, 0])
-    centred, normal = values - values.mean(), scipy.stats.jarque_bera(values)
+    normal = scipy.stats.jarque_bera(values)
     columns = (
         column("observations", "Values", [len(values)], 0),
         column("mean_pct", "Mean (%)", [values.mean()], 3),
@@ -221,8 +220,8 @@ def _descriptive(rates: RateHistory) -> Table:
         column("jarque_bera", "Jarque-Bera", [normal.statistic], 3),
         column("jarque_bera_p", "Its p-value", [normal.pvalue], 4),
         *(
-            column(f"rho{k}", f"Autocorrelation {k}", [centred[k:] @ centred[:-k] / (centred @ centred)], 3)
-            for k in range(1, 7)
+            column(f"rho{k}", f"Autocorrelation {k}", [own], 3)
+            for k, own in enumerate(autocorrelations(values, 6), start=1)
         ),
     )
     return Table("descriptive", "Descriptive statistics", columns)

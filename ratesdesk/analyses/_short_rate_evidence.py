@@ -59,18 +59,22 @@ def shapes(rates: RateHistory, fits: dict[str, ShortRateFit]) -> Section:
     return Section(tables, tuple(charts))
 
 
+def autocorrelations(values: Floats, lags: int) -> Floats:
+    centred = values - values.mean()
+    return np.array([centred[k:] @ centred[:-k] for k in range(1, lags + 1)]) / (centred @ centred)
+
+
 def uniformity(probabilities: Floats) -> tuple[float, float]:
     """The p-values of Kolmogorov-Smirnov against a uniform, and of Ljung-Box for independence."""
-    centred, size, lags = probabilities - probabilities.mean(), len(probabilities), np.arange(1, _LAGS + 1)
-    correlations = np.array([centred[k:] @ centred[:-k] for k in lags]) / (centred @ centred)
-    box = size * (size + 2) * np.sum(correlations**2 / (size - lags))
+    size = len(probabilities)
+    box = size * (size + 2) * np.sum(autocorrelations(probabilities, _LAGS) ** 2 / (size - np.arange(1, _LAGS + 1)))
     return float(scipy.stats.kstest(probabilities, "uniform").pvalue), float(scipy.special.chdtrc(_LAGS, box))
 
 
 def transforms(rates: RateHistory, fits: dict[str, ShortRateFit], kept: str) -> Section:
     checks = np.array([uniformity(fit.transforms) for fit in fits.values()])
     own = fits[kept].transforms
-    uniform, independent = np.array(uniformity(own)) >= 0.05
+    uniform, independent = checks[list(fits).index(kept)] >= 0.05
     shares = np.histogram(np.clip(own, 0, 1), _BINS, (0, 1))[0] / len(own)
     tables = (
         Table(

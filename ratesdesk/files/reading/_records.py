@@ -142,9 +142,7 @@ def _field(reading: Reading, rows: Array, column: int, name: str) -> Column:
             text = f"'{name}' mixes cells that show % or bp with plain ones, such as {sheet.address(*cell)}."
             findings.note(warning(f"{text} Those were read as they stand, so 4.25 is 425%."))
         if mark is None and doubtful is not None:
-            cell = rows[doubtful], column
-            question = f"Is '{sheet.text(*cell)}' in {sheet.address(*cell)} in the thousands?"
-            findings.note(warning(f"{question} It was read as a fraction. Set the decimal mark.", "decimal"))
+            reading.ask_if_thousands(rows[doubtful], column)
         return Column(name, name, numbers.values / np.maximum(numbers.divisors, 1))
     for row in words.tolist() if len(words) < 0.2 * numbers.count else ():
         detail = f"'{shorten(sheet.text(row, column))}' is not a number, so the column was kept as text"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from ratesdesk.core._arrays import Array
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._import_options import ImportOptions
+from ratesdesk.core._report import warning
 from ratesdesk.core._words import listing
 from ratesdesk.files.formats._sheet import Sheet
 from ratesdesk.files.reading._findings import Findings
@@ -38,6 +39,11 @@ class Reading:
     def numbers(self, rows: Array, column: int, mark: str | None = None) -> Numbers:
         cells, percent = self.sheet.cells[rows, column], self.sheet.percent[rows, column]
         return read_numbers(cells, percent, mark or self.chosen_mark)
+
+    def ask_if_thousands(self, row: int, column: int) -> None:
+        """About a cell such as 1,250, where nothing else shows the decimal mark."""
+        question = f"Is '{self.sheet.text(row, column)}' in {self.sheet.address(row, column)} in the thousands?"
+        self.findings.note(warning(f"{question} It was read as a fraction. Set the decimal mark.", "decimal"))
 
     def check_last_row(self, rows: Array) -> None:
         """`rows` are those that were read."""

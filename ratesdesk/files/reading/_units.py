@@ -91,9 +91,7 @@ def _mark_for_large_numbers(reading: Reading, series: Series) -> str | None:
     """1,250 is 1.25 in percent, but may be 1250 in basis points."""
     mark, doubtful = decimal_mark(reading.sheet.cells[series.rows, series.column])
     if mark is None and doubtful is not None:
-        cell = series.rows[doubtful], series.column
-        text = f"Is '{reading.sheet.text(*cell)}' in {reading.sheet.address(*cell)} in the thousands?"
-        reading.findings.note(warning(f"{text} It was read as a fraction. Set the decimal mark.", "decimal"))
+        reading.ask_if_thousands(series.rows[doubtful], series.column)
     return mark
 
 

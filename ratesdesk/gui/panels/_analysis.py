@@ -115,15 +115,13 @@ class AnalysisPanel(Panel):
             key=lambda own: (own.name != self.second_picked, own.source != self.chosen.source, not self.suits(own)),
         )
         self.second.fill([own.name for own in self.inputs], self.inputs.index(others[0]) if others else -1)
+        self.after_listing(before)
+
+    def after_listing(self, before: object) -> None:
         if self.chosen is not before:
             self._show_input()
         else:
             self.input_changed()
-
-    def offer_inputs(self, names: list[str], choice: object, before: object) -> None:
-        self.source.fill(names, self.inputs.index(choice) if self.inputs else -1)
-        if self.chosen is not before:
-            self._show_input()
 
     def restore_inputs(self) -> None:
         """Choose what was chosen when the project was saved, and then fill in the forms, which depend on it."""

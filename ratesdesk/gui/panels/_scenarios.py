@@ -23,8 +23,8 @@ class ScenariosPanel(AnalysisPanel):
         self.inputs = [run for run in reversed(self.workspace.project.runs) if run.report.calibration]
         ranked = sorted(self.inputs, key=lambda run: (run in known, run is not before))
         names = [f"{run.number}. {run.report.title}" for run in self.inputs]
-        self.offer_inputs(names, ranked[0] if ranked else None, before)
-        self.input_changed()
+        self.source.fill(names, self.inputs.index(ranked[0]) if ranked else -1)
+        self.after_listing(before)
 
     def name_of(self, own: Any) -> object:
         return own.number

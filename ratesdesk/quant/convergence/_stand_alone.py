@@ -49,7 +49,6 @@ def kalman(model: SpreadModel, times: Floats, maturities: Floats, spreads: Float
 class StandAlone(NamedTuple):
     vector: Floats
     covariance: Floats
-    log_likelihood: float
     at_bound: bool
 
 
@@ -78,4 +77,4 @@ def fit_stand_alone(times: Floats, maturities: Floats, spreads: Floats, progress
     # A direction that the data leave open gets a wide variance, not an infinite or negative one.
     covariance = (directions / np.maximum(curvatures, 0.1)) @ directions.T
     at_bound = bool((np.abs(best.x[:4, None] - _BOUNDS[:4]) < 1e-3).any())
-    return StandAlone(best.x, covariance, -best.fun * size, at_bound)
+    return StandAlone(best.x, covariance, at_bound)
