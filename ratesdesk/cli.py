@@ -15,6 +15,7 @@ from ratesdesk.analyses._models import MODELS
 from ratesdesk.analyses._registry import ANALYSES, run_job
 from ratesdesk.analyses._rerun import rerun
 from ratesdesk.analyses._samples import main_job
+from ratesdesk.analyses._scenario_paths import check_paths_file, export_paths
 from ratesdesk.core._dataset import Dataset, share_columns
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._import_options import ImportOptions
@@ -131,6 +132,7 @@ def _parser() -> argparse.ArgumentParser:
         _add_settings(own, "settings", analysis.settings)
         if analysis.needs_calibration:
             own.add_argument("--model", choices=MODELS, default="log-ou", help="the model to calibrate first")
+            own.add_argument("--export-paths", metavar="X.csv|X.xlsx", type=Path, help="write every path to this file")
             for model in MODELS.values():
                 _add_settings(own, f"calibrating {model.command}", model.settings)
         if analysis.inputs:
@@ -214,6 +216,11 @@ def _run_analysis(options: argparse.Namespace) -> int:
     if options.project and not is_project(options.project):
         raise InputError(f"The name of a project must end in {SUFFIX}.", setting="project")
     project = load_project(Path(options.project)) if options.project and Path(options.project).exists() else Project()
+    if paths_file := getattr(options, "export_paths", None):
+        check_paths_file(paths_file)
+        _spare_inputs(options, "export_paths")
+        if options.out and Path(options.out).resolve() == paths_file.resolve():
+            raise InputError("The paths and the result need a file each.", setting="export_paths")
     datasets = _read_files(options, progress)
 
     done, calibration = [], None
@@ -223,6 +230,8 @@ def _run_analysis(options: argparse.Namespace) -> int:
         calibration = done[0][1].calibration
     job = Job(analysis.command, datasets, settings, calibration)
     done.append((job, run_job(job, progress)))
+    if paths_file:
+        export_paths(job, paths_file, progress)
     _export(done[-1][1], options, progress)
     if options.project:
         runs = tuple(Run(number, *own) for number, own in enumerate(done, start=project.next_number))
@@ -253,10 +262,14 @@ def _run_samples(options: argparse.Namespace) -> int:
     return _OK
 
 
+def _spare_inputs(options: argparse.Namespace, option: str) -> None:
+    if any(same_file(target := getattr(options, option), file) for file in _files(options)):
+        raise InputError(f"{target} is the input file. Choose another name.", setting=option)
+
+
 def _export(report: Report, options: argparse.Namespace, progress: Progress) -> None:
     if options.out:
-        if any(same_file(options.out, file) for file in _files(options)):
-            raise InputError(f"{options.out} is the input file. Choose another name.", setting="out")
+        _spare_inputs(options, "out")
         write_workbook([report], Path(options.out), progress)
 
 

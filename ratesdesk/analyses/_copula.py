@@ -110,9 +110,10 @@ def _aligned(both: list[RateHistory]) -> tuple[RateHistory, list[Array]]:
     return joint, [own[:-1][together] for own in rows]
 
 
-def _margin(
+def fit_margin(
     rates: RateHistory, gaps: list[Note], settings: CopulaSettings, progress: Progress
-) -> tuple[ShortRateFit, list[Note]]:
+) -> tuple[str, ShortRateFit, list[Note]]:
+    """The name of the model that was fitted, its fit, and what to say of it."""
     fitter, name, series = (
         fitter_for(rates, gaps, settings.lags, settings.shift, progress),
         settings.margins,
@@ -125,15 +126,16 @@ def _margin(
     require_sound(f"{name} for {series}", fit.estimate, "margins", "OU")
     if uniformity(fit.transforms)[0] < 0.05:
         notes.append(warning(f"{name} misses the shape of {series}'s moves, which can distort the copula's tails."))
-    return fit, [*tie_notes(rates), *notes, *model_notes(name, fit)]
+    return name, fit, [*tie_notes(rates), *notes, *model_notes(name, fit)]
 
 
 def _run(job: Job, settings: CopulaSettings, progress: Progress) -> Report:
     both: list[RateHistory] = []
-    margins, notes = {}, []
+    margins, models, notes = {}, [], []
     for (rates, gaps), dataset in zip(_pair(job, settings), (job.datasets[0], job.datasets[-1]), strict=True):
         progress.update(0.15 * len(both), "Fitting each rate")
-        fit, own = _margin(rates, gaps, settings, progress)
+        model, fit, own = fit_margin(rates, gaps, settings, progress)
+        models.append(model)
         both.append(rates)
         margins[rates.names[0]] = fit
         notes += [*gaps, *own, *step_notes(rates), *data_notes(dataset, rates)]
@@ -169,6 +171,7 @@ def _run(job: Job, settings: CopulaSettings, progress: Progress) -> Report:
         "margins": [plain_model(fit.model) for fit in margins.values()],
         "copula": plain_model(fits[kept].copula),
     }
+    each = listing(dict.fromkeys(models))
     return Report(
         f"Copula of {listing(joint.names)}",
         (
@@ -180,13 +183,11 @@ def _run(job: Job, settings: CopulaSettings, progress: Progress) -> Report:
         (
             models_table(estimates, _LABELS),
             ratio_tests(estimates, NESTED),
-            replace(table, name="margins", title=f"Margins: {settings.margins}"),
+            replace(table, name="margins", title=f"Margins: {each}"),
             *dependence.tables,
         ),
         (*status_notes(estimates), *notes),
-        calibration=Calibration(
-            "copula", f"{settings.margins} with the {COPULAS[kept]} copula", joint, parameters, discrete=True
-        ),
+        calibration=Calibration("copula", f"{each} with the {COPULAS[kept]} copula", joint, parameters, discrete=True),
     )
 
 

@@ -14,7 +14,7 @@ from ratesdesk.analyses._curve_dynamics import (
     volatility,
 )
 from ratesdesk.analyses._curve_settings import METHODS, FitSettings
-from ratesdesk.analyses._curve_tables import LARGE_MISS, SMOOTHNESS, parameter_column, swings_wildly
+from ratesdesk.analyses._curve_tables import SMOOTHNESS, curve_doubts, parameter_column
 from ratesdesk.analyses._data_notes import data_notes, span
 from ratesdesk.analyses._market import market_of
 from ratesdesk.core._arrays import Array, Floats, percent
@@ -22,15 +22,14 @@ from ratesdesk.core._errors import InputError
 from ratesdesk.core._history import RateHistory
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
-from ratesdesk.core._report import Chart, Figure, Note, Report, Table, Trace, column, info, text_column, warning
+from ratesdesk.core._report import Chart, Figure, Report, Table, Trace, column, info, text_column, warning
 from ratesdesk.core._settings import setting
 from ratesdesk.core._tenors import tenor_name
 from ratesdesk.core._words import count, listing
 from ratesdesk.quant import CurveHistory
-from ratesdesk.quant.curves._diagnostics import QUARTER, forward_changes, quarterly, smoothness
+from ratesdesk.quant.curves._diagnostics import BENCHMARKS, QUARTER, forward_changes, quarterly, smoothness
 from ratesdesk.quant.curves._fit import fit_history
 
-_BENCHMARKS = (0.25, 0.5, 1, 2, 5, 10, 20, 30, 40, 50)
 _STANDARD = (0.25, 0.5, 0.75, 1, 1.5, *range(2, 11), 12, *range(15, 50, 5), *range(50, 201, 10))
 _WORST = 20
 
@@ -76,7 +75,7 @@ def _run(job: Job, settings: HistorySettings, progress: Progress) -> Report:
     quarters = max(int(np.nanmax(curves.longest) / QUARTER + 1e-9), 1)
     zeros, forwards = quarterly(curves, quarters)
 
-    subset = used & (market.named(settings.subset, "subset") if settings.subset else np.isin(rates.tenors, _BENCHMARKS))
+    subset = used & (market.named(settings.subset, "subset") if settings.subset else np.isin(rates.tenors, BENCHMARKS))
     if settings.subset and subset.sum() < 2:
         raise InputError("The subset needs at least two of the tenors that are fitted.", setting="subset")
     thinned, notes = None, [*market.failure_notes(curves)]
@@ -91,7 +90,7 @@ def _run(job: Job, settings: HistorySettings, progress: Progress) -> Report:
     fitted = ~np.isnan(curves.longest)
     changes = forward_changes(rates.dates[fitted], forwards[fitted])
     errors = np.abs(market.quotes(rows, used).implied(curves) - rates.values[:, used]) * 1e4
-    notes += _doubts(rates, 100 * forwards, percent(rates.values[:, used]), errors)
+    notes += curve_doubts(rates, 100 * forwards, percent(rates.values[:, used]), errors)
     sections = [_curves(rates.dates, zeros, forwards, settings.grid)]
     sections += [
         _smoothness(rates, curves, forwards, thinned, listing(np.array(rates.names)[subset], 12), errors),
@@ -126,19 +125,6 @@ def _run(job: Job, settings: HistorySettings, progress: Progress) -> Report:
             *data_notes(market.dataset, rates),
         ),
     )
-
-
-def _doubts(rates: RateHistory, forwards: Floats, quotes: Floats, errors: Floats) -> list[Note]:
-    doubts = {
-        "Forward rates swing far more than the quotes": swings_wildly(forwards, quotes),
-        f"The curve misses a quote by over {LARGE_MISS} bp": (errors > LARGE_MISS).any(axis=1),
-    }
-    remedy = "That feeds into every statistic here. Look at those dates, and try fewer tenors or another method."
-    return [
-        warning(f"{what} on {count(int(own.sum()), 'date')}, the first being {rates.dates[own][0]}. {remedy}")
-        for what, own in doubts.items()
-        if own.any()
-    ]
 
 
 def _failures(rates: RateHistory, curves: CurveHistory) -> list[Table]:

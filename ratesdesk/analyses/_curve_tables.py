@@ -6,8 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from ratesdesk.core._arrays import Array, Floats, percent
-from ratesdesk.core._report import Chart, Column, Table, Trace, column, stacked, text_column
+from ratesdesk.core._history import RateHistory
+from ratesdesk.core._report import Chart, Column, Note, Table, Trace, column, stacked, text_column, warning
 from ratesdesk.core._tenors import tenor_name
+from ratesdesk.core._words import count
 from ratesdesk.quant import Curve, Quotes
 from ratesdesk.quant.curves._diagnostics import quarterly, smoothness
 
@@ -152,3 +154,16 @@ def charts(fits: list[Fit], every: tuple[Table, ...]) -> tuple[Chart, ...]:
     errors = tuple(Trace(label, table, "years", "error_bp", "points", rows=rows) for label, rows in groups.items())
     caption = "The curve's rate less the quote. An unticked quote shows how well the others predict it."
     return *views, Chart("Repricing errors", years, "Error (bp)", errors, caption=caption)
+
+
+def curve_doubts(rates: RateHistory, forwards: Floats, quotes: Floats, errors: Floats) -> list[Note]:
+    doubts = {
+        "Forward rates swing far more than the quotes": swings_wildly(forwards, quotes),
+        f"The curve misses a quote by over {LARGE_MISS} bp": (errors > LARGE_MISS).any(axis=1),
+    }
+    remedy = "That feeds into every statistic here. Look at those dates, and try fewer tenors or another method."
+    return [
+        warning(f"{what} on {count(int(own.sum()), 'date')}, the first being {rates.dates[own][0]}. {remedy}")
+        for what, own in doubts.items()
+        if own.any()
+    ]

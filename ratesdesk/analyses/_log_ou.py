@@ -175,7 +175,8 @@ def fit_notes(fit: LogOUFit) -> Iterator[Note]:
     if fit.model.shift:
         yield info(
             f"Rates were shifted by {fit.model.shift * 100:g}%. The level is shown without the shift; "
-            "speed and volatility are those of the shifted rate."
+            "speed and volatility are those of the shifted rate.",
+            "shift",
         )
 
 

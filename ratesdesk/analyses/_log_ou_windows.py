@@ -106,7 +106,7 @@ def _run(job: Job, settings: WindowSettings, progress: Progress) -> Report:
         (*levels, *test.charts, *shocks.charts, *(maps if len(rates.names) > 1 else ())),
         (side_by_side(fits), *test.tables, *matrices, *shocks.tables, history),
         (*test.notes, *notes, *shocks.notes, *data_notes(dataset, rates)),
-        calibration=_log_ou.calibration_of("log-ou-windows", fits[settings.keep].model, rates, title),
+        calibration=_log_ou.calibration_of("log-ou-windows", fits[settings.keep].model, windows[settings.keep], title),
     )
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ratesdesk.analyses._backtest import BACKTEST
 from ratesdesk.analyses._breaks import BREAKS
 from ratesdesk.analyses._cap import CAP
 from ratesdesk.analyses._convergence import CONVERGENCE
@@ -18,7 +19,7 @@ from ratesdesk.core._report import Report
 
 ANALYSES = {
     analysis.command: analysis
-    for analysis in (IMPORT, CURVE, CURVE_HISTORY, CONVERGENCE, BREAKS, *MODELS.values(), SCENARIOS, CAP)
+    for analysis in (IMPORT, CURVE, CURVE_HISTORY, CONVERGENCE, BREAKS, *MODELS.values(), BACKTEST, SCENARIOS, CAP)
 }
 
 

@@ -156,7 +156,7 @@ def _run(job: Job, settings: ShortRateSettings, progress: Progress) -> Report:
     ]
     if any(MODELS[name].varying for name in sound):
         notes.append(_first_gamma_note(fitter, settings.first_gamma == "estimated"))
-    notes += [info(f"Rates were shifted by {settings.shift:g}% before fitting.")] * bool(settings.shift)
+    notes += [info(f"Rates were shifted by {settings.shift:g}% before fitting.", "shift")] * bool(settings.shift)
     general = estimates["OU-CEV"] if "OU-CEV" in sound else None
     return Report(
         f"Short-rate models of {rates.names[0]}",

@@ -27,6 +27,10 @@ def percent(rates: ArrayLike) -> Floats:
         return np.where(np.abs(tidy - scaled) <= 2 * np.spacing(np.abs(scaled)), tidy, scaled)
 
 
+def complete_rows(values: Floats) -> Array:
+    return np.asarray(np.isfinite(values).all(axis=1))
+
+
 def runs_of(mask: Array) -> list[tuple[int, int]]:
     """The (start, stop) of each stretch of true values."""
     edges = np.flatnonzero(np.diff(np.concatenate([[0], mask.astype(np.int8), [0]])))

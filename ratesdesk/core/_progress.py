@@ -24,9 +24,15 @@ class Progress:
 
     def part(self, start: float, stop: float) -> "Progress":
         """For one step, whose own 0 to 1 is this stretch of the whole."""
-        part = Progress(lambda fraction, stage: self.update(start + fraction * (stop - start), stage))
-        part._cancelled = self._cancelled
+        part = self.quiet()
+        part._on_update = lambda fraction, stage: self.update(start + fraction * (stop - start), stage)
         return part
+
+    def quiet(self) -> "Progress":
+        """For a step that can be cancelled, but whose own progress is of no interest."""
+        quiet = Progress()
+        quiet._cancelled = self._cancelled
+        return quiet
 
     def check(self) -> None:
         if self.cancelled:

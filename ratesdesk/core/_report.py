@@ -1,5 +1,6 @@
 """A result as plain data. The window, the workbook, JSON and the terminal each render it."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, Literal
@@ -8,6 +9,8 @@ import numpy as np
 
 from ratesdesk.core._arrays import Array
 from ratesdesk.core._history import RateHistory
+
+Style = Literal["line", "dashed", "step", "points", "bars", "band"]
 
 
 @dataclass(frozen=True)
@@ -94,7 +97,7 @@ class Table:
         return {own: (labels.index(own), labels.index(own) + labels.count(own)) for own in dict.fromkeys(labels)}
 
 
-def stacked(name: str, title: str, key: str, label: str, parts: dict[str, tuple[Column, ...]]) -> Table:
+def stacked(name: str, title: str, key: str, label: str, parts: Mapping[str, tuple[Column, ...]]) -> Table:
     """Tables with the same columns, one under another, with a first column that says which is which."""
     labels = text_column(key, label, (own for own, part in parts.items() for _ in part[0].values))
     alike = zip(*parts.values(), strict=True)
@@ -110,7 +113,7 @@ class Trace:
     table: str
     x: str
     y: str
-    style: Literal["line", "dashed", "step", "points", "bars", "band"] = "line"
+    style: Style = "line"
     upper: str | None = None  # a band runs from `y` to this column
     rows: tuple[int, int] | None = None  # (start, stop); None is every row
     colour: int | None = None  # position in the palette; None follows the order of the traces
@@ -148,6 +151,7 @@ class Chart:
     log_y: bool = False
     heights: tuple[float, ...] = ()
     handle: Handle | None = None
+    y_names: tuple[str, ...] = ()  # for the values 1, 2, … on the vertical axis
 
 
 @dataclass(frozen=True)

@@ -35,8 +35,8 @@ def build_menus(window: "MainWindow") -> None:
     _add(file, "Save project &as…", partial(window.files.save, rename=True), "Ctrl+Shift+S")
     _add(file, "Repeat and &check all runs", window.repeat_runs)
     file.addSeparator()
-    _add(file, "&Export result to Excel…", window.export, "Ctrl+E")
-    _add(file, "Export a&ll results to Excel…", partial(window.export, everything=True))
+    _add(file, "&Export result to Excel…", window.exports.result, "Ctrl+E")
+    _add(file, "Export a&ll results to Excel…", window.exports.everything)
     file.addSeparator()
     _add(file, "&Quit", window.close, "Ctrl+Q")
 

@@ -1,7 +1,6 @@
 """The main window: docks on the left, the result in the centre, runs on the right."""
 
 import datetime
-import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -11,14 +10,12 @@ from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QDragEnterEvent, Q
 from PySide6.QtWidgets import QDockWidget, QFileDialog, QMainWindow, QSizePolicy, QStackedWidget, QToolBar, QWidget
 
 from ratesdesk.analyses._rerun import rerun
-from ratesdesk.core._errors import InputError
 from ratesdesk.core._project import Job, Run
 from ratesdesk.core._report import Report
-from ratesdesk.files._disk import same_file
 from ratesdesk.files._log import log_unexpected
 from ratesdesk.files._project_file import SUFFIX, is_project
 from ratesdesk.files._reader import file_source
-from ratesdesk.files.export._workbook import write_workbook
+from ratesdesk.gui._exports import Exports
 from ratesdesk.gui._menus import build_menus
 from ratesdesk.gui._preferences import Preferences
 from ratesdesk.gui._project_files import ProjectFiles
@@ -33,7 +30,7 @@ from ratesdesk.gui.panels._panel import Panel
 from ratesdesk.gui.panels._runs import RunsPanel
 from ratesdesk.gui.panels._scenarios import ScenariosPanel
 from ratesdesk.gui.widgets._basics import commit_typing, stack
-from ratesdesk.gui.widgets._dialogs import ErrorDialog, choose_target
+from ratesdesk.gui.widgets._dialogs import ErrorDialog
 from ratesdesk.gui.widgets._manual import Manual
 from ratesdesk.gui.widgets._message import Message
 from ratesdesk.gui.widgets._report_view import ReportView
@@ -52,6 +49,7 @@ class MainWindow(QMainWindow):
         self.workspace = Workspace(self)
         self.banner, self.recovery_banner = Message(dismissable=True), Message()
         self.files = ProjectFiles(self, self.workspace, self.preferences, self.banner)
+        self.exports = Exports(self, self.workspace, self.preferences, self.banner)
         self.data = DataPanel(self.workspace)
         self.analyses = [panel(self.workspace) for panel in ANALYSIS_PANELS]
         self.runs = RunsPanel(self.workspace)
@@ -132,7 +130,11 @@ class MainWindow(QMainWindow):
         self.welcome.open_requested.connect(self.choose_file)
         self.welcome.recent_chosen.connect(self.open_path)
         self.welcome.samples_chosen.connect(self.data.open_samples)
-        self.report_view.export_button.clicked.connect(self.export)
+        self.report_view.export_button.clicked.connect(lambda: self.exports.result())
+        self.exports.said.connect(self.say)
+        for panel in self.analyses:
+            if isinstance(panel, ScenariosPanel):
+                panel.paths_requested.connect(self.exports.paths)
         self.report_view.next_button.clicked.connect(lambda: self._next and self._next())
 
     def _restore_layout(self) -> None:
@@ -215,25 +217,6 @@ class MainWindow(QMainWindow):
             self.files.open(path)
         else:
             self.data.open(file_source(path))
-
-    def export(self, *, everything: bool = False) -> None:
-        shown, project = self.workspace.shown, self.workspace.project
-        runs = project.runs if everything else (shown,) if shown else ()
-        if not runs:
-            self.say("There is no result to export yet.")
-            return
-        name = "RatesDesk results" if everything else re.sub(r'[\\/:*?"<>|.]+', " ", runs[0].report.title)[:80]
-        path = choose_target(self, "Export", self.preferences.folder() / f"{name}.xlsx", "Excel workbook")
-        if path is None:
-            return
-        datasets = (*project.datasets, *(dataset for run in project.runs for dataset in run.job.datasets))
-        if any(own.source.path and same_file(own.source.path, path) for own in datasets):
-            self.banner.refuse(InputError(f"{path.name} is a data file of this project. Choose another name."))
-            return
-        self.banner.clear()
-        work = partial(write_workbook, [run.report for run in runs], path)
-        workers = self.workspace.workers
-        workers.start(f"export {path}", "Exporting", work, lambda _: self.say(f"Exported {path}"), self.banner.refuse)
 
     def repeat_runs(self) -> None:
         workspace, request = self.workspace, self.workspace.request()

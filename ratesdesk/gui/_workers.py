@@ -2,6 +2,7 @@
 
 import gc
 import queue
+import sys
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -40,6 +41,8 @@ class Workers(QObject):
         # Enough that a quick task never queues behind long ones.
         self._pool.setMaxThreadCount(max(8, self._pool.maxThreadCount()))
         self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        # The GUI thread waits this long for a busy worker each time Qt calls back into Python, many times a repaint.
+        sys.setswitchinterval(0.0005)
         # A collection on a worker could destroy Qt objects on the wrong thread.
         gc.disable()
         self._timer = QTimer(self, interval=100)

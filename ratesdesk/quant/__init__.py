@@ -18,6 +18,11 @@ from ratesdesk.quant.curves._monotone_convex import MonotoneConvex
 from ratesdesk.quant.curves._quotes import Quotes
 from ratesdesk.quant.curves._smith_wilson import SmithWilson
 from ratesdesk.quant.curves._svensson import NelsonSiegel, Svensson
+from ratesdesk.quant.garch._orthogonal import fit_orthogonal_garch
+from ratesdesk.quant.models._bgm import BGM
+from ratesdesk.quant.models._bgm_fit import fit_bgm
+from ratesdesk.quant.models._hjm import HJM
+from ratesdesk.quant.models._hjm_fit import fit_hjm
 from ratesdesk.quant.models._log_ou import LogOU
 from ratesdesk.quant.models._log_ou_fit import fit_log_ou
 from ratesdesk.quant.models._short_rate import ShortRateModel
@@ -25,6 +30,8 @@ from ratesdesk.quant.models._short_rate_fit import fit_short_rate
 from ratesdesk.quant.simulation._engine import RateModel, simulate
 
 __all__ = [
+    "BGM",
+    "HJM",
     "Bootstrap",
     "Curve",
     "CurveHistory",
@@ -43,11 +50,14 @@ __all__ = [
     "SpreadModel",
     "Svensson",
     "entry_probability",
+    "fit_bgm",
     "fit_copula",
     "fit_curve",
     "fit_curve_history",
     "fit_entry",
+    "fit_hjm",
     "fit_log_ou",
+    "fit_orthogonal_garch",
     "fit_renewal",
     "fit_short_rate",
     "narayan_popp",

@@ -5,18 +5,13 @@ import os
 import warnings
 from contextlib import contextmanager, suppress
 from datetime import date
-from timeit import repeat
 
 import numpy as np
 import QuantLib as ql
 from nelson_siegel_svensson.calibrate import calibrate_nss_ols
 
 from ratesdesk.quant import Bootstrap, MaxSmoothness, MonotoneConvex, Quotes, SmithWilson, Svensson, fit_curve_history
-from tests.benchmarks.data import shared_history
-
-
-def best(work, repeats):
-    return min(repeat(work, number=1, repeat=repeats))
+from tests.benchmarks.data import best, shared_history
 
 
 def quantlib_ways(years, rates):

@@ -3,11 +3,12 @@
 import os
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QEventLoop, QTimer
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QFileDialog
 
 from ratesdesk.gui._window import MainWindow
 from tests.benchmarks.bench_import import write
@@ -15,16 +16,28 @@ from tests.benchmarks.data import shared_file
 
 
 def watch(window, start):
-    """Seconds until the work that `start` begins is on screen, and the longest pause on the way."""
+    """Seconds until the work that `start` begins is on screen; the longest pause on the way; and that at its end."""
     loop, timer, beats = QEventLoop(), QTimer(interval=2), [time.perf_counter()]
-    timer.timeout.connect(lambda: (beats.append(time.perf_counter()), window.workspace.workers.tasks or loop.quit()))
+    timer.timeout.connect(lambda: beats.append(time.perf_counter()) if window.workspace.workers.tasks else loop.quit())
     timer.start()
     start()
     loop.exec()
     timer.stop()
     QApplication.processEvents()
-    beats.append(time.perf_counter())
-    return beats[-1] - beats[0], np.diff(beats).max()
+    end = time.perf_counter()
+    return end - beats[0], np.diff(beats).max(initial=0), end - beats[-1]
+
+
+def cancel(window, start, after):
+    """Seconds from Cancel until the worker has stopped."""
+    loop, workers = QEventLoop(), window.workspace.workers
+    start()
+    QTimer.singleShot(round(1e3 * after), loop.quit)
+    loop.exec()
+    began = time.perf_counter()
+    workers.cancel_all()
+    workers._pool.waitForDone()
+    return time.perf_counter() - began
 
 
 def main():
@@ -45,16 +58,34 @@ def main():
             f"{np.quantile(steps, 0.99) * 1e3:.0f} ms at 99%"
         )
 
-        curves.choose_analysis("curve-history")
-        calibration.form.set("shift", 1.0)
-        scenarios.form.set("paths", 200_000)
+        def run(panel, command, **settings):
+            window.go_to(panel)
+            panel.choose_analysis(command)
+            for name, value in settings.items():
+                panel.form.set(name, value)
+            QApplication.processEvents()
+            return panel.run
+
         write(Path(folder) / "large.xlsx", 100_000)
-        for name, start in (
-            ("History of 13,208 curves", curves.run),
-            ("Calibration", calibration.run),
-            ("200,000 scenarios", scenarios.run),
-            ("Opening 100,000 x 20", lambda: window.open_path(Path(folder) / "large.xlsx")),
+        QFileDialog.getSaveFileName = lambda *_: (str(Path(folder) / "out"), "")
+        for name, prepare in (
+            ("History of 13,208 curves", lambda: run(curves, "curve-history")),
+            ("Log-OU", lambda: run(calibration, "log-ou", shift=1.0)),
+            ("200,000 log-OU scenarios", lambda: run(scenarios, "scenarios", paths=200_000)),
+            ("BGM", lambda: run(calibration, "bgm", shift=2.0)),
+            ("HJM", lambda: run(calibration, "hjm")),
+            ("100,000 HJM scenarios", lambda: run(scenarios, "scenarios", paths=100_000, horizon=30.0)),
+            ("2,000 HJM scenarios", lambda: run(scenarios, "scenarios", paths=2_000, horizon=10.0)),
+            ("Their paths to CSV", lambda: partial(window.exports.paths, ".csv")),
+            ("Their paths to Excel", lambda: partial(window.exports.paths, ".xlsx")),
+            ("Backtest on 4 dates", lambda: run(calibration, "backtest", origins=4, shift=2.0)),
+            ("Opening 100,000 x 20", lambda: partial(window.open_path, Path(folder) / "large.xlsx")),
         ):
-            seconds, pause = watch(window, start)
-            print(f"  {name}: {seconds:.1f} s, longest pause {pause * 1e3:.0f} ms")
+            start = prepare()
+            seconds, pause, drawing = watch(window, start)
+            stop = max(cancel(window, start, share * seconds) for share in (0.1, 0.3, 0.5, 0.7))
+            print(
+                f"  {name}: {seconds:.1f} s, longest pause {pause * 1e3:.0f} ms, drawing the result "
+                f"{drawing * 1e3:.0f} ms, Cancel {stop * 1e3:.0f} ms"
+            )
         window.workspace.workers.shut_down()

@@ -1,10 +1,15 @@
 from pathlib import Path
+from timeit import repeat
 
 from tests.helpers import read
 
 
 class Absent(Exception):
     pass
+
+
+def best(work, repeats):
+    return min(repeat(work, number=1, repeat=repeats))
 
 
 def shared_file(name):

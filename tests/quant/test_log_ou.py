@@ -8,7 +8,7 @@ from ratesdesk import InputError
 from ratesdesk.core._errors import Cancelled
 from ratesdesk.core._progress import Progress
 from ratesdesk.quant import LogOU, fit_log_ou, simulate
-from ratesdesk.quant.simulation._engine import simulate_blocks
+from ratesdesk.quant.simulation._engine import Sampling, simulate_blocks, walk_of
 
 
 def model(**changes):
@@ -75,7 +75,7 @@ def test_cancelling_stops_the_blocks():
     seen = []
     progress = Progress(lambda fraction, _: (seen.append(fraction), progress.cancel()))
     with pytest.raises(Cancelled):
-        simulate_blocks(model(), np.arange(1.0, 50), np.array([48]), 100_000, 1, 2, progress)
+        simulate_blocks(walk_of(model(), np.arange(1.0, 50)), 2, np.array([48]), Sampling(100_000, 1, 2), progress)
     assert len(seen) == 1
 
 

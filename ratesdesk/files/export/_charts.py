@@ -28,7 +28,9 @@ def _literal(text: str) -> str:
 
 def native_chart(workbook: Any, report: Report, chart: Chart, parts: dict[str, list[Part]]) -> Any:
     bars = all(trace.style == "bars" for trace in chart.traces)
-    native = workbook.add_chart({"type": "column"} if bars else {"type": "scatter", "subtype": "straight"})
+    named = all(report.table(own.table)[own.x].kind == "text" for own in chart.traces)
+    kind = {"type": "column"} if bars else {"type": "line"} if named else {"type": "scatter", "subtype": "straight"}
+    native = workbook.add_chart(kind)
     repeats = []
     for index, trace in enumerate(chart.traces):
         for number, ranges in enumerate(_ranges(report, trace, parts[trace.table])):

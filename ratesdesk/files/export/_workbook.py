@@ -3,7 +3,8 @@
 import re
 import tempfile
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
@@ -66,11 +67,11 @@ class _Export:
         """A sheet for the table, or several if it is longer than Excel allows."""
         if len(table.columns) > _MOST_COLUMNS:
             raise InputError(f"'{table.title}' has more columns than Excel's {_MOST_COLUMNS:,}. Choose fewer series.")
-        parts, cells = [], [column.cells() for column in table.columns]
+        parts = []
         for start in range(0, max(len(table), 1), MOST_ROWS):
             stop = min(start + MOST_ROWS, len(table))
             sheet = self._sheet(prefix + table.title)
-            self._rows(sheet, table, [own[start:stop] for own in cells])
+            self._rows(sheet, table, _cells(table, start, stop))
             if shaded:
                 scale = {
                     "type": "3_color_scale",
@@ -84,7 +85,7 @@ class _Export:
             parts.append(Part(sheet.name, start, stop))
         return parts
 
-    def _rows(self, sheet: Any, table: Table, cells: list[list[Any]]) -> None:
+    def _rows(self, sheet: Any, table: Table, cells: Iterable[tuple[Any, ...]]) -> None:
         styles = [self._style(column) for column in table.columns]
         widths = [_width(column) for column in table.columns]
         lines = max(len(textwrap.wrap(c.label, w - 3)) for c, w in zip(table.columns, widths, strict=True))
@@ -102,7 +103,7 @@ class _Export:
         sheet.repeat_rows(0)
         if sum(widths) > 95:
             sheet.set_landscape()
-        for row, values in enumerate(zip(*cells, strict=True), start=1):
+        for row, values in enumerate(cells, start=1):
             for index, value in enumerate(values):
                 if isinstance(value, bool):
                     sheet.write_string(row, index, "Yes" if value else "No", styles[index])
@@ -113,7 +114,7 @@ class _Export:
                 elif value:
                     write_text(sheet, row, index, str(value), styles[index])
             self.cells_done += len(values)
-            if not row % 500:
+            if not row % 100:
                 self.progress.update(0.9 * self.cells_done / self.cells, "Writing")
 
     def _style(self, column: Column) -> Any:
@@ -220,6 +221,13 @@ class _Page:
 
     def new_page(self) -> None:
         self.breaks.append(self.row)
+
+
+def _cells(table: Table, start: int, stop: int) -> Iterator[tuple[Any, ...]]:
+    """Rows of Python values, made a few at a time: all at once would hold up the window."""
+    for first in range(start, stop, 2_000):
+        rows = slice(first, min(first + 2_000, stop))
+        yield from zip(*(replace(own, values=own.values[rows]).cells() for own in table.columns), strict=True)
 
 
 def _set_up(sheet: Any) -> Any:

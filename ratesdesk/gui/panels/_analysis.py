@@ -48,7 +48,7 @@ class AnalysisPanel(Panel):
         self.forms = {command: Form(ANALYSES[command].settings, without=self.own_controls) for command in self.commands}
         self.run_button = button("", self.run, "primary")
         self.task_bar = TaskBar(workspace.workers)
-        self.extras = stack()
+        self.extras, self.afterwards = stack(), stack()
         body = QWidget()
         stack(
             self.method,
@@ -59,6 +59,7 @@ class AnalysisPanel(Panel):
             self.run_button,
             self.task_bar,
             self.message,
+            self.afterwards,
             STRETCH,
             on=body,
             spacing=10,

@@ -1,10 +1,18 @@
 """The Scenarios dock. Its inputs are the saved calibrations."""
 
+from functools import partial
 from typing import Any
 
+from PySide6.QtCore import Signal
+
+from ratesdesk.analyses._models import CURVE_MODELS
 from ratesdesk.core._project import Job, Run
 from ratesdesk.gui._workspace import Workspace
 from ratesdesk.gui.panels._analysis import AnalysisPanel
+from ratesdesk.gui.widgets._basics import button, row
+
+_ONLY = {"time_step": "quarterly", "measure": "real-world", "rates": "zero"}  # where a model leaves no choice
+PATH_FILES = {".xlsx": "Excel", ".csv": "CSV"}
 
 
 class ScenariosPanel(AnalysisPanel):
@@ -12,10 +20,24 @@ class ScenariosPanel(AnalysisPanel):
     commands = ("scenarios",)
     input_heading = "Calibration"
     nothing_yet = "Calibrate a model in the Calibration dock first."
+    paths_requested = Signal(str)  # the suffix of the file
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
+        tip = "Write every path of the scenarios on show"
+        self.path_buttons = [
+            button(f"Paths to {name}…", partial(self.paths_requested.emit, suffix), tip=tip)
+            for suffix, name in PATH_FILES.items()
+        ]
+        self.afterwards.addLayout(row(*self.path_buttons))
         workspace.runs_changed.connect(self.list_inputs)
+        workspace.shown_changed.connect(self._offer_paths)
+        self._offer_paths()
+
+    def _offer_paths(self) -> None:
+        shown = self.workspace.shown
+        for own in self.path_buttons:
+            own.setEnabled(shown is not None and shown.job.analysis in self.commands)
 
     def list_inputs(self) -> None:
         """A new calibration becomes the choice."""
@@ -30,6 +52,9 @@ class ScenariosPanel(AnalysisPanel):
         return own.number
 
     def input_changed(self) -> None:
+        on_curve = bool(self.inputs) and self.chosen.report.calibration.model in CURVE_MODELS
+        for name, fixed in (("time_step", on_curve), ("measure", not on_curve), ("rates", not on_curve)):
+            self.form.fix(name, _ONLY[name] if fixed and self.inputs else None)
         used = self.chosen.job.datasets if self.inputs else ()
         pairs = ((own, self.workspace.dataset_like(own.identity)) for own in used)
         if any(now and (now.history is None or now.rates.digest != own.rates.digest) for own, now in pairs):

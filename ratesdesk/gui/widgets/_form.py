@@ -27,6 +27,7 @@ class Form(QWidget, Generic[S]):
         self.others: dict[str, Any] = {f.name: f.default for f in fields_of(settings) if f.name in without}
         self.editors: dict[str, QWidget] = {}
         self._rows: dict[str, tuple[QFormLayout, int]] = {}
+        self._before_fixing: dict[str, Any] = {}
         self._rare = QWidget()
         common, rare = QFormLayout(), QFormLayout(self._rare)
         for layout in (common, rare):
@@ -135,6 +136,7 @@ class Form(QWidget, Generic[S]):
         return self._settings(**values)
 
     def load(self, settings: S) -> None:
+        self._before_fixing.clear()
         for name in (*self.fields, *self.others):
             self.set(name, getattr(settings, name))
 
@@ -154,6 +156,16 @@ class Form(QWidget, Generic[S]):
         else:
             editor.setProperty("checked", value)
         self._show_relevant()
+
+    def fix(self, name: str, value: str | None) -> None:
+        """Hold a choice at `value`; or with None, give back what the user had chosen."""
+        editor = self.editors[name]
+        if value is not None:
+            self._before_fixing.setdefault(name, editor.property("currentData"))
+            self.set(name, value)
+        elif name in self._before_fixing:
+            self.set(name, self._before_fixing.pop(name))
+        editor.setEnabled(value is None)
 
     def mark(self, names: Sequence[str | None] = (), level: str = "error") -> None:
         """Colour the fields at fault, and no others."""

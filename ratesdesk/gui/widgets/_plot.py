@@ -32,6 +32,12 @@ def _numbers(column: Column, log: bool = False) -> Floats:
     return np.log10(np.maximum(values, _SMALLEST_LOGGED)) if log else values
 
 
+def _across(table: Table, trace: Trace) -> Floats:
+    """Text is placed from the trace's own first row, so that traces with the same labels line up."""
+    x = _numbers(table[trace.x])[trace.span]
+    return x - x[:1] if table[trace.x].kind == "text" else x
+
+
 def _reach(trace: Trace) -> float:
     return 0.5 if trace.style == "bars" else 0.0
 
@@ -85,6 +91,8 @@ class Plot(pg.PlotWidget):
             axis.setZValue(-10)
         self.getAxis("left").setGrid(False if chart.heatmap else 255)
         self.getAxis("left").powers = chart.log_y
+        if chart.y_names:
+            self.getAxis("left").setTicks([list(enumerate(chart.y_names, start=1))])
         self.plotItem.invertY(False)
         self.heatmap = None
         if chart.heatmap:
@@ -115,14 +123,19 @@ class Plot(pg.PlotWidget):
         return line
 
     def _draw_trace(self, table: Table, trace: Trace, ink: QColor, points: int) -> None:
-        x, y = _numbers(table[trace.x])[trace.span], _numbers(table[trace.y], self._chart.log_y)[trace.span]
+        x, y = _across(table, trace), _numbers(table[trace.y], self._chart.log_y)[trace.span]
         if table[trace.x].kind == "text":
-            self.getAxis("bottom").setTicks([list(enumerate(table[trace.x].cells()))])
+            self.getAxis("bottom").setTicks(
+                [[(at, shorten(own, 14)) for at, own in zip(x, table[trace.x].values[trace.span], strict=True)]]
+            )
         item: Any
         if trace.style == "band":
             ink.setAlpha(52)
             edges = pg.PlotCurveItem(x, y), pg.PlotCurveItem(x, _numbers(table[trace.upper or trace.y])[trace.span])
             item = pg.FillBetweenItem(*edges, brush=ink)
+        elif self._chart.y_names:  # a grid of cells
+            width = np.diff(np.unique(table[trace.x].values)).min(initial=1)
+            item = pg.BarGraphItem(x=x, y=y, width=width, height=0.7, brush=ink, pen=ink)
         elif trace.style == "points":
             item = pg.ScatterPlotItem(
                 x, y, size=8 if len(x) < 60 else 5, brush=ink, pen=colour("surface"), antialias=True
@@ -149,7 +162,7 @@ class Plot(pg.PlotWidget):
         found, has_lines = [], any(trace.style != "points" for trace in self._chart.traces)
         for trace in self._chart.traces:
             table = self._report.table(trace.table)
-            x = _numbers(table[trace.x])[trace.span]
+            x = _across(table, trace)
             if (
                 len(x)
                 and x.min() - _reach(trace) <= point.x() <= x.max() + _reach(trace)

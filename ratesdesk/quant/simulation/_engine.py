@@ -4,9 +4,10 @@ Each block has its own child of one SeedSequence, so the result does not depend 
 """
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Protocol
+from dataclasses import dataclass
+from typing import Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,8 +15,11 @@ from numpy.typing import ArrayLike
 from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
+from ratesdesk.quant.simulation._draws import Draws
 
 BLOCK = 2_000  # paths; changing it changes what every seed gives
+_T = TypeVar("_T")
+_R = TypeVar("_R")
 
 
 class RateModel(Protocol):
@@ -33,43 +37,83 @@ class RateModel(Protocol):
         """Their values (series, paths) at each of the rising `times`, drawing from `rng` alone."""
 
 
-def simulate(model: RateModel, times: ArrayLike, paths: int, *, seed: int, threads: int | None = None) -> Floats:
-    """Simulated rates (times, series, paths), at `times` years from now."""
+# Given a block's paths and its generator, the rates at each time.
+Walk = Callable[[slice, np.random.Generator], Iterator[Floats]]
+
+
+@dataclass(frozen=True)
+class Sampling:
+    paths: int
+    seed: int
+    threads: int | None = None
+    antithetic: bool = False
+
+    def __post_init__(self) -> None:
+        if self.paths < 1:
+            raise InputError("There must be at least one path.")
+        if self.antithetic and self.paths % 2:
+            raise InputError(
+                "Antithetic paths come in pairs, so their number must be even.",
+                setting="paths",
+                suggestion=self.paths + 1,
+            )
+
+    @property
+    def blocks(self) -> list[slice]:
+        return [slice(start, min(start + BLOCK, self.paths)) for start in range(0, self.paths, BLOCK)]
+
+    def generator(self, block: slice, progress: Progress) -> np.random.Generator:
+        child = np.random.SeedSequence(self.seed, spawn_key=(block.start // BLOCK,))
+        return Draws(np.random.PCG64(child), self.antithetic, progress)
+
+    def independent(self, values: Floats) -> Floats:
+        """Values with paths on their last axis, as independent ones: the means of antithetic pairs."""
+        return (values[..., ::2] + values[..., 1::2]) / 2 if self.antithetic else values
+
+
+def simulate(
+    model: RateModel, times: ArrayLike, paths: int, *, seed: int, threads: int | None = None, antithetic: bool = False
+) -> Floats:
+    """Simulated rates (times, series, paths), at `times` years from now.
+
+    With `antithetic`, paths 2i and 2i + 1 have opposite shocks.
+    """
     years = np.asarray(times, dtype=float)
     if years.ndim != 1 or not len(years) or not (np.diff(years, prepend=0.0) > 0).all():
         raise InputError("Times must be above zero and rising.")
-    if paths < 1:
-        raise InputError("There must be at least one path.")
-    return simulate_blocks(model, years, np.arange(len(years)), paths, seed, threads, Progress())
+    sampling = Sampling(paths, seed, threads, antithetic)
+    return simulate_blocks(walk_of(model, years), len(model.names), np.arange(len(years)), sampling, Progress())
 
 
-def simulate_blocks(
-    model: RateModel,
-    times: Floats,
-    kept: Array,
-    paths: int,
-    seed: int,
-    threads: int | None,
-    progress: Progress,
-) -> Floats:
-    """Step through all `times`, and return the rates at `times[kept]` alone."""
-    rates = np.empty((len(kept), len(model.names), paths))
+def walk_of(model: RateModel, times: Floats) -> Walk:
+    return lambda block, rng: model.simulate(times, block.stop - block.start, rng)
+
+
+def simulate_blocks(walk: Walk, series: int, kept: Array, sampling: Sampling, progress: Progress) -> Floats:
+    """Take every step of the walk, and return the rates at the steps `kept` alone."""
+    rates = np.empty((len(kept), series, sampling.paths))
     slots = {step: slot for slot, step in enumerate(kept.tolist())}
-    starts = range(0, paths, BLOCK)
 
-    def fill(start: int, child: np.random.SeedSequence) -> None:
-        size = min(BLOCK, paths - start)
+    def fill(block: slice) -> None:
         with np.errstate(over="ignore"):  # callers check that the rates are finite
-            for step, values in enumerate(model.simulate(times, size, np.random.default_rng(child))):
+            for step, values in enumerate(walk(block, sampling.generator(block, progress))):
                 progress.check()
                 if step in slots:
-                    rates[slots[step], :, start : start + size] = values
+                    rates[slots[step], :, block] = values
 
+    in_threads(fill, sampling.blocks, sampling.threads, progress, "Simulating")
+    return rates
+
+
+def in_threads(
+    work: Callable[[_T], _R], items: Sequence[_T], threads: int | None, progress: Progress, stage: str
+) -> list[_R]:
+    results = []
     with ThreadPoolExecutor(threads or os.cpu_count()) as pool:
         try:
-            blocks = pool.map(fill, starts, np.random.SeedSequence(seed).spawn(len(starts)))
-            for done, _ in enumerate(blocks, start=1):
-                progress.update(0.8 * done / len(starts), "Simulating")
+            for result in pool.map(work, items):
+                results.append(result)
+                progress.update(len(results) / len(items), stage)
         finally:
             pool.shutdown(cancel_futures=True)
-    return rates
+    return results

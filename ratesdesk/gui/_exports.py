@@ -1,0 +1,67 @@
+"""Sending results, and simulated paths, to files."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from ratesdesk.analyses._scenario_paths import export_paths
+from ratesdesk.core._errors import InputError
+from ratesdesk.core._progress import Progress
+from ratesdesk.core._project import Run
+from ratesdesk.files._disk import same_file
+from ratesdesk.files.export._workbook import write_workbook
+from ratesdesk.gui._preferences import Preferences
+from ratesdesk.gui._workspace import Workspace
+from ratesdesk.gui.widgets._dialogs import choose_target
+from ratesdesk.gui.widgets._message import Message
+
+_KINDS = {".xlsx": "Excel workbook", ".csv": "Comma-separated values"}
+
+
+class Exports(QObject):
+    said = Signal(str)
+
+    def __init__(self, window: QWidget, workspace: Workspace, preferences: Preferences, banner: Message) -> None:
+        super().__init__(window)
+        self._window, self._workspace, self._preferences, self._banner = window, workspace, preferences, banner
+
+    def result(self) -> None:
+        shown = self._workspace.shown
+        self._reports(
+            [shown] if shown else [], re.sub(r'[\\/:*?"<>|.]+', " ", shown.report.title)[:80] if shown else ""
+        )
+
+    def everything(self) -> None:
+        self._reports(self._workspace.project.runs, "RatesDesk results")
+
+    def paths(self, suffix: str) -> None:
+        if shown := self._workspace.shown:
+            self._write(f"Simulated paths{suffix}", partial(export_paths, shown.job))
+
+    def _reports(self, runs: Sequence[Run], name: str) -> None:
+        if runs:
+            self._write(f"{name}.xlsx", partial(write_workbook, [run.report for run in runs]))
+        else:
+            self.said.emit("There is no result to export yet.")
+
+    def _write(self, name: str, write: Callable[[Path, Progress], None]) -> None:
+        path = choose_target(self._window, "Export", self._preferences.folder() / name, _KINDS[Path(name).suffix])
+        if path is None:
+            return
+        project, banner = self._workspace.project, self._banner
+        datasets = (*project.datasets, *(dataset for run in project.runs for dataset in run.job.datasets))
+        if any(own.source.path and same_file(own.source.path, path) for own in datasets):
+            banner.refuse(InputError(f"{path.name} is a data file of this project. Choose another name."))
+            return
+        banner.clear()
+        self._workspace.workers.start(
+            f"export {path}",
+            "Exporting",
+            partial(write, path),
+            lambda _: self.said.emit(f"Exported {path}"),
+            banner.refuse,
+        )

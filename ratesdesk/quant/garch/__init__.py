@@ -1,0 +1,3 @@
+"""Orthogonal GARCH. Private: its public names are in `ratesdesk.quant`."""
+
+__all__: list[str] = []

@@ -1,0 +1,69 @@
+"""Which volatility the data favour: for the model as a whole, and for each factor and forward."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from ratesdesk.core._arrays import Array
+from ratesdesk.core._progress import Progress
+from ratesdesk.quant.curves._diagnostics import HOLDING_DAYS
+from ratesdesk.quant.models._hjm_fit import HJMFit, HJMFitter, orthogonal_factors
+
+HELD_OUT = 0.2  # of each regime's dates
+KINDS = ("Not used", "Not significant", "Constant", "Rises from zero", "Rises from a floor")
+_LEVEL, _FEWEST_QUARTERS = 0.05, 8
+
+
+class Evidence(NamedTuple):
+    """The likelihood of the factors' changes. Overlapping changes count as the separate quarters that they cover."""
+
+    log_likelihood: float
+    parameters: int
+    held_out: float  # NaN where the history is too short to hold any out
+
+    @property
+    def aic(self) -> float:
+        return 2 * (self.parameters - self.log_likelihood)
+
+
+def evidence(fitter: HJMFitter, progress: Progress) -> Evidence:
+    sample, likelihood, parameters, held_out = fitter.sample, 0.0, 0, []
+    homes = np.array([sample.regimes[k - 1] for k in sample.drivers])
+    for regime in np.unique(homes).tolist():
+        rows, own = sample.rows(regime), np.flatnonzero(homes == regime)
+        factors, weight = fitter.factors[regime], sample.separate_quarters(rows) / rows.sum()
+        likelihood += weight * factors.scores[own][:, rows].sum()
+        parameters += sum(factors.earlier[j].parameters + (4 if fitter.cubic else 1) for j in own)
+        dates = sample.dates[rows]
+        cut = dates[int((1 - HELD_OUT) * len(dates))]
+        known = rows & (sample.dates + HOLDING_DAYS <= cut)
+        if sample.separate_quarters(known) >= _FEWEST_QUARTERS and known.sum() > 3 * regime:
+            # The changes as they were: the drift taken out of the fitter's rests on the held-out dates too.
+            scores = orthogonal_factors(sample, sample.changes, regime, known, fitter.cubic, progress).scores
+            held_out.append(weight * scores[own][:, rows & (sample.dates >= cut)].sum())
+    return Evidence(likelihood, parameters, sum(held_out) if held_out else np.nan)
+
+
+def favours_cubic(constant: Evidence, cubic: Evidence) -> bool:
+    """The simpler volatility stands unless the cubic wins on both counts."""
+    return cubic.aic < constant.aic and cubic.held_out > constant.held_out
+
+
+def significance(fit: HJMFit) -> Array:
+    """The position in `KINDS` of each (forward, factor), by Wald tests at 5%."""
+    kinds = np.zeros(fit.covariance.shape[:2], dtype=int)
+    for own in zip(*np.nonzero(fit.model.volatility.any(axis=2)), strict=True):
+        b, covariance = fit.model.volatility[own], fit.covariance[own]
+        whole, floor, rise = (_rejects(b[part], covariance[part, part]) for part in map(slice, (0, 0, 1), (4, 1, 4)))
+        kinds[own] = (4 if floor else 3) if rise else 2 if whole or floor else 1
+    return kinds
+
+
+def _rejects(estimates: Array, covariance: Array) -> bool:
+    errors = np.sqrt(np.maximum(np.diag(covariance), 0))
+    if not (free := errors > 0).any():
+        return False
+    ratios, correlation = estimates[free] / errors[free], covariance[np.ix_(free, free)] / np.outer(*[errors[free]] * 2)
+    wald = ratios @ np.linalg.pinv(correlation, rcond=1e-12, hermitian=True) @ ratios
+    return bool(scipy.special.chdtrc(free.sum(), wald) < _LEVEL)

@@ -1,0 +1,45 @@
+"""The generator that models draw from, which makes any of them antithetic and quick to cancel."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ratesdesk.core._arrays import Floats
+from ratesdesk.core._progress import Progress
+
+
+class Draws(np.random.Generator):
+    """Paths are on the last axis. A law with no mirror image, such as Poisson's, is drawn independently."""
+
+    def __init__(self, bits: np.random.BitGenerator, antithetic: bool, progress: Progress) -> None:
+        super().__init__(bits)
+        self._antithetic, self._progress = antithetic, progress
+
+    def _paired(self, draw: Callable[[Any], Any], size: Any, mirror: Callable[[Floats], Floats]) -> Any:
+        self._progress.check()  # a model may take many steps between the times that it reports
+        if not self._antithetic or size is None:
+            return draw(size)
+        *others, paths = np.atleast_1d(size)
+        values = np.empty(size)
+        values[..., ::2] = half = draw((*others, paths // 2))
+        values[..., 1::2] = mirror(half)
+        return values
+
+    def standard_normal(self, size: Any = None) -> Any:  # type: ignore[override]
+        return self._paired(super().standard_normal, size, np.negative)
+
+    def random(self, size: Any = None) -> Any:  # type: ignore[override]
+        return self._paired(super().random, size, lambda half: 1 - 2.0**-53 - half)
+
+    def chisquare(self, df: Any, size: Any = None) -> Any:
+        """A pair shares its draw, so that a ratio with a normal is mirrored."""
+        draw = super().chisquare
+        return self._paired(lambda own: draw(df, own), size, np.positive)
+
+    def noncentral_chisquare(self, df: Any, nonc: Any, size: Any = None) -> Any:
+        self._progress.check()
+        if not self._antithetic or df <= 1:
+            return super().noncentral_chisquare(df, nonc, size)
+        size = size or np.shape(nonc)
+        return (self.standard_normal(size) + np.sqrt(nonc)) ** 2 + self.chisquare(df - 1, size)

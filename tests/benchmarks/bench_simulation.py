@@ -1,0 +1,88 @@
+"""Paths against QuantLib's generators and plain NumPy, and the memory of a large run."""
+
+import subprocess
+import sys
+from collections import deque
+
+import numpy as np
+import QuantLib as ql
+
+from ratesdesk.quant import LogOU, simulate
+from tests.benchmarks.data import best, shared_file
+from tests.plain_models import plain_hjm, some_bgm, some_hjm
+
+MEMORY = """
+import resource, sys
+from ratesdesk.cli import main
+main(["scenarios", sys.argv[1], "--model=hjm", "--paths=100000", "--horizon=30", "--measure=risk-neutral"])
+print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
+"""
+
+
+def log_ou(paths=10_000, steps=260):
+    size = 6
+    correlation = 0.8 ** np.abs(np.subtract.outer(np.arange(size), np.arange(size)))
+    one = np.ones(size)
+    model = LogOU(
+        names=list("abcdef"),
+        start=0.03 * one,
+        speed=one / 2,
+        log_level=-3.5 * one,
+        volatility=0.3 * one,
+        correlation=correlation,
+    )
+    processes = [ql.OrnsteinUhlenbeckProcess(0.5, 0.3, np.log(0.03), -3.5) for _ in range(size)]
+    uniforms = ql.UniformRandomSequenceGenerator(size * steps, ql.UniformRandomGenerator(1))
+    generator = ql.GaussianMultiPathGenerator(
+        ql.StochasticProcessArray(processes, correlation.tolist()),
+        ql.TimeGrid(steps / 52, steps),
+        ql.GaussianRandomSequenceGenerator(uniforms),
+    )
+
+    def peer():  # in its favour, the paths are neither read nor exponentiated
+        for _ in range(paths):
+            generator.next()
+
+    return peer, lambda: simulate(model, np.arange(1, steps + 1) / 52, paths, seed=1)
+
+
+def bgm(paths=50_000, rates=40):
+    model, times = some_bgm(rates + 1, tenors=[0.25, 1, 2, 5, 10], risk_neutral=True), np.arange(1, rates + 2) / 4
+    evolution = ql.EvolutionDescription(times.tolist())
+    market = ql.AbcdVol(
+        *(0.0, 0.0, 1.0, 0.2, [1.0] * rates),
+        *(ql.ExponentialForwardCorrelation(times.tolist()), evolution, 3),
+        *(model.forwards[1:].tolist(), [model.shift] * rates),
+    )
+    evolver = ql.LogNormalFwdRateIpc(market, ql.MTBrownianGeneratorFactory(1), ql.terminalMeasure(evolution))
+
+    def peer():  # its rates die as they are fixed, so it moves half as many as we do
+        for _ in range(paths):
+            evolver.startNewPath()
+            for _ in range(rates):
+                evolver.advanceStep()
+
+    return peer, lambda: simulate(model, times[:-1], paths, seed=1)
+
+
+def hjm(paths=10_000, steps=120):
+    model = some_hjm(160, (0.5, 9, 2, 5, 1, 30, 20, 40), tenors=[0.25, 1, 2, 5, 10, 20, 30, 40], risk_neutral=True)
+
+    def peer():  # in blocks that fit the cache, which is its quickest way
+        for _ in range(paths // 50):
+            deque(plain_hjm(model, steps, 50, np.random.default_rng(1)), 0)
+
+    return peer, lambda: simulate(model, np.arange(1, steps + 1) / 4, paths, seed=1)
+
+
+def main():
+    for label, work, repeats in (
+        ("Log-OU, 6 tenors x 260 steps x 10,000 paths, against QuantLib", log_ou, 5),
+        ("BGM, 40 rates x 40 steps x 3 factors x 50,000 paths, against QuantLib", bgm, 3),
+        ("HJM, 160 forwards x 8 factors x 120 steps x 10,000 paths, against NumPy", hjm, 2),
+    ):
+        peer, ours = work()
+        peer, ours = best(peer, repeats), best(ours, 7)
+        print(f"  {label}: {ours:.3f} s, peer {peer:.2f} s: {peer / ours:.1f}x")
+    printed = subprocess.check_output([sys.executable, "-c", MEMORY, shared_file("jp_mof_jgbcme_all_en_2026.csv")])
+    print(f"  Calibrating to JGBs, and 100,000 HJM paths of 30 years: {float(printed.split()[-1]):.0f} MB at most")
