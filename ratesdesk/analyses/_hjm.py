@@ -19,7 +19,7 @@ from ratesdesk.core._tenors import parse_tenor, tenor_name
 from ratesdesk.core._words import count, listing
 from ratesdesk.quant import HJM
 from ratesdesk.quant.curves._diagnostics import QUARTER
-from ratesdesk.quant.models._hjm_evidence import Evidence, evidence, favours_cubic
+from ratesdesk.quant.models._hjm_evidence import Evidence, evidence, favours_cubic, significance
 from ratesdesk.quant.models._hjm_fit import HJMFit, HJMFitter
 from ratesdesk.quant.models._hjm_sample import FLAT_FROM, MOST_FACTORS, Sample, default_factors, sample_of
 
@@ -114,12 +114,13 @@ def _run(job: Job, settings: HJMSettings, progress: Progress) -> Report:
     fit = fits[kind][kept]
     model = replace(fit.model, tenors=history.tenors(len(fit.model.forwards)))
     title = f"HJM with {count(kept, 'factor')} and {kind} volatility"
+    kinds = significance(fits["cubic"][most])
     sections = (
         views.accuracy(fits, kind),
-        views.significant_factors(fits["cubic"][most]),
+        views.significant_factors(fits["cubic"][most], kinds),
         views.volatility_functions(fit),
         views.comparison(found, better, kind),
-        audit(sample, fits["constant"], fits["cubic"][most], progress.part(0.9, 1)),
+        audit(sample, fits["constant"][most], kinds, progress.part(0.9, 1)),
     )
     one, whole = (np.median(fits[kind][own].adjusted_r2) for own in (1, kept))
     explained = f", and {kept} factors explain {whole:.1%}" if kept > 1 else ""

@@ -3,13 +3,12 @@
 import numpy as np
 
 from ratesdesk.analyses._analysis import Section
-from ratesdesk.core._arrays import Floats
+from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._report import Table, text_column
 from ratesdesk.core._words import count
 from ratesdesk.quant._normality import normality
 from ratesdesk.quant.curves._diagnostics import principal_components, shifts
-from ratesdesk.quant.models._hjm_evidence import significance
 from ratesdesk.quant.models._hjm_fit import HJMFit
 from ratesdesk.quant.models._hjm_sample import Sample
 
@@ -17,7 +16,7 @@ _MINOR = 0.05  # of dates, maturities or variance: less than this contradicts no
 _Answer = tuple[bool | None, str]  # whether the claim is contradicted, if the data can say; and the evidence
 
 
-def audit(sample: Sample, constant: dict[int, HJMFit], fullest: HJMFit, progress: Progress) -> Section:
+def audit(sample: Sample, fullest: HJMFit, kinds: Array, progress: Progress) -> Section:
     forwards = sample.forwards
     zeros = np.cumsum(forwards, axis=1) / np.arange(1, forwards.shape[1] + 1)
     negative, moves = int(np.sum((forwards < -1e-9).any(axis=1))), shifts(zeros)
@@ -29,9 +28,9 @@ def audit(sample: Sample, constant: dict[int, HJMFit], fullest: HJMFit, progress
         ),
         ("All yields move the same way", "All"): (twists > _MINOR, f"The curve twists on {twists:.0%} of dates."),
         ("Yields and changes are normal", "Vasicek, Ho-Lee, Hull-White"): _normal(sample, zeros, progress),
-        ("Only the first factor matters", "All"): _significant(fullest),
+        ("Only the first factor matters", "All"): _significant(sample, kinds),
         ("Other factors add next to nothing", "All"): _shares(sample),
-        ("One factor with regimes is enough", "Regime models"): _regimes(sample, constant[max(constant)]),
+        ("One factor with regimes is enough", "Regime models"): _regimes(sample, fullest, progress),
     }
     verdicts = [
         {True: "Contradicted", False: "Not contradicted", None: "Cannot say"}[own] for own, _ in answers.values()
@@ -62,11 +61,11 @@ def _normal(sample: Sample, zeros: Floats, progress: Progress) -> _Answer:
     return bool(changes > 0.25 * len(rejected)), f"{text} of {len(rejected)} maturities."
 
 
-def _significant(fit: HJMFit) -> _Answer:
-    kinds = significance(fit)
+def _significant(sample: Sample, kinds: Array) -> _Answer:
     if kinds.shape[1] < 2:
         return None, "Only one factor was fitted."
-    kinds[fit.model._drivers - 1, np.arange(kinds.shape[1])] = 0  # a factor always explains its own forward
+    kinds = kinds.copy()
+    kinds[sample.drivers - 1, np.arange(kinds.shape[1])] = 0  # a factor always explains its own forward
     share = float(np.mean((kinds[:, 1:] > 1).any(axis=1)))
     return share > 2 * _MINOR, f"A later factor is significant for {share:.0%} of the forwards."
 
@@ -78,12 +77,13 @@ def _shares(sample: Sample) -> _Answer:
     return rest > _MINOR, f"Components after the first hold {rest:.0%} of the variance."
 
 
-def _regimes(sample: Sample, fullest: HJMFit) -> _Answer:
+def _regimes(sample: Sample, fullest: HJMFit, progress: Progress) -> _Answer:
     """The paper's study is not public. This gives one factor its own loadings at low, middle and high rates."""
     if len(fullest.model.factors) < 2:
         return None, "Only one factor was fitted."
     driver, shares = sample.drivers[0], []
     for k, regime in enumerate(sample.regimes, start=1):
+        progress.check()
         rows, left = sample.rows(regime, k), 0.0
         x, y = sample.changes[rows, driver], sample.changes[rows, k]
         for own in np.array_split(np.argsort(sample.forwards[rows, driver]), 3):

@@ -8,7 +8,7 @@ from ratesdesk.core._report import Chart, Column, Style, Table, Trace, column, i
 from ratesdesk.core._tenors import tenor_name
 from ratesdesk.core._words import count
 from ratesdesk.quant.curves._diagnostics import QUARTER
-from ratesdesk.quant.models._hjm_evidence import HELD_OUT, KINDS, Evidence, significance
+from ratesdesk.quant.models._hjm_evidence import HELD_OUT, KINDS, Evidence
 from ratesdesk.quant.models._hjm_fit import HJMFit
 from ratesdesk.quant.models._hjm_sample import Sample
 
@@ -83,8 +83,8 @@ def accuracy(fits: dict[str, dict[int, HJMFit]], kept: str) -> Section:
     return Section(tables, tuple(charts))
 
 
-def significant_factors(fit: HJMFit) -> Section:
-    kinds, names, parts = significance(fit), np.array(_names(fit)), {}
+def significant_factors(fit: HJMFit, kinds: Array) -> Section:
+    names, parts = np.array(_names(fit)), {}
     for number, kind in enumerate(KINDS[1:], start=1):
         rows, factors = np.nonzero(kinds == number)
         parts[kind] = (
@@ -99,7 +99,7 @@ def significant_factors(fit: HJMFit) -> Section:
     )
     caption = (
         f"Of {count(int(np.sum(kinds > 1)), 'significant pair')} of factor and forward, {np.sum(kinds == 2):,} have "
-        "constant volatility. The tests are at 5%, with Newey-West errors; few separate quarters make them too eager."
+        "constant volatility. The tests are at 5%, and allow for the overlap by Newey-West."
     )
     chart = Chart("Significant factors", _YEARS, "Factor", traces, caption=caption, y_names=tuple(names.tolist()))
     return Section((table,), (chart,))

@@ -1,6 +1,10 @@
 """The analyses, and the one way in which the window and the command line run them."""
 
+import os
 from dataclasses import replace
+from functools import cache
+
+from threadpoolctl import threadpool_limits
 
 from ratesdesk.analyses._backtest import BACKTEST
 from ratesdesk.analyses._breaks import BREAKS
@@ -23,9 +27,17 @@ ANALYSES = {
 }
 
 
+@cache
+def _one_thread_for_algebra() -> None:
+    """Our matrices are small. More threads only spin, take the window's core, and change the rounding."""
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for SciPy's own copy, which may not be loaded yet
+    threadpool_limits(1, "blas")
+
+
 def run_job(job: Job, progress: Progress) -> Report:
     if job.analysis not in ANALYSES:
         raise InputError(f"This version of RatesDesk has no analysis called '{job.analysis}'.")
+    _one_thread_for_algebra()
     analysis = ANALYSES[job.analysis]
     settings = analysis.settings.from_plain(job.settings)
     report = analysis.run(job, settings, progress)

@@ -1,6 +1,7 @@
 """Progress and cancellation, shared by a worker and whoever waits for it."""
 
 import threading
+import time
 from collections.abc import Callable
 
 from ratesdesk.core._errors import Cancelled
@@ -14,6 +15,7 @@ class Progress:
         self.stage = ""
         self._on_update = on_update
         self._cancelled = threading.Event()
+        self._rested = 0.0
 
     @property
     def cancelled(self) -> bool:
@@ -37,6 +39,10 @@ class Progress:
     def check(self) -> None:
         if self.cancelled:
             raise Cancelled
+        # A loop of short NumPy calls frees the GIL too briefly for the window's thread ever to win it.
+        if time.monotonic() - self._rested > 0.015:
+            time.sleep(0.0001)
+            self._rested = time.monotonic()
 
     def update(self, fraction: float, stage: str | None = None) -> None:
         self.check()

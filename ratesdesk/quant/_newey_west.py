@@ -1,6 +1,7 @@
 """Errors that allow for overlapping observations."""
 
 import numpy as np
+import scipy
 
 from ratesdesk.core._arrays import Floats
 
@@ -21,3 +22,11 @@ def sandwich(curvature: Floats, scores: Floats, lags: int) -> Floats:
     scale = np.outer(*[np.where(scale > 0, scale, 1)] * 2)
     inverse = np.linalg.pinv(curvature / scale, rcond=1e-13, hermitian=True) / scale
     return inverse @ long_run_sum(scores, lags) @ inverse
+
+
+def score_test(scores: Floats, lags: int) -> float:
+    """The p-value of the claim that `scores` (restrictions, observations) have means of zero."""
+    scale = np.linalg.norm(scores, axis=1, keepdims=True)
+    scores = scores / np.where(scale > 0, scale, 1)
+    total, inverse = scores.sum(axis=1), np.linalg.pinv(long_run_sum(scores, lags), rcond=1e-12, hermitian=True)
+    return float(scipy.special.chdtrc(len(scores), total @ inverse @ total))

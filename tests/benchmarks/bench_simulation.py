@@ -11,11 +11,12 @@ from ratesdesk.quant import LogOU, simulate
 from tests.benchmarks.data import best, shared_file
 from tests.plain_models import plain_hjm, some_bgm, some_hjm
 
+# In a process of its own, so that its peak can be measured (Linux only).
 MEMORY = """
-import resource, sys
+import sys
 from ratesdesk.cli import main
 main(["scenarios", sys.argv[1], "--model=hjm", "--paths=100000", "--horizon=30", "--measure=risk-neutral"])
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
+print(next(int(line.split()[1]) for line in open("/proc/self/status") if "VmHWM" in line) / 1024)
 """
 
 

@@ -16,16 +16,22 @@ from tests.benchmarks.data import shared_file
 
 
 def watch(window, start):
-    """Seconds until the work that `start` begins is on screen; the longest pause on the way; and that at its end."""
+    """Seconds until the work that `start` begins is on screen, and the longest pause on the way."""
     loop, timer, beats = QEventLoop(), QTimer(interval=2), [time.perf_counter()]
-    timer.timeout.connect(lambda: beats.append(time.perf_counter()) if window.workspace.workers.tasks else loop.quit())
+
+    def beat():
+        beats.append(time.perf_counter())
+        if not (window.workspace.workers.tasks or window.report_view.undrawn):
+            loop.quit()
+
+    timer.timeout.connect(beat)
     timer.start()
     start()
     loop.exec()
     timer.stop()
     QApplication.processEvents()
-    end = time.perf_counter()
-    return end - beats[0], np.diff(beats).max(initial=0), end - beats[-1]
+    beats.append(time.perf_counter())
+    return beats[-1] - beats[0], np.diff(beats).max()
 
 
 def cancel(window, start, after):
@@ -67,7 +73,7 @@ def main():
             return panel.run
 
         write(Path(folder) / "large.xlsx", 100_000)
-        QFileDialog.getSaveFileName = lambda *_: (str(Path(folder) / "out"), "")
+        QFileDialog.getSaveFileName = lambda *words: (str(Path(folder) / Path(words[2]).name), "")
         for name, prepare in (
             ("History of 13,208 curves", lambda: run(curves, "curve-history")),
             ("Log-OU", lambda: run(calibration, "log-ou", shift=1.0)),
@@ -82,10 +88,9 @@ def main():
             ("Opening 100,000 x 20", lambda: partial(window.open_path, Path(folder) / "large.xlsx")),
         ):
             start = prepare()
-            seconds, pause, drawing = watch(window, start)
+            seconds, pause = watch(window, start)
+            for written in Path(folder).glob("Simulated*"):
+                written.unlink()
             stop = max(cancel(window, start, share * seconds) for share in (0.1, 0.3, 0.5, 0.7))
-            print(
-                f"  {name}: {seconds:.1f} s, longest pause {pause * 1e3:.0f} ms, drawing the result "
-                f"{drawing * 1e3:.0f} ms, Cancel {stop * 1e3:.0f} ms"
-            )
+            print(f"  {name}: {seconds:.1f} s, longest pause {pause * 1e3:.0f} ms, Cancel {stop * 1e3:.0f} ms")
         window.workspace.workers.shut_down()

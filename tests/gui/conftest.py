@@ -23,7 +23,7 @@ class Desk:
         self.panels = {panel.key: panel for panel in (self.data, *self.window.analyses)}
 
     def idle(self):
-        self.qtbot.waitUntil(lambda: not self.workspace.workers.tasks, timeout=60_000)
+        self.qtbot.waitUntil(lambda: not self.workspace.workers.tasks and not self.view.undrawn, timeout=60_000)
         QApplication.processEvents()
 
     def click(self, widget, wait=True):

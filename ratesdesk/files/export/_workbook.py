@@ -32,11 +32,12 @@ def write_workbook(reports: Sequence[Report], path: Path, progress: Progress) ->
         workbook = xlsxwriter.Workbook(stream, {"constant_memory": True, "tmpdir": scratch, "use_zip64": True})
         try:
             _Export(workbook, reports, progress).write()
+            workbook.close()
+        except xlsxwriter.exceptions.FileCreateError as error:
+            raise error.args[0] from None
         finally:
-            try:
-                workbook.close()  # also after a failure, to release its scratch files
-            except xlsxwriter.exceptions.FileCreateError as error:
-                raise error.args[0] from None
+            for sheet in workbook.worksheets():  # closing the workbook would free them too, but takes seconds
+                sheet.row_data_fh.close()
         progress.check()
 
 

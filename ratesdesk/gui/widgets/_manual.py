@@ -6,7 +6,19 @@ from PySide6.QtWidgets import QDialog, QListWidget, QTextBrowser, QWidget
 from ratesdesk.core._resources import shipped
 from ratesdesk.gui.widgets._basics import row
 
-_FIRST = ("data", "curves", "union-entry", "calibration", "short-rates", "scenarios", "caps", "results", "projects")
+_FIRST = (
+    "data",
+    "curves",
+    "union-entry",
+    "calibration",
+    "short-rates",
+    "curve-models",
+    "ranking",
+    "scenarios",
+    "caps",
+    "results",
+    "projects",
+)
 
 
 class Manual(QDialog):

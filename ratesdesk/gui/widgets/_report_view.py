@@ -3,7 +3,9 @@
 The widgets are kept and refilled, so a result that follows a slider does not flicker.
 """
 
-from PySide6.QtCore import QModelIndex, Qt, Signal
+import time
+
+from PySide6.QtCore import QModelIndex, Qt, QTimer, Signal
 from PySide6.QtWidgets import QGridLayout, QLabel, QTabBar, QWidget
 
 from ratesdesk.core._report import Chart, Report, Table, text_column
@@ -13,6 +15,7 @@ from ratesdesk.gui.widgets._message import Message
 from ratesdesk.gui.widgets._table import TableView
 
 _FIGURES, _FIRST_WARNINGS, _TABLE_ROWS = 4, 2, 13
+_ALIKE_SECONDS = 0.025  # enough for all the charts of a result that follows a slider
 
 
 class ReportView(QWidget):
@@ -33,6 +36,9 @@ class ReportView(QWidget):
             stack(name, value, on=card, spacing=0).setContentsMargins(12, 7, 8, 7)
             self._figures.append((card, name, value))
         self.cards: list[ChartCard] = []
+        self.undrawn: list[tuple[int, list[Chart]]] = []
+        self._drawing = QTimer(self, singleShot=True, interval=5)
+        self._drawing.timeout.connect(self._draw_some)
         self._grid = QGridLayout()
         self._tables: tuple[Table, ...] = ()
         self.tabs, self.table = QTabBar(expanding=False), TableView()
@@ -67,7 +73,7 @@ class ReportView(QWidget):
                 name.setText(report.figures[index].label)
                 value.setText(report.figures[index].text)
         self._show_warnings(_FIRST_WARNINGS)
-        self._show_charts()
+        self._show_charts(alike)
         self._notes.setText("\n".join(f"•  {note.text}" for note in report.notes if note.level == "info"))
         self._notes_heading.setVisible(bool(self._notes.text()))
 
@@ -92,7 +98,7 @@ class ReportView(QWidget):
             "warning", "\n".join(f"⚠  {text}" for text in texts[:most]), more if len(texts) > most else {}
         )
 
-    def _show_charts(self) -> None:
+    def _show_charts(self, alike: bool) -> None:
         groups: dict[object, list[Chart]] = {}
         for index, chart in enumerate(self.report.charts):
             groups.setdefault(chart.group or index, []).append(chart)
@@ -100,14 +106,24 @@ class ReportView(QWidget):
             self.cards.append(ChartCard())
             self.cards[-1].date_chosen.connect(self.date_chosen)
             self.cards[-1].refused.connect(self.warnings.refuse)
-        for card in self.cards[len(groups) :]:
+        for card in self.cards[len(groups) * alike :]:
             card.hide()
-        for index, charts in enumerate(groups.values()):
-            alone = index == len(groups) - 1 and index % 2 == 0
+        self.undrawn = list(enumerate(groups.values()))
+        self._draw_some(_ALIKE_SECONDS * alike)
+
+    def _draw_some(self, seconds: float = 0) -> None:
+        """A chart or a few at a time, so that the window answers in between."""
+        until = time.perf_counter() + seconds
+        while self.undrawn:
+            index, charts = self.undrawn.pop(0)
+            alone = not self.undrawn and index % 2 == 0
             self._grid.addWidget(self.cards[index], index // 2, index % 2, 1, 2 if alone else 1)
             self._grid.setColumnStretch(index % 2, 1)
             self.cards[index].show()
             self.cards[index].present(self.report, charts)
+            if self.undrawn and time.perf_counter() > until:
+                self._drawing.start()
+                return
 
     def _show_table(self) -> None:
         self.table.present(self._tables[self.tabs.currentIndex()])

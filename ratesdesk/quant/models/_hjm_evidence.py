@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from ratesdesk.core._arrays import Array
 from ratesdesk.core._progress import Progress
@@ -11,7 +10,7 @@ from ratesdesk.quant.curves._diagnostics import HOLDING_DAYS
 from ratesdesk.quant.models._hjm_fit import HJMFit, HJMFitter, orthogonal_factors
 
 HELD_OUT = 0.2  # of each regime's dates
-KINDS = ("Not used", "Not significant", "Constant", "Rises from zero", "Rises from a floor")
+KINDS = ("Not used", "Not significant", "Constant", "Cubic from zero", "Cubic with a floor")
 _LEVEL, _FEWEST_QUARTERS = 0.05, 8
 
 
@@ -51,19 +50,7 @@ def favours_cubic(constant: Evidence, cubic: Evidence) -> bool:
 
 
 def significance(fit: HJMFit) -> Array:
-    """The position in `KINDS` of each (forward, factor), by Wald tests at 5%."""
-    kinds = np.zeros(fit.covariance.shape[:2], dtype=int)
-    for own in zip(*np.nonzero(fit.model.volatility.any(axis=2)), strict=True):
-        b, covariance = fit.model.volatility[own], fit.covariance[own]
-        whole, floor, rise = (_rejects(b[part], covariance[part, part]) for part in map(slice, (0, 0, 1), (4, 1, 4)))
-        kinds[own] = (4 if floor else 3) if rise else 2 if whole or floor else 1
-    return kinds
-
-
-def _rejects(estimates: Array, covariance: Array) -> bool:
-    errors = np.sqrt(np.maximum(np.diag(covariance), 0))
-    if not (free := errors > 0).any():
-        return False
-    ratios, correlation = estimates[free] / errors[free], covariance[np.ix_(free, free)] / np.outer(*[errors[free]] * 2)
-    wald = ratios @ np.linalg.pinv(correlation, rcond=1e-12, hermitian=True) @ ratios
-    return bool(scipy.special.chdtrc(free.sum(), wald) < _LEVEL)
+    """The position in `KINDS` of each (forward, factor), by tests at 5%."""
+    matters, floor, varies = np.moveaxis(fit.p_values < _LEVEL, 2, 0)
+    varies = varies & fit.model.volatility[..., 1:].any(axis=2)
+    return np.select([np.isnan(fit.p_values[..., 0]), varies & floor, varies, matters | floor], [0, 4, 3, 2], 1)

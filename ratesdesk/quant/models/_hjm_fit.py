@@ -25,6 +25,7 @@ class HJMFit:
     rmse: Floats
     observations: Array
     covariance: Floats  # of each σ's four coefficients, by Newey-West; zero where the forward lacks the factor
+    p_values: Floats  # for each σ: of its being zero, of its floor being zero, and of its being constant
     settled: Array  # whether the search converged
     dropped: dict[float, str]  # a factor's maturity: why it was left out
 
@@ -82,6 +83,7 @@ class HJMFitter:
         sample, forwards = self.sample, len(self.sample.regimes)
         volatility, bounds = np.zeros((forwards, count, 4)), np.zeros((forwards, count, 2))
         covariance, accuracy = np.zeros((forwards, count, 4, 4)), np.zeros((4, forwards))
+        p_values = np.full((forwards, count, 3), np.nan)
         shared: tuple[int, Array, Regression] | None = None
         for row, regime in enumerate(sample.regimes):
             progress.update(row / forwards, "Fitting volatilities")
@@ -97,6 +99,7 @@ class HJMFitter:
                 found = self._fitted[k, used] = shared[2].fit(self.changes[rows, k], sample.lags if errors else None)
             own = row, slice(len(found.coefficients))
             volatility[own], bounds[own], covariance[own] = found.coefficients, found.bounds, found.covariance
+            p_values[own] = found.p_values
             variance = found.squares / max(rows.sum() - found.parameters, 1)
             spread = max(sample.changes[rows, k].var(ddof=1), 1e-30)
             accuracy[:, row] = 1 - variance / spread, np.sqrt(variance), rows.sum(), found.settled
@@ -111,7 +114,7 @@ class HJMFitter:
         )
         model = replace(model, premium=self._premium(model))
         r2, rmse, observations, settled = accuracy
-        return HJMFit(model, r2, rmse, observations.astype(int), covariance, settled > 0, sample.dropped)
+        return HJMFit(model, r2, rmse, observations.astype(int), covariance, p_values, settled > 0, sample.dropped)
 
     def _premium(self, model: HJM) -> Floats:
         """The mean shock that gives each factor's forward its mean change.
@@ -137,6 +140,7 @@ def _of_factor(factors: Factors, j: int) -> Loadings:
         coefficients=np.vstack([earlier.coefficients, own.coefficients]),
         bounds=np.vstack([earlier.bounds, own.bounds]),
         covariance=np.concatenate([earlier.covariance, own.covariance[None]]),
+        p_values=np.vstack([earlier.p_values, own.p_values]),
         squares=0.0,
         settled=earlier.settled and own.settled,
     )

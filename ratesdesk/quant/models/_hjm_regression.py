@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.quant._newey_west import sandwich
+from ratesdesk.quant._newey_west import sandwich, score_test
 
 _MOST_STEPS, _SETTLED = 200, 1e-4
 _LEAST = 1e-12  # the magnitude of b₀ at its bound, which keeps its sign
@@ -40,6 +40,7 @@ class Loadings(NamedTuple):
     coefficients: Floats  # (factors, 4)
     bounds: Floats  # (factors, 2)
     covariance: Floats  # (factors, 4, 4); NaN where it was not asked for
+    p_values: Floats  # (factors, 3): of σ being zero, of its floor being zero, and of its being constant
     squares: float  # of the residuals
     parameters: int
     settled: bool
@@ -60,6 +61,7 @@ class Regression:
         factors, width = len(self._shocks), self._width
         b = _solve(self._gram, self._design @ changes, 1e-12)
         jacobian, residuals, settled = self._design, changes - b @ self._design, True
+        p_values = np.full((factors, 3), np.nan) if lags is None else self._p_values(b, residuals, lags)
         if width > 1 and factors:
             b, jacobian, residuals, settled = self._floor(b, changes)
         coefficients, covariance = np.zeros((factors, 4)), np.full((factors, 4, 4), np.nan)
@@ -71,8 +73,26 @@ class Regression:
         units = self.levels.units
         covariance *= units[:, :, None] * units[:, None]
         return Loadings(
-            coefficients * units, self.levels.bounds, covariance, float(residuals @ residuals), len(b), settled
+            coefficients * units,
+            self.levels.bounds,
+            covariance,
+            p_values,
+            float(residuals @ residuals),
+            len(b),
+            settled,
         )
+
+    def _p_values(self, b: Floats, residuals: Floats, lags: int) -> Floats:
+        """Score tests in the regression without a floor. Wald tests in the floored one reject a true claim in up to a
+        third of simulated histories: a bump on a few dates looks precise."""
+        inverse = _solve(self._gram, np.eye(len(b)), 1e-12)
+        influence, p_values = inverse @ self._design, np.ones((len(self._shocks), 3))
+        for j, terms in enumerate(np.arange(len(b) - 1).reshape(-1, self._width)):
+            for test, own in enumerate((terms, terms[:1], terms[1:])):
+                if len(own):
+                    without = residuals + np.linalg.solve(inverse[np.ix_(own, own)], b[own]) @ influence[own]
+                    p_values[j, test] = score_test(influence[own] * without, lags)
+        return p_values
 
     def _floor(self, free: Floats, changes: Floats) -> tuple[Floats, Floats, Floats, bool]:
         """Levenberg-Marquardt from the fit without a floor. SciPy's factors the whole Jacobian, and is too slow."""
@@ -117,6 +137,7 @@ def _solve(gram: Floats, slope: Floats, damping: float) -> Floats:
 class OwnVolatility(NamedTuple):
     coefficients: Floats  # (4,)
     covariance: Floats
+    p_values: Floats
     bounds: Floats
     mean: float  # of the shock
     settled: bool
@@ -149,4 +170,9 @@ def own_volatility(moves: Floats, levels: Levels, lags: int, *, cubic: bool) -> 
     _, slopes, weights, mean = parts(b)
     units = scale * levels.units[0]
     covariance = sandwich(2 * slopes @ slopes.T, slopes * weights, lags) * np.outer(units, units)
-    return OwnVolatility(b * units, covariance, levels.bounds[0], mean, settled)
+    squares = (y - y.mean()) ** 2
+    constant = score_test((powers[1:] - powers[1:].mean(axis=1, keepdims=True)) * (squares - squares.mean()), lags)
+    floor = 1 if b[0] <= _LEAST_OWN else 2 * scipy.special.ndtr(-b[0] * scale / max(covariance[0, 0], 1e-40) ** 0.5)
+    return OwnVolatility(
+        b * units, covariance, np.array([0, floor, constant if b[1:].any() else 1]), levels.bounds[0], mean, settled
+    )

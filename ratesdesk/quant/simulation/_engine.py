@@ -109,7 +109,8 @@ def in_threads(
     work: Callable[[_T], _R], items: Sequence[_T], threads: int | None, progress: Progress, stage: str
 ) -> list[_R]:
     results = []
-    with ThreadPoolExecutor(threads or os.cpu_count()) as pool:
+    # With one thread more than there are cores, none idles while another thread holds the GIL or ends the last block.
+    with ThreadPoolExecutor(threads or (os.cpu_count() or 1) + 1) as pool:
         try:
             for result in pool.map(work, items):
                 results.append(result)

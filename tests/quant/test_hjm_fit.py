@@ -1,0 +1,137 @@
+import numpy as np
+import pytest
+import scipy
+import statsmodels.api as sm
+from pytest import approx
+
+from ratesdesk import InputError
+from ratesdesk.core._progress import Progress
+from ratesdesk.quant import fit_hjm
+from ratesdesk.quant.models._hjm import floored_cubic
+from ratesdesk.quant.models._hjm_evidence import KINDS, evidence, favours_cubic, significance
+from ratesdesk.quant.models._hjm_fit import HJMFitter
+from ratesdesk.quant.models._hjm_regression import Levels, Regression, own_volatility
+from ratesdesk.quant.models._hjm_sample import default_factors, sample_of
+from tests.plain_models import plain_hjm, some_hjm
+
+FACTORS = (0.5, 3)
+
+
+def truth(cubic):
+    """The first factor alone moves its own forward, as Gram-Schmidt finds it."""
+    position = np.linspace(0, 1, 11)[:, None]
+    base = 0.003 * np.hstack([1 - 0.6 * position, position - 0.8 * np.sin(np.pi * position) ** 2])
+    shape = [1, 10, 300, -2_000] if cubic else [1, 0, 0, 0]
+    return some_hjm(12, FACTORS, volatility=base[..., None] * shape, premium=[-0.2, 0.1])
+
+
+def history(model, pairs=1_500, seed=1):
+    """Simulated: pairs of curves 91 days apart, which start from levels all over the range."""
+    rng, rows = np.random.default_rng(seed), []
+    for short, long in rng.uniform(-0.005, 0.08, (pairs, 2)):
+        start = np.linspace(short, long, 12)
+        own = some_hjm(12, FACTORS, volatility=model.volatility, premium=model.premium, forwards=start)
+        rows += [start, next(plain_hjm(own, 1, 1, rng))[:, 0]]
+    days = (120 * np.arange(pairs)[:, None] + [0, 91]).ravel()
+    return np.datetime64("1600-01-01") + days, np.array(rows)
+
+
+@pytest.fixture(scope="module")
+def histories():
+    return {cubic: history(truth(cubic)) for cubic in (False, True)}
+
+
+@pytest.mark.parametrize("cubic", [False, True])
+def test_known_volatilities_and_premiums_are_recovered(histories, cubic):
+    known, fit = truth(cubic), fit_hjm(*histories[cubic], FACTORS, cubic=cubic, flat_from=1, trend=True)
+    for level in (0.01, 0.04, 0.07):
+        assert fit.model.loadings(level) == approx(known.loadings(level), abs=0.08 * known.loadings(level).max())
+    assert fit.model.premium == approx(known.premium, abs=0.07)
+    assert fit.adjusted_r2.min() > 0.995
+    assert fit.settled.all()
+
+
+@pytest.mark.parametrize("cubic", [False, True])
+def test_the_true_kind_of_volatility_is_chosen(histories, cubic):
+    sample = sample_of(*histories[cubic], FACTORS)
+    found = [evidence(HJMFitter(sample, own, False, Progress()), Progress()) for own in (False, True)]
+    assert favours_cubic(*found) == cubic
+    own = significance(fit_hjm(*histories[cubic], FACTORS))[[0, 10], [0, 1]]
+    assert [KINDS[kind] for kind in own] == ["Cubic with a floor" if cubic else "Constant"] * 2
+
+
+def test_without_the_trend_a_typical_curve_is_expected_to_stay_where_it_is():
+    rng, dates = np.random.default_rng(2), np.datetime64("1990-01-05") + 7 * np.arange(1_500)
+    level = 0.1 + np.cumsum(0.0002 * rng.standard_normal(1_500) - 0.00005)
+    forwards = level[:, None] + 0.001 * np.arange(12)
+    for trend, expected in ((False, 0), (True, (level[-1] - level[0]) * 13 / 1_499)):
+        model = fit_hjm(dates, forwards, [0.5], cubic=False, trend=trend).model
+        spot = next(plain_hjm(model, 1, 100_000, rng))[0]
+        assert spot.mean() - forwards[-1, 0] == approx(expected, abs=2e-5)
+
+
+def test_constant_loadings_and_newey_west_errors_equal_statsmodels():
+    rng = np.random.default_rng(3)
+    shocks, noise = rng.standard_normal((3, 800)), np.convolve(rng.standard_normal(819), np.ones(20), "valid")
+    changes = [0.5, -1, 0] @ shocks + noise * (1 + shocks[0] ** 2)
+    ours = Regression(shocks, Levels.of(rng.random((3, 800)), 1), cubic=False).fit(changes, 91)
+    peer = sm.OLS(changes, sm.add_constant(shocks.T)).fit(cov_type="HAC", cov_kwds={"maxlags": 91})
+    assert ours.coefficients[:, 0] == approx(peer.params[1:])
+    assert np.sqrt(ours.covariance[:, 0, 0]) == approx(peer.bse[1:])
+    assert ours.squares == approx(peer.ssr)
+
+
+def test_on_overlapping_changes_the_tests_seldom_reject_what_is_true():
+    rng, rejected = np.random.default_rng(5), []
+    for _ in range(100):
+        first, second, noise = (np.convolve(own, np.ones(63), "valid") for own in rng.standard_normal((3, 4_062)))
+        levels = Levels.of(500 + np.cumsum(rng.standard_normal((2, 4_000)), axis=1), 0.9)
+        found = Regression(np.array([first, second]), levels, cubic=True).fit(first + 0.3 * noise, 91).p_values
+        own = own_volatility(first, Levels(levels.scaled[:1], levels.bounds[:1]), 91, cubic=True).p_values
+        rejected.append(np.array([found[0, 0], found[0, 2], found[1, 0], own[2]]) < 0.05)
+    real, *false = np.mean(rejected, axis=0)
+    assert real > 0.9
+    assert max(false) < 0.1
+
+
+def test_the_floored_fit_is_as_good_as_scipy_s_from_the_true_values():
+    rng = np.random.default_rng(4)
+    shocks, forwards = rng.standard_normal((2, 3_000)), rng.uniform(-0.2, 1, (2, 3_000))
+    known, levels = np.array([[0.5, -2, 6, -2], [-1, -1, 0, 0.5]]), Levels.of(forwards, 1)
+
+    def predicted(b):
+        return np.sum(floored_cubic(b[:8].reshape(2, 1, 4), levels.scaled) * shocks, axis=0) + b[8]
+
+    changes = predicted(np.append(known, 0)) + 0.2 * rng.standard_normal(3_000)
+    peer = scipy.optimize.least_squares(lambda b: predicted(b) - changes, np.append(known, 0))
+    assert Regression(shocks, levels, cubic=True).fit(changes).squares == approx(2 * peer.cost, rel=1e-3)
+
+
+def test_each_forward_is_fitted_on_the_dates_and_factors_that_it_has(histories):
+    dates, forwards = histories[False][0], histories[False][1].copy()
+    forwards[:2_000, 6:] = np.nan
+    fit = fit_hjm(dates, forwards, FACTORS, cubic=False)
+    assert fit.observations.tolist() == [1_500] * 5 + [500] * 6
+    assert not fit.model.volatility[:5, 1].any()
+    assert fit.model.loadings()[5:] == approx(truth(False).loadings()[5:], abs=3e-4)
+
+
+def test_collinear_and_absent_factors_are_dropped_by_name(histories):
+    fit = fit_hjm(*histories[False], (*FACTORS, 2, 10), cubic=False)
+    assert fit.model.factors.tolist() == list(FACTORS)
+    assert ("collinear" in fit.dropped[2], "beyond 3Y" in fit.dropped[10]) == (True, True)
+
+
+def test_default_factors_follow_the_paper_and_put_long_histories_first():
+    forwards = np.zeros((100, 160))
+    forwards[:50, 36:] = np.nan
+    assert default_factors(np.array([1, 2, 5, 9, 10, 20, 40]), forwards) == [0.5, 9, 2, 5, 10, 20, 40]
+
+
+@pytest.mark.parametrize(
+    ("rows", "factors", "words"),
+    [(20, [0.5], "at least 24 dates"), (200, [0.25], "spot rate"), (200, [1, 1], "twice"), (200, [9], "No factor")],
+)
+def test_refusals(histories, rows, factors, words):
+    with pytest.raises(InputError, match=words):
+        fit_hjm(*(own[:rows] for own in histories[False]), factors)
