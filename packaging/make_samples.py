@@ -57,6 +57,27 @@ def mortgage() -> Iterator[list[Any]]:
         yield [month_end(1985 + quarter // 4, 3 * (quarter % 4) + 3), level / 4]
 
 
+def cap_book() -> Iterator[list[Any]]:
+    """Around the mortgage rate's last value, at the end of 2024."""
+    rng, last = np.random.default_rng(7), list(mortgage())[-1][1]
+    yield ["Maturity", "Contract", "Type", "Notional", "Cap (%)", "Floor (%)", "Reset", "Repayment", "Premium (bp)"]
+    for number in range(1, 61):
+        kind, resets = str(rng.choice(["cap", "collar", "floor"], p=[0.7, 0.2, 0.1])), rng.random() < 0.15
+        above, below = (0.25, 0.25) if resets else rng.integers(1, 7, 2) / 4
+        quarter = int(rng.integers(3, 20))
+        yield [
+            month_end(2025 + quarter // 4, 3 * (quarter % 4) + 3),
+            f"C-{number:03}",
+            kind,
+            50_000 * int(rng.integers(4, 40)),
+            None if kind == "floor" else above if resets else last + above,
+            None if kind == "cap" else below if resets else last - below,
+            "resetting" if resets else "fixed",
+            str(rng.choice(["bullet", "linear", "annuity"])),
+            5 * int(rng.integers(1, 9)),
+        ]
+
+
 def swap_curves() -> dict[str, Iterator[list[Any]]]:
     """Semi-annual par rates to a tenth of a basis point, for an anchor currency and a candidate."""
     rng, weeks = np.random.default_rng(4), 416
@@ -87,7 +108,7 @@ def write(sample: dict[str, str], **sheets: Iterator[list[Any]]) -> None:
         for name, rows in sheets.items():
             sheet = workbook.add_worksheet(name)
             sheet.set_column(0, 0, 12, workbook.add_format({"num_format": "yyyy-mm-dd", "align": "left"}))
-            sheet.write_string(0, 0, f"{sample['title']}, in percent", bold)
+            sheet.write_string(0, 0, sample["title"] + ", in percent" * ("layout" not in sample), bold)
             sheet.write_string(1, 0, sample["origin"])
             sheet.write_row(3, 0, next(rows), bold)
             sheet.freeze_panes(4, 1)
@@ -99,4 +120,5 @@ if __name__ == "__main__":
     listed = json.loads((FOLDER / "samples.json").read_text(encoding="utf-8"))
     write(listed["treasury"], Rates=treasury(Path(sys.argv[1])))
     write(listed["mortgage"], Rates=mortgage())
+    write(listed["book"], Contracts=cap_book())
     write(listed["union"], **swap_curves())

@@ -16,6 +16,7 @@ from ratesdesk.analyses._registry import ANALYSES, run_job
 from ratesdesk.analyses._rerun import rerun
 from ratesdesk.analyses._samples import main_job
 from ratesdesk.analyses._scenario_paths import check_paths_file, export_paths
+from ratesdesk.analyses._scenarios import SCENARIOS
 from ratesdesk.core._dataset import Dataset, share_columns
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._import_options import ImportOptions
@@ -125,16 +126,21 @@ def _parser() -> argparse.ArgumentParser:
             shape: dict[str, Any] = {"nargs": "?"} if number >= fewest else {}
             own.add_argument(_FILES[number], metavar="FILE", help=f"{role}: a workbook or delimited text", **shape)
         if len(analysis.inputs) > 1:
-            own.add_argument("--second-sheet", metavar="SHEET", help="the sheet of the second FILE, if not --sheet")
+            own.add_argument("--second-sheet", metavar="SHEET", help="the sheet of the second FILE")
+        if analysis.takes_table:
+            own.add_argument("--second-date-order", choices=("dmy", "mdy", "ymd"), help="the same for --date-order")
+        elif len(analysis.inputs) > 1:
             own.add_argument("--second-aggregate", choices=("last", "mean"), help="the same for --aggregate")
         _add_output(own)
         own.add_argument("--project", metavar=f"X{SUFFIX}", help="add the run to this project, or start it")
         _add_settings(own, "settings", analysis.settings)
         if analysis.needs_calibration:
-            own.add_argument("--model", choices=MODELS, default="log-ou", help="the model to calibrate first")
+            models = analysis.models or tuple(MODELS)
+            own.add_argument("--model", choices=models, default=models[0], help="the model to calibrate first")
+            for model in models:
+                _add_settings(own, f"calibrating {model}", MODELS[model].settings)
+        if analysis is SCENARIOS:
             own.add_argument("--export-paths", metavar="X.csv|X.xlsx", type=Path, help="write every path to this file")
-            for model in MODELS.values():
-                _add_settings(own, f"calibrating {model.command}", model.settings)
         if analysis.inputs:
             _add_settings(own, "choosing data", Selection)
             _add_settings(own, "reading the file", ImportOptions)
@@ -190,7 +196,10 @@ def _read_files(options: argparse.Namespace, progress: Progress) -> tuple[Datase
         if is_project(file):
             raise InputError(f"{file} is a project. Open it in the window, or use 'ratesdesk rerun'.")
         selection, choices = _given(options, Selection), _given(options, ImportOptions)
-        if datasets:
+        if datasets and options.analysis.takes_table:  # the choices about rates say nothing of it
+            selection = Selection()
+            choices = ImportOptions(layout="table", sheet=options.second_sheet, date_order=options.second_date_order)
+        elif datasets:
             choices = replace(choices, sheet=options.second_sheet or choices.sheet)
             selection = replace(selection, aggregate=options.second_aggregate or selection.aggregate)
         datasets.append(replace(read_dataset(file_source(file), choices, progress), selection=selection))
@@ -200,7 +209,7 @@ def _read_files(options: argparse.Namespace, progress: Progress) -> tuple[Datase
 def _calibrating(options: argparse.Namespace, datasets: tuple[Dataset, ...]) -> Job:
     model = MODELS[options.model]
     own = {field.name for field in fields_of(model.settings)}
-    for field in (field for other in MODELS.values() for field in fields_of(other.settings)):
+    for field in (field for other in options.analysis.models or MODELS for field in fields_of(MODELS[other].settings)):
         if field.name not in own and getattr(options, field.name) is not None:
             raise InputError(f"{field.flag} is not an option of the model {model.command}.")
     if not min(1, len(model.inputs)) <= len(datasets) <= len(model.inputs):

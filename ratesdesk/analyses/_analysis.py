@@ -22,8 +22,10 @@ class Analysis:
     # Set by an analysis that calibrates a model: rebuilds the model from its report's calibration.
     restore: Callable[[Calibration], RateModel] | None = None
     needs_calibration: bool = False
+    models: tuple[str, ...] = ()  # the calibrations that it can use, the default first; if none, any
     inputs: tuple[str, ...] = ("Data",)  # a name for each dataset that it takes
     fewest_inputs: int | None = None  # where some may be left out
+    takes_table: bool = False  # its second dataset is a table of records
     data_unless: str | None = None  # a setting that, where it is given, makes the datasets unnecessary
 
 

@@ -1,230 +1,250 @@
-"""The premium of a cap on an administered rate."""
+"""A cap, floor or collar on an administered rate: its premium, how sure that is, and what it could cost."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
+import scipy
 
-from ratesdesk.analyses._analysis import Analysis
-from ratesdesk.analyses._data_notes import data_notes, span
+from ratesdesk.analyses._analysis import Analysis, Section
+from ratesdesk.analyses._cap_losses import LossSettings, losses
+from ratesdesk.analyses._cap_terms import Contract, Terms, contract_of
+from ratesdesk.analyses._renewal_input import EXPECTED_COST, Administered, RenewalSettings, SeriesChoice, administered
+from ratesdesk.analyses._renewal_views import model_tables, outlook
 from ratesdesk.core._arrays import Floats, percent
-from ratesdesk.core._dataset import Dataset
-from ratesdesk.core._day_counts import add_years
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._history import FREQUENCIES, RateHistory
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
-from ratesdesk.core._report import (
-    Chart,
-    Figure,
-    Note,
-    Report,
-    Table,
-    Trace,
-    column,
-    info,
-    text_column,
-    warning,
-)
-from ratesdesk.core._selection import select
-from ratesdesk.core._settings import Settings, setting
-from ratesdesk.core._words import count, listing
-from ratesdesk.quant import RenewalModel, fit_renewal
+from ratesdesk.core._report import Chart, Figure, Report, Table, Trace, column, info, warning
+from ratesdesk.core._settings import setting
+from ratesdesk.core._words import count
+from ratesdesk.quant.caps._contracts import KINDS
 from ratesdesk.quant.caps._renewal import Forecast, exact_forecast
-from ratesdesk.quant.caps._renewal_fit import RenewalFit
+from ratesdesk.quant.caps._renewal_fit import resampled
+
+_GRID_YEARS, _GRID_MARGINS = (1, 2, 3, 5), (0, 0.25, 0.5, 1, 1.5, 2, 3)
 
 
 @dataclass(frozen=True)
-class CapSettings(Settings):
-    series: str | None = setting(None, "Series", "The administered rate.", offers="series", blank="The only one")
-    above: tuple[float, ...] = setting(
-        (0.25, 1.0, 2.0),
-        "Caps above last",
-        "One or more caps, in percentage points over the last rate.",
-        unit="% points",
-        bounds=(-10, 20),
-    )
-    periods: int = setting(12, "Term", "The number of periods that the cap covers.", unit="periods", bounds=(1, 480))
-    step: float = setting(0.25, "Step", "The rate moves in multiples of this.", unit="% points", bounds=(0.001, 5))
-    estimator: str = setting(
-        "paper",
-        "Estimator",
-        "The paper's closed form, or the full likelihood, which also uses the unfinished phases.",
-        choices={"paper": "Paper", "likelihood": "Full likelihood"},
+class CapSettings(LossSettings, RenewalSettings, Terms, SeriesChoice):
+    resamples: int = setting(
+        400,
+        "Resamples",
+        "For the bootstrap interval of the premium. 0 leaves it out.",
+        bounds=(0, 5_000),
         advanced=True,
     )
-    floor: float = setting(
-        0.0, "Lowest rate", "The rate never falls below this.", unit="%", bounds=(-20, 100), advanced=True
-    )
+
+
+class Chances(NamedTuple):
+    """The distribution of the rate, or of its move, averaged over a contract's periods with their weights."""
+
+    values: Floats
+    weights: Floats  # (…, values)
+
+    @classmethod
+    def of(cls, forecast: Forecast, resetting: bool, weights: Floats) -> "Chances":
+        own = forecast.moves if resetting and forecast.moves else forecast
+        return cls(own.rates, weights @ own.probabilities[: len(weights)] / weights.sum())
+
+    def premiums(self, contract: Contract, margins: Floats) -> Floats:
+        return self.weights @ contract.payoff(self.values[:, None], margins)
+
+
+@dataclass(frozen=True)
+class _Bootstrap:
+    """Equal where the result is. The strike is no part of it, so the interval keeps up with typing."""
+
+    digest: str
+    model: RenewalSettings
+    resetting: bool
+    weights: tuple[float, ...]
+    resamples: int
+    seed: int
+    rate: Administered = field(compare=False)
+    progress: Progress = field(compare=False)
+
+
+@lru_cache(maxsize=4)
+def _bootstrap(job: _Bootstrap) -> Chances:
+    rate, rng, found = job.rate, np.random.default_rng([job.seed, 1]), []
+    law = rate.laws[bool(rate.fit.model.dispersion) or rate.prefers_dispersion]
+    for number in range(job.resamples):
+        job.progress.update(number / job.resamples, "Resampling")
+        forecast = exact_forecast(resampled(rate.fit, law, rng), len(job.weights), job.progress.quiet())
+        found.append(Chances.of(forecast, job.resetting, np.array(job.weights)))
+    return Chances(found[0].values, np.array([own.weights for own in found]))
 
 
 def _run(job: Job, settings: CapSettings, progress: Progress) -> Report:
-    dataset = job.datasets[0]
-    rates, notes = _one_rate(dataset, settings.series)
-    frequency = FREQUENCIES[rates.frequency or "quarterly"]
-    fit = fit_renewal(rates.values[:, 0], settings.step / 100, estimator=settings.estimator, floor=settings.floor / 100)
-    model = fit.model
-    forecast = exact_forecast(model, settings.periods, progress)
-    premiums = _premiums("premiums", "Premiums", model, forecast, np.array(settings.above, dtype=float))
-    ladder = np.linspace(min(0, *settings.above), max(1, *settings.above) * 1.25, 101)
-    strikes, basis_points = premiums["strike_pct"].values, premiums["premium_bp"].values
-    term = count(settings.periods, frequency.period)
-    outlook = (
-        Trace("95% band", "forecast", "date", "p025_pct", "band", "p975_pct", colour=0),
-        Trace("Median", "forecast", "date", "p50_pct", "step", colour=0),
-        Trace("History", "history", "date", "rate_pct", "step", colour=1),
+    rate = administered(job.datasets[0], settings.series, settings)
+    model, periods, per_year = rate.fit.model, settings.periods, rate.frequency.per_year
+    contract = contract_of(settings, model.start)
+
+    def weights_for(term: int) -> Floats:
+        return contract.notionals(term, per_year) * settings.discounts(term, per_year) / per_year
+
+    forecast, weights = exact_forecast(model, periods, progress.part(0, 0.1)), weights_for(periods)
+    chances, steps = Chances.of(forecast, contract.resetting, weights), settings.steps(model, periods)
+    doubt = None
+    if settings.resamples:
+        own = RenewalSettings(settings.phase_lengths, settings.step, settings.estimator, settings.floor)
+        key = rate.rates.digest, own, contract.resetting, tuple(weights / weights[0]), settings.resamples, settings.seed
+        doubt = _bootstrap(_Bootstrap(*key, rate, progress.part(0.1, 0.9)))
+    margins = contract.margins
+    paying = Chances.of(forecast, contract.resetting, np.ones(periods))
+    premiums, ladder = (
+        _premiums(name, title, contract, own, (chances, paying, doubt), weights.sum())
+        for name, title, own in (("premiums", "Premiums", margins), ("ladder", "Chart points", contract.ladder()))
     )
+    basis_points, money = premiums["premium_bp"].values, premiums["premium"].values
+    rates = model.step * np.diff(steps, axis=0, prepend=0) if contract.resetting else model.start + model.step * steps
+    totals = {contract.name(own): weights @ contract.payoff(rates, own) for own in margins}
+    risk, future = losses(totals, money, money, settings.discount_rate is not None), outlook(rate, forecast, steps)
+    terms = sorted({periods, *(own * per_year for own in _GRID_YEARS if own * per_year <= max(periods, 60))})
+    longest = exact_forecast(model, terms[-1], progress.part(0.9, 1)) if terms[-1] > periods else forecast
+    grid = _grid(contract, {own: Chances.of(longest, contract.resetting, weights_for(own)) for own in terms}, per_year)
+    bought = _bought(contract, chances, settings.budget)
+
+    other = ""
+    if rate.prefers_dispersion and not model.dispersion:
+        dispersed = exact_forecast(
+            rate.fit_to(rate.rates.values[:, 0], "negative-binomial").model, periods, progress.quiet()
+        )
+        would = 1e4 * Chances.of(dispersed, contract.resetting, weights).premiums(contract, margins)[0]
+        other = f"With that, the first premium is {would:z.1f} bp, not {basis_points[0]:z.1f}."
+    interval = ""
+    if doubt:
+        interval = (
+            f" Its 90% bootstrap interval is {premiums['low_bp'].values[0]:z.1f} to "
+            f"{premiums['high_bp'].values[0]:z.1f} bp."
+        )
+    term, phase = count(periods, rate.frequency.period), count(model.age, rate.frequency.period)
     costs = (
-        Trace("Premium", "ladder", "strike_pct", "premium_bp"),
-        Trace("Your caps", "premiums", "strike_pct", "premium_bp", "points"),
+        *([Trace("90% interval", "ladder", contract.axis, "low_bp", "band", "high_bp", colour=0)] if doubt else []),
+        Trace("Premium", "ladder", contract.axis, "premium_bp", colour=0),
+        Trace("Your strikes", "premiums", contract.axis, "premium_bp", "points", colour=1),
     )
+    caption = "The interval allows for the little data behind the estimates, and not for the model being wrong."
+    by_strike = Chart(
+        "Premium by strike", premiums[contract.axis].label, "Premium (bp a year)", costs, caption=caption * bool(doubt)
+    )
+    name = contract.name(margins[0])
     return Report(
-        f"Cap on {rates.names[0]}",
+        f"{'Resetting ' + contract.kind if contract.resetting else KINDS[contract.kind]} on {rate.rates.names[0]}",
         (
-            f"A cap at {strikes[0]:.2f}% for {term} is expected to cost the bank {basis_points[0]:.1f} basis "
-            f"points a year. The rate is {model.start:.2%} and has been in a {'rising' if model.rising else 'falling'} "
-            f"phase for {count(model.age, frequency.period)}; a phase lasts {model.intensity:.1f} on average.",
-        ),
-        tuple(
-            Figure(f"Cap at {k:.2f}%", f"{p:.1f} bp a year") for k, p in zip(strikes[:4], basis_points[:4], strict=True)
+            f"A {name[0].lower()}{name[1:]} for {term} is expected to cost the bank "
+            f"{basis_points[0]:z.1f} basis points a "
+            f"year, or {money[0]:z,.0f} on {settings.notional:,.0f}.{interval} {risk.finding} {bought.finding}".strip(),
+            f"The rate is {model.start:.2%} and has been in a {'rising' if model.rising else 'falling'} phase for "
+            f"{phase}; a phase lasts {rate.mean_length(model.intensity, model.dispersion):.1f} on average.",
         ),
         (
-            Chart("History and forecast", "Date", "Rate (%)", outlook),
-            Chart("Premium by cap", "Cap (%)", "Premium (bp a year)", costs),
-        ),
+            *bought.figures,
+            *(Figure(contract.name(k), f"{p:z.1f} bp a year") for k, p in zip(margins, basis_points, strict=True)),
+        )[:4],
+        (future.charts[0], by_strike, *risk.charts, *grid.charts, *future.charts[1:]),
         (
             premiums,
-            _parameters(model),
-            _moves(model),
-            _phases(rates, fit),
-            _forecast(rates, model, forecast, frequency.per_year),
-            _history(rates, fit),
-            replace(_premiums("ladder", "Chart points", model, forecast, ladder), main=False),
+            *bought.tables,
+            *risk.tables,
+            *grid.tables,
+            *model_tables(rate),
+            *future.tables,
+            replace(ladder, main=False),
         ),
-        (*notes, *_fit_notes(rates, fit), *data_notes(dataset, rates)),
+        (
+            info(f"The premium is exact. {EXPECTED_COST}"),
+            *bought.notes,
+            *rate.fit_notes(other),
+            *risk.notes,
+            *rate.notes,
+        ),
     )
 
 
-def _one_rate(dataset: Dataset, series: str | None) -> tuple[RateHistory, tuple[Note, ...]]:
-    rates, selection = dataset.rates, dataset.selection
-    if series is None and len(rates.names) > 1:
-        raise InputError(f"A cap is on one rate. Choose one of {listing(rates.names, 12, 'or')}.", setting="series")
-    name = rates.names[0 if series is None else rates.position(series, "series")]
-    notes: tuple[Note, ...] = ()
-    if selection.frequency is None and rates.frequency not in ("monthly", "quarterly"):
-        selection = replace(selection, frequency="quarterly")
-        notes = (info("No frequency was chosen, so the rate was taken once a quarter, as in the paper.", "frequency"),)
-    assert dataset.history is not None
-    rates, more = select(dataset.history, replace(selection, columns=(name,)))
-    if (gaps := np.flatnonzero(rates.gaps())).size:
-        raise InputError(
-            f"{name} has no value between {rates.dates[gaps[-1]]} and {rates.dates[gaps[-1] + 1]}, so the length of "
-            "that phase is unknown. Fill the gap, start after it, or say that the rows are changes only.",
-            setting="start",
-        )
-    return rates, notes + more
-
-
-def _premiums(name: str, title: str, model: RenewalModel, forecast: Forecast, above: Floats) -> Table:
-    strikes = model.start + above / 100
-    premiums = np.array([forecast.cap_premium(strike) for strike in strikes])
+def _premiums(
+    name: str,
+    title: str,
+    contract: Contract,
+    margins: Floats,
+    chances: tuple[Chances, Chances, Chances | None],
+    annuity: float,
+) -> Table:
+    weighted, plain, doubt = chances
+    premiums, paying = (
+        weighted.premiums(contract, margins),
+        plain.weights @ (contract.payoff(plain.values[:, None], margins) > 1e-12),
+    )
+    low, high = (
+        np.percentile(doubt.premiums(contract, margins), [5, 95], axis=0)
+        if doubt
+        else np.full((2, len(margins)), np.nan)
+    )
     columns = (
-        column("above_pct", "Above the last rate (% points)", above, 2),
-        column("strike_pct", "Cap (%)", percent(strikes), 2),
+        *contract.columns(margins),
         column("premium_pct", "Premium (% a year)", premiums * 100, 4),
         column("premium_bp", "Premium (bp a year)", premiums * 1e4, 2),
-        column(
-            "paying_pct",
-            "Periods in which it pays (%)",
-            [100 * forecast.exceedance(k).mean() for k in strikes],
-            1,
-        ),
+        column("premium", "In money, at once", premiums * annuity, 0),
+        column("low_bp", "Interval from (bp)", low * 1e4, 1),
+        column("high_bp", "Interval to (bp)", high * 1e4, 1),
+        column("paying_pct", "Periods in which it pays (%)", 100 * paying, 1),
     )
     return Table(name, title, columns)
 
 
-def _parameters(model: RenewalModel) -> Table:
-    columns = (
-        column("intensity", "Phase length η (periods)", [model.intensity], 4),
-        column("last_pct", "Last rate (%)", percent([model.start]), 2),
-        text_column("phase", "Current phase", ["rising" if model.rising else "falling"]),
-        column("age", "Its age (periods)", [model.age], 0),
+def _grid(contract: Contract, terms: dict[int, Chances], per_year: int) -> Section:
+    margins = np.union1d(contract.margins, np.array(_GRID_MARGINS) * (-1 if contract.kind == "floor" else 1))
+    margins = margins[contract.possible(margins)]
+    names = {own: count(own // per_year, "year") if not own % per_year else count(own, "period") for own in terms}
+    rates = {own: chances.premiums(contract, margins) for own, chances in terms.items()}
+    columns = [column(f"periods_{own}_bp", f"{names[own]} (bp a year)", 1e4 * rates[own], 1) for own in terms]
+    traces = tuple(Trace(names[term], "grid", contract.axis, own.key) for term, own in zip(terms, columns, strict=True))
+    table = Table("grid", "Strike by term", (*contract.columns(margins), *columns))
+    caption = "The yearly premium depends on the term, as a longer one takes in later phases."
+    return Section(
+        (table,),
+        (Chart("Premium by term", table[contract.axis].label, "Premium (bp a year)", traces, caption=caption),),
     )
-    return Table("parameters", "Parameters", columns)
 
 
-def _moves(model: RenewalModel) -> Table:
-    size = max(len(model.up), len(model.down))
-    up, down = (np.pad(own, (0, size - len(own))) for own in (model.up, model.down))
-    seen = np.flatnonzero(up + down)
-    columns = (
-        column("move_pct", "Move (% points)", percent(seen * model.step), 3),
-        column("rising", "Probability when rising (τ)", up[seen], 4),
-        column("falling", "Probability when falling (ζ)", down[seen], 4),
-    )
-    return Table("moves", "Moves", columns, main=False)
+def _bought(contract: Contract, chances: Chances, budget: float | None) -> Section:
+    """The strike whose premium is the budget. A premium falls steadily as its strike moves away."""
+    if budget is None:
+        return Section()
+    away = -1 if contract.kind == "floor" else 1
+    reachable = 100 * (chances.values[chances.weights > 1e-12] - contract.base)
+    near, far = (reachable[[0, -1]] + [-20, 0] if away > 0 else reachable[[-1, 0]] + [20, 0]).tolist()
+    if contract.kind == "collar":
+        near, far = contract.floor_margin, max(far, contract.floor_margin)
 
+    def gap(margin: float) -> float:
+        return float(1e4 * chances.premiums(contract, np.array([margin]))[0]) - budget
 
-def _phases(rates: RateHistory, fit: RenewalFit) -> Table:
-    number = np.arange(len(fit.phase_starts))
-    columns = (
-        column("start", "First move", rates.dates[fit.phase_starts]),
-        text_column("direction", "Direction", ("rising" if own else "falling" for own in fit.phase_rising)),
-        column("periods", "Length (periods)", fit.phase_lengths, 0),
-        column("complete", "Complete", (number > 0) & (number < number[-1])),
-    )
-    return Table("phases", "Phases", columns, main=False)
-
-
-def _forecast(rates: RateHistory, model: RenewalModel, forecast: Forecast, per_year: int) -> Table:
-    periods = np.arange(len(forecast.probabilities) + 1)
-    paths = (
-        ("p025_pct", "2.5% quantile (%)", forecast.quantile(0.025)),
-        ("p50_pct", "Median (%)", forecast.quantile(0.5)),
-        ("p975_pct", "97.5% quantile (%)", forecast.quantile(0.975)),
-        ("mean_pct", "Mean (%)", forecast.mean()),
-    )
-    columns = (
-        column("period", "Period", periods, 0),
-        column("date", "Date", add_years(rates.dates[-1:], periods / per_year)),
-        *(column(key, label, percent(np.append(model.start, own)), 3) for key, label, own in paths),
-    )
-    return Table("forecast", "Forecast", columns, main=False)
-
-
-def _history(rates: RateHistory, fit: RenewalFit) -> Table:
-    columns = (
-        column("date", "Date", rates.dates),
-        column("rate_pct", "Rate (%)", percent(rates.values[:, 0]), 3),
-        column("snapped_pct", "On the grid (%)", percent(fit.snapped), 3),
-    )
-    return Table("history", "History used", columns, main=False)
-
-
-def _fit_notes(rates: RateHistory, fit: RenewalFit) -> Iterator[Note]:
-    yield info(
-        f"Fitted to {span(rates)}. The premium is an exact, undiscounted real-world expectation, not a market price."
-    )
-    moved = np.abs(fit.snapped - rates.values[:, 0])
-    if off := int(np.sum(moved > 1e-9)):
-        yield warning(
-            f"{off:,} of {len(moved):,} rates are not multiples of {fit.model.step * 100:g} points, and were moved to "
-            f"the nearest, by {moved.max() * 1e4:.1f} bp at most. The model suits rates that are set in steps.",
-            "step",
+    if not gap(near) >= 0 > gap(far):
+        text = (
+            f"No strike costs {budget:g} bp a year: premiums run from {gap(far) + budget:z.1f} to "
+            f"{gap(near) + budget:z,.1f}."
         )
-    complete = len(fit.phase_starts) - 2
-    if complete < 10:
-        level = warning if complete < 5 else info
-        yield level(f"The phase length rests on {count(complete, 'complete phase')}, which is little data.")
-    if fit.model.age > fit.model.intensity + 3 * np.sqrt(fit.model.intensity):
-        yield warning("The current phase is far older than the model expects, so it forecasts a turn almost at once.")
+        return Section(notes=(warning(text, "budget"),))
+    margin = scipy.optimize.brentq(gap, near, far, xtol=1e-12)
+    name, columns = (
+        contract.name(margin),
+        (column("premium_bp", "Premium (bp a year)", [budget], 2), *contract.columns(np.array([margin]))),
+    )
+    level = percent(contract.base + margin / 100)
+    return Section(
+        (Table("bought", "What the budget buys", columns),),
+        finding=f"{budget:g} bp a year buys a {name[0].lower()}{name[1:]}.",
+        figures=(Figure(f"{budget:g} bp buys", f"{level:+.2f} points" if contract.resetting else f"{level:.2f}%"),),
+    )
 
 
 CAP = Analysis(
     "cap",
-    "Cap on an administered rate",
-    "Price a cap on a rate that is set in steps, such as a mortgage or prime rate.",
-    "Price cap",
+    "Administered rate: one contract",
+    "Price a cap, floor or collar on a rate that is set in steps, such as a mortgage or prime rate.",
+    "Price",
     CapSettings,
     _run,
 )

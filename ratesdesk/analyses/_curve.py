@@ -1,7 +1,7 @@
 """A yield curve for one date, beside other methods and dates."""
 
 import datetime
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from ratesdesk.analyses._curve_tables import LARGE_MISS, Fit, charts, swings_wil
 from ratesdesk.analyses._data_notes import data_notes
 from ratesdesk.analyses._market import Market, market_of
 from ratesdesk.core._arrays import Floats, percent
+from ratesdesk.core._dataset import Dataset
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._history import FREQUENCIES
 from ratesdesk.core._progress import Progress
@@ -100,6 +101,18 @@ def _run(job: Job, settings: CurveSettings, progress: Progress) -> Report:
         every,
         tuple(notes),
     )
+
+
+def one_curve(dataset: Dataset, settings: FitSettings) -> tuple[Fit, list[Note]]:
+    """For an analysis that values something on a date's curve."""
+    own = CurveSettings(**{field.name: getattr(settings, field.name) for field in fields(FitSettings)})
+    market = market_of(dataset, own)
+    notes: list[Note] = []
+    row = _row_of(market, own.date, "date", notes)
+    fit = _fit(market, own, row, own.method, METHODS[own.method])
+    forwards = percent(fit.curve.forward(np.linspace(0, fit.tenors[fit.used][-1], 400)))
+    notes += [*_doubts(fit, forwards), *market.notes, *own.method_notes([own.method])]
+    return fit, [*notes, *data_notes(dataset, market.rates.take_rows(slice(row, row + 1)))]
 
 
 def _row_of(market: Market, date: datetime.date | None, setting: str, notes: list[Note]) -> int:

@@ -22,13 +22,14 @@ class Sample:
     purpose: str
     columns: list[str]  # selected at first
     sheets: list[str]  # where it holds several datasets
+    layout: str | None = None
 
     @property
     def source(self) -> Source:
         return Source(self.title, str(shipped("resources", "samples", self.file)), origin=self.origin)
 
     def read(self, progress: Progress, sheet: str | None = None) -> Dataset:
-        dataset = read_dataset(self.source, ImportOptions(sheet=sheet), progress)
+        dataset = read_dataset(self.source, ImportOptions(sheet=sheet, layout=self.layout), progress)
         return replace(dataset, selection=Selection(columns=tuple(self.columns)))
 
 

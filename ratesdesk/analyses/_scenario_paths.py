@@ -54,7 +54,7 @@ def export_paths(job: Job, path: Path, progress: Progress) -> None:
         "Simulated paths",
         (f"{finding} A blank is a path that has run away.",),
         tables=(Table("paths", "Paths", columns),),
-        notes=(*plan.notes, *plan.inherited),
+        notes=(*plan.notes, *plan.calibration.doubts),
         provenance=provenance(job, settings),
     )
     write_workbook([report], path, progress)

@@ -64,11 +64,6 @@ class Plan:
     sampling: Sampling
     notes: tuple[Note, ...]
 
-    @property
-    def inherited(self) -> list[Note]:
-        """The calibration's doubts and choices; not its notes on how to read its own tables."""
-        return [own for own in self.calibration.notes if own.level == "warning" or own.setting]
-
     def dates(self, years: Floats) -> Array:
         return self.calibration.history.dates[-1] + np.round(years * 365.25).astype(int)
 

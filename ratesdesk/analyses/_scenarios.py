@@ -80,7 +80,7 @@ def _run(job: Job, settings: ScenarioSettings, progress: Progress) -> Report:
             *_doubts(outcome, settings),
             _measure_note(plan),
             *plan.notes,
-            *plan.inherited,
+            *calibration.doubts,
         ),
     )
 

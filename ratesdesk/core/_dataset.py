@@ -9,6 +9,8 @@ from ratesdesk.core._import_options import ImportOptions
 from ratesdesk.core._report import Note, Table
 from ratesdesk.core._selection import Selection, select
 
+OWN_UNIT, BROKEN = 1, 2  # a cell that shows % or bp, and so is held as a decimal; and one that holds an error
+
 
 @dataclass(frozen=True)
 class Source:
@@ -44,6 +46,8 @@ class Dataset:
     history: RateHistory | None = None
     records: Table | None = None
     selection: Selection = field(default_factory=Selection)
+    # For records: their rows in the sheet; then a column for each field, labelled with its letters, of the marks above.
+    places: Table | None = None
 
     @property
     def name(self) -> str:

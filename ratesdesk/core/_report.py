@@ -10,7 +10,7 @@ import numpy as np
 from ratesdesk.core._arrays import Array
 from ratesdesk.core._history import RateHistory
 
-Style = Literal["line", "dashed", "step", "points", "bars", "band"]
+Style = Literal["line", "dashed", "step", "points", "bars", "band", "box", "whisker"]
 
 
 @dataclass(frozen=True)
@@ -114,7 +114,7 @@ class Trace:
     x: str
     y: str
     style: Style = "line"
-    upper: str | None = None  # a band runs from `y` to this column
+    upper: str | None = None  # a band, box or whisker runs from `y` to this column
     rows: tuple[int, int] | None = None  # (start, stop); None is every row
     colour: int | None = None  # position in the palette; None follows the order of the traces
 
@@ -184,6 +184,11 @@ class Calibration:
     discrete: bool = False  # it moves only at the history's frequency
     notes: tuple[Note, ...] = ()
     provenance: tuple[Fact, ...] = ()
+
+    @property
+    def doubts(self) -> list[Note]:
+        """The notes that hold for its results too: warnings and choices, not how to read its own tables."""
+        return [own for own in self.notes if own.level == "warning" or own.setting]
 
 
 @dataclass(frozen=True, eq=False)

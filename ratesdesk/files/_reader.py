@@ -74,7 +74,7 @@ def _first_readable(source: Source, digest: str, book: Book, options: ImportOpti
 def _read_sheet(source: Source, digest: str, book: Book, name: str, sheet: Sheet, options: ImportOptions) -> Dataset:
     findings = Findings(list(book.notes), {"sheet": name, **book.detected})
     reading = Reading(sheet, options, options.date_system or book.date_system, findings)
-    history, records = None, None
+    history, records, places = None, None, None
     headers: tuple[str, ...] = ()
 
     def inspection(headers: tuple[str, ...] = ()) -> Inspection:
@@ -86,7 +86,7 @@ def _read_sheet(source: Source, digest: str, book: Book, name: str, sheet: Sheet
         if len(sheet.rows) == 1 and options.layout is None and not any(map(parse_number, sheet.cells[0])):
             raise InputError("The sheet has one row of text, and no data under it.")
         if options.layout == "table":
-            records = read_records(reading)
+            records, places = read_records(reading)
         else:
             history, headers = assemble(*find_series(reading, _date_search(source, book, name)))
     except InputError as error:
@@ -99,7 +99,9 @@ def _read_sheet(source: Source, digest: str, book: Book, name: str, sheet: Sheet
     if book.hidden[name] and options.sheet is None:
         findings.note(warning(f"No visible sheet holds data, and '{name}' is hidden.", "sheet"))
     quality = findings.quality()
-    return Dataset(source, digest, options, inspection(headers), quality, tuple(findings.notes), history, records)
+    return Dataset(
+        source, digest, options, inspection(headers), quality, tuple(findings.notes), history, records, places=places
+    )
 
 
 def _date_search(source: Source, book: Book, name: str) -> Callable[[], tuple[date, str] | None]:

@@ -135,6 +135,9 @@ class MainWindow(QMainWindow):
         for panel in self.analyses:
             if isinstance(panel, ScenariosPanel):
                 panel.paths_requested.connect(self.exports.paths)
+            elif isinstance(panel, CapsPanel):
+                panel.book_requested.connect(self.choose_table)
+                panel.samples_requested.connect(self.data.read_samples)
         self.report_view.next_button.clicked.connect(lambda: self._next and self._next())
 
     def _restore_layout(self) -> None:
@@ -178,7 +181,7 @@ class MainWindow(QMainWindow):
             self.welcome.set_recent(self.preferences.recent())
             return
         own = next((i for i, panel in enumerate(self.analyses) if run.job.analysis in panel.commands), -1)
-        panel = next((panel for panel in self.analyses[own + 1 :] if panel.lead_from(run)), None)
+        leads = ((panel, lead) for panel in self.analyses[own + 1 :] if (lead := panel.lead_from(run)))
         if handle := next(
             (chart.handle for chart in run.report.charts if chart.handle and chart.handle.invitation), None
         ):
@@ -186,13 +189,16 @@ class MainWindow(QMainWindow):
                 handle.invitation,
                 partial(self._run_for_date, handle.command, handle.setting, handle.date),
             )
+        elif found := next(leads, None):
+            words, self._next = found[1].invitation, partial(self._follow, found[0], run)
         else:
-            words, self._next = (panel.invitation, partial(self._follow, panel, run)) if panel else ("", None)
+            words, self._next = "", None
         self.report_view.present(run.report, words)
 
     def _follow(self, panel: AnalysisPanel, run: Run) -> None:
         self.go_to(panel)
-        panel.follow(run)
+        if lead := panel.lead_from(run):
+            panel.follow(lead)
 
     def _run_for_date(self, command: str, setting: str, date: datetime.date) -> None:
         panel = next(own for own in self.analyses if command in own.commands)
@@ -211,6 +217,11 @@ class MainWindow(QMainWindow):
         kinds = f"Data and projects ({DATA_FILES} *{SUFFIX});;All files (*)"
         if name := QFileDialog.getOpenFileName(self, "Open", str(self.preferences.folder()), kinds)[0]:
             self.open_path(Path(name))
+
+    def choose_table(self) -> None:
+        kinds = f"Data ({DATA_FILES});;All files (*)"
+        if name := QFileDialog.getOpenFileName(self, "Open", str(self.preferences.folder()), kinds)[0]:
+            self.data.open_table(file_source(name))
 
     def open_path(self, path: Path, *_: object) -> None:
         if is_project(path):

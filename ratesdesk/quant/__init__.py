@@ -4,6 +4,7 @@ No Qt, no files and no printing. Refused input raises `ratesdesk.InputError`.
 """
 
 from ratesdesk.quant.breaks._narayan_popp import narayan_popp
+from ratesdesk.quant.caps._formulas import bachelier_caplet, black_caplet
 from ratesdesk.quant.caps._renewal import RenewalModel
 from ratesdesk.quant.caps._renewal_fit import fit_renewal
 from ratesdesk.quant.convergence._hazard import fit_entry
@@ -49,6 +50,8 @@ __all__ = [
     "SmithWilson",
     "SpreadModel",
     "Svensson",
+    "bachelier_caplet",
+    "black_caplet",
     "entry_probability",
     "fit_bgm",
     "fit_copula",

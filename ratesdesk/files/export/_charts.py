@@ -1,6 +1,7 @@
 """Native Excel charts that point at the exported tables."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -32,6 +33,8 @@ def native_chart(workbook: Any, report: Report, chart: Chart, parts: dict[str, l
     kind = {"type": "column"} if bars else {"type": "line"} if named else {"type": "scatter", "subtype": "straight"}
     native = workbook.add_chart(kind)
     repeats = []
+    if any(trace.style == "box" for trace in chart.traces):
+        chart = _as_box_plot(native, chart)
     for index, trace in enumerate(chart.traces):
         for number, ranges in enumerate(_ranges(report, trace, parts[trace.table])):
             repeats.append(number > 0)
@@ -66,6 +69,23 @@ def native_chart(workbook: Any, report: Report, chart: Chart, parts: dict[str, l
     native.set_legend({"position": "bottom", "font": {"size": 9}, "delete_series": hidden})
     native.set_chartarea({"border": {"color": RULE}})
     return native
+
+
+def _as_box_plot(native: Any, chart: Chart) -> Chart:
+    """Excel draws a box from a line chart's first series to its last, and whiskers across all of them."""
+    whisker, box, median = chart.traces
+    native.set_high_low_lines({"line": {"color": MUTED}})
+    native.set_up_down_bars({"up": {"fill": {"none": True}, "border": {"color": colour_of(chart, 1)}}})
+    ends = (
+        ("25%", box, box.y),
+        ("Least", whisker, whisker.y),
+        ("Median", median, median.y),
+        ("Most", whisker, whisker.upper),
+        ("75%", box, box.upper),
+    )
+    return replace(
+        chart, traces=tuple(replace(own, label=name, y=y or "", upper=None, style="points") for name, own, y in ends)
+    )
 
 
 def _ranges(report: Report, trace: Trace, parts: list[Part]) -> Iterator[dict[str, list[Any]]]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ratesdesk.core._arrays import Array
+from ratesdesk.core._dataset import BROKEN, OWN_UNIT
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._report import Column, Table, info, text_column, warning
 from ratesdesk.core._words import distinct, shorten
@@ -23,7 +24,8 @@ _TOTAL = re.compile(r"(?i)(grand |sub-? ?)?total\b|sum(me)?$|gesamt")
 _UNIT = re.compile(r"|[(\[].*[)\]]|[%$€£¥]|bps?|years|months|days")
 
 
-def read_records(reading: Reading) -> Table:
+def read_records(reading: Reading) -> tuple[Table, Table]:
+    """The records, and their places in the sheet."""
     sheet, findings = reading.sheet, reading.findings
     header = reading.chosen_header()
     header = _header_row(sheet) if header is None else header
@@ -42,9 +44,13 @@ def read_records(reading: Reading) -> Table:
         raise InputError("The table has a header but no rows.", setting="header_row")
     names = distinct((sheet.text(header, c) if header >= 0 else "") or sheet.stand_in(c) for c in columns)
     reading = _with_shared_evidence(reading, rows)
-    fields = tuple(_field(reading, rows, column, name) for column, name in zip(columns, names, strict=True))
+    marks = np.zeros((len(columns), len(rows)), dtype=np.int8)
+    fields = tuple(_field(reading, rows, *own) for own in zip(columns, names, marks, strict=True))
+    places = (Column(*own) for own in zip(names, map(sheet.column_name, columns), marks, strict=True))
     _report_totals(reading, rows, fields)
-    return Table("records", "Records", fields)
+    return Table("records", "Records", fields), Table(
+        "places", "Places", (Column("", "Row", sheet.rows[rows] + 1), *places)
+    )
 
 
 def _header_row(sheet: Sheet) -> int:
@@ -112,7 +118,8 @@ def _record_rows(reading: Reading, header: int) -> Array:
     return rows
 
 
-def _field(reading: Reading, rows: Array, column: int, name: str) -> Column:
+def _field(reading: Reading, rows: Array, column: int, name: str, marks: Array) -> Column:
+    """It also fills in the `marks` of its cells."""
     sheet, findings = reading.sheet, reading.findings
     cells = sheet.cells[rows, column]
     mark, doubtful = (reading.chosen_mark, None) if reading.chosen_mark else decimal_mark(cells)
@@ -123,6 +130,7 @@ def _field(reading: Reading, rows: Array, column: int, name: str) -> Column:
     for row in rows[broken].tolist():
         kind = "Formula without a value" if sheet.cells[row, column] is NO_VALUE else "Error cell"
         findings.fault(kind, sheet.address(row, column), f"{sheet.text(row, column)}, read as missing", series=name)
+    marks[numbers.divisors != PLAIN], marks[broken] = OWN_UNIT, BROKEN
     words = rows[numbers.unreadable & ~broken]
 
     values = cells[~broken & (cells != "")].tolist()

@@ -2,13 +2,14 @@
 
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from ratesdesk.analyses._analysis import Analysis
 from ratesdesk.analyses._data_notes import span
+from ratesdesk.analyses._models import MODELS
 from ratesdesk.analyses._registry import ANALYSES
 from ratesdesk.core._dataset import Dataset
 from ratesdesk.core._errors import InputError
@@ -16,7 +17,7 @@ from ratesdesk.core._import_options import ImportOptions
 from ratesdesk.core._project import Job, Run
 from ratesdesk.core._selection import Selection
 from ratesdesk.core._settings import fields_of
-from ratesdesk.core._words import count
+from ratesdesk.core._words import count, listing
 from ratesdesk.gui._workspace import Workspace
 from ratesdesk.gui.panels._panel import READING, Panel
 from ratesdesk.gui.widgets._basics import STRETCH, Choice, button, label, scrolling, stack
@@ -26,19 +27,26 @@ from ratesdesk.gui.widgets._task_bar import TaskBar
 _DATA_SETTINGS = {field.name for settings in (Selection, ImportOptions) for field in fields_of(settings)}
 
 
+class Lead(NamedTuple):
+    invitation: str
+    command: str
+    input: Dataset | Run
+
+
 class AnalysisPanel(Panel):
     """A subclass names its `commands`, and overrides the hooks that it needs."""
 
     commands: tuple[str, ...]
     invitation: str  # on the button that leads here from another result
     own_controls: tuple[str, ...] = ()  # settings that the subclass shows in its own way
-    input_heading = ""  # where the input is not a dataset
-    nothing_yet = "Open a rate history in the Data dock first."
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.inputs: list[Any] = []
+        self._others: list[Dataset] = []  # for the second input
         self._newest: object = None
+        self._aside: dict[bool, Any] = {}  # the last choice, by whether it is a calibration
+        self._behind = ""  # the command whose form has moved on since its last live run started
         self.second_picked = ""  # the second input, once the user has chosen it
         self.method, self.source, self.second = Choice(), Choice(), Choice()
         self._headings = label(role="heading"), label(role="heading")
@@ -48,12 +56,13 @@ class AnalysisPanel(Panel):
         self.forms = {command: Form(ANALYSES[command].settings, without=self.own_controls) for command in self.commands}
         self.run_button = button("", self.run, "primary")
         self.task_bar = TaskBar(workspace.workers)
-        self.extras, self.afterwards = stack(), stack()
+        self.beside_inputs, self.extras, self.afterwards = stack(), stack(), stack()
         body = QWidget()
         stack(
             self.method,
             self._summary,
             stack(self._headings[0], self.source, self._about_input, self._headings[1], self.second, spacing=4),
+            self.beside_inputs,
             *self.forms.values(),
             self.extras,
             self.run_button,
@@ -76,7 +85,9 @@ class AnalysisPanel(Panel):
             form.submitted.connect(self.run_button.click)
         workspace.loaded.connect(self.restore_inputs)
         workspace.datasets_changed.connect(self.list_inputs)
+        workspace.runs_changed.connect(self._follow_runs)
         workspace.workers.changed.connect(self._show_state)
+        workspace.workers.changed.connect(self._catch_up)
         self._lay_out()
 
     @property
@@ -100,37 +111,71 @@ class AnalysisPanel(Panel):
 
     def name_of(self, own: Any) -> object:
         """How a project remembers that an input was chosen."""
-        return list(own.identity)
+        return own.number if isinstance(own, Run) else list(own.identity)
+
+    def calibrations(self, analysis: Analysis) -> list[Run]:
+        """Those that it can use, newest first."""
+        runs = reversed(self.workspace.project.runs)
+        return [run for run in runs if (own := run.report.calibration) and own.model in (analysis.models or MODELS)]
 
     def list_inputs(self) -> None:
-        """Follow the Data dock where its dataset suits; else keep the choice, or find one that does."""
-        current, before = self.workspace.current, self.chosen
-        self.inputs = [own for own in self.workspace.project.datasets if own.history is not None]
-        kept = [own for own in self.inputs if before and own.identity == before.identity]
-        fresh: list[Any] = [own for own in self.inputs if own is current and own is not self._newest]
-        self._newest = current
-        ranked = [own for own in (*fresh, *kept, *self.inputs) if self.suits(own)] + fresh + kept + self.inputs
-        self.source.fill([own.name for own in self.inputs], self.inputs.index(ranked[0]) if ranked else -1)
-        others = sorted(
-            (own for own in reversed(self.inputs) if own is not self.chosen),
-            key=lambda own: (own.name != self.second_picked, own.source != self.chosen.source, not self.suits(own)),
-        )
-        self.second.fill([own.name for own in self.inputs], self.inputs.index(others[0]) if others else -1)
-        self.after_listing(before)
-
-    def after_listing(self, before: object) -> None:
+        before, calibrated = self.chosen, self.analysis.needs_calibration
+        self._aside[isinstance(before, Run)] = before or self._aside.get(False)
+        (self._list_calibrations if calibrated else self._list_datasets)(self._aside.get(calibrated))
         if self.chosen is not before:
             self._show_input()
         else:
-            self.input_changed()
+            self._input_changed()
+
+    def _follow_runs(self) -> None:
+        if self.analysis.needs_calibration:
+            self.list_inputs()
+
+    def _list_calibrations(self, before: Run | None) -> None:
+        """A new calibration becomes the choice."""
+        known, self.inputs = self.inputs, self.calibrations(self.analysis)
+        ranked = sorted(self.inputs, key=lambda run: (run in known, run is not before))
+        names = [f"{run.number}. {run.report.title}" for run in self.inputs]
+        self.source.fill(names, self.inputs.index(ranked[0]) if ranked else -1)
+
+    def _list_datasets(self, before: Dataset | None) -> None:
+        """Follow the Data dock where its dataset suits; else keep the choice, or find one that does."""
+        current, datasets = self.workspace.current, self.workspace.project.datasets
+        self.inputs = [own for own in self.workspace.project.datasets if own.history is not None]
+        kept = [own for own in self.inputs if before and own.identity == before.identity]
+        fresh: list[Any] = [own for own in self.inputs if own is current and own is not self._newest]
+        new = current if current is not self._newest else None
+        self._newest = current
+        ranked = [own for own in (*fresh, *kept, *self.inputs) if self.suits(own)] + fresh + kept + self.inputs
+        self.source.fill([own.name for own in self.inputs], self.inputs.index(ranked[0]) if ranked else -1)
+        if self.analysis.takes_table:
+            self._others = [own for own in datasets if own.records is not None]
+            self.second_picked = new.name if new in self._others and new else self.second_picked
+            others = sorted(reversed(self._others), key=lambda own: own.name != self.second_picked)
+        else:
+            self._others = self.inputs
+            others = sorted(
+                (own for own in reversed(self.inputs) if own is not self.chosen),
+                key=lambda own: (own.name != self.second_picked, own.source != self.chosen.source, not self.suits(own)),
+            )
+        self.second.fill([own.name for own in self._others], self._others.index(others[0]) if others else -1)
+
+    def _input_changed(self) -> None:
+        self.input_changed()
+        if not self.analysis.needs_calibration:
+            return
+        used = self.chosen.job.datasets if self.inputs else ()
+        pairs = ((own, self.workspace.dataset_like(own.identity)) for own in used)
+        if any(now and (now.history is None or now.rates.digest != own.rates.digest) for own, now in pairs):
+            self.message.say("warning", "The data have changed since this calibration. Calibrate again to use them.")
+        elif self.message.property("role") == "warning":
+            self.message.clear()
 
     def restore_inputs(self) -> None:
         """Choose what was chosen when the project was saved, and then fill in the forms, which depend on it."""
-        names = [self.name_of(own) for own in self.inputs]
-        for box, saved in zip(
-            (self.source, self.second), self.workspace.project.inputs.get(self.key, ()), strict=False
-        ):
-            if saved in names:
+        boxes = (self.source, self.inputs), (self.second, self._others)
+        for (box, listed), saved in zip(boxes, self.workspace.project.inputs.get(self.key, ()), strict=False):
+            if saved in (names := [self.name_of(own) for own in listed]):
                 box.setCurrentIndex(names.index(saved))
         for command, form in self.forms.items():
             with suppress(InputError):  # saved by a version with other settings: keep what is there
@@ -147,7 +192,11 @@ class AnalysisPanel(Panel):
             self._choose()
 
     def _choose(self) -> None:
-        if self.second.currentIndex() == self.source.currentIndex() and not self.second_picked:
+        if (
+            self.second.currentIndex() == self.source.currentIndex()
+            and not self.second_picked
+            and self._others is self.inputs
+        ):
             self.second.setCurrentIndex((self.source.currentIndex() + 1) % len(self.inputs))
         self._show_input()
         self._keep_inputs()
@@ -157,29 +206,45 @@ class AnalysisPanel(Panel):
         self._choose()
 
     def _used(self) -> list[Any]:
-        boxes = (self.source, self.second)[: 1 if self.input_heading else len(self.analysis.inputs)]
-        return [self.inputs[box.currentIndex()] for box in boxes if box.currentIndex() >= 0]
+        boxes = ((self.source, self.inputs), (self.second, self._others))[: len(self._roles)]
+        return [listed[box.currentIndex()] for box, listed in boxes if box.currentIndex() >= 0]
+
+    @property
+    def _roles(self) -> tuple[str, ...]:
+        return ("Calibration",) if self.analysis.needs_calibration else self.analysis.inputs
 
     def _keep_inputs(self) -> None:
         self.workspace.keep_input(self.key, [self.name_of(own) for own in self._used()])
 
     def describe_input(self) -> str:
+        if not self.inputs:
+            model = listing(map(str.upper, self.analysis.models), joiner="or") or "a model"
+            needed = (
+                f"Calibrate {model} in the Calibration"
+                if self.analysis.needs_calibration
+                else "Open a rate history in the Data"
+            )
+            return f"{needed} dock first."
+        if isinstance(run := self.chosen, Run) and run.report.calibration:
+            return " · ".join(filter(None, [f"The model is {run.report.calibration.title}", run.report.byline]))
         return f"{count(len(self.chosen.rates.names), 'series', 'series')} · {span(self.chosen.rates)}"
 
     def job(self, settings: dict[str, Any]) -> Job:
+        if self.analysis.needs_calibration:
+            return Job(self.analysis.command, self.chosen.job.datasets, settings, self.chosen.report.calibration)
         needless = self.analysis.data_unless and settings[self.analysis.data_unless] is not None
         return Job(self.analysis.command, () if needless else tuple(self._used()), settings)
 
-    def lead_from(self, run: Run) -> Any:
-        """The input with which this panel would go on from a result, or None."""
+    def lead_from(self, run: Run) -> Lead | None:
+        """How this panel would go on from a result."""
         used = {own.identity for own in run.job.datasets}
-        return next((own for own in self.inputs if own.identity in used and self.suits(own)), None)
+        found = next((own for own in self.inputs if own.identity in used and self.suits(own)), None)
+        return Lead(self.invitation, self.commands[0], found) if found else None
 
-    def follow(self, run: Run) -> None:
-        if (lead := self.lead_from(run)) is not None:
-            self.choose_analysis(self.commands[0])
-            self.choose_input(lead)
-            self.run_button.click()
+    def follow(self, lead: Lead) -> None:
+        self.choose_analysis(lead.command)
+        self.choose_input(lead.input)
+        self.run_button.click()
 
     def go_on_from(self, run: Run, command: str, changes: dict[str, Any]) -> None:
         """Run a command on the data of a result, with the settings that the two share."""
@@ -196,16 +261,26 @@ class AnalysisPanel(Panel):
     def run(self, *, live: bool = False) -> None:
         self._clear_message()
         try:
-            settings = self.form.value().to_plain()
-            job = self.job(settings)
+            job = self.job(self.form.shown_value().to_plain())
             if job.calibration is None and self.workspace.unapplied in job.datasets:
                 raise InputError("The Data dock shows choices that could not be applied. Correct or undo them first.")
         except InputError as error:
             self.refuse(error)
             return
-        self.workspace.keep_form(self.analysis.command, settings)
+        self.keep(self.analysis.command)
         self._keep_inputs()
         self.workspace.run(job, self.refuse, live=live)
+
+    def run_live(self) -> None:
+        self._behind = self.analysis.command
+        self._catch_up()
+
+    def _catch_up(self) -> None:
+        """One run at a time, for whatever the form holds by then: superseding each would show none."""
+        command = self.analysis.command
+        if self._behind == command and self.run_button.isEnabled() and command not in self.workspace.workers.tasks:
+            self._behind = ""
+            self.run(live=True)
 
     def refuse(self, error: InputError) -> None:
         if error.setting in _DATA_SETTINGS and error.setting not in self.form.fields:
@@ -219,20 +294,21 @@ class AnalysisPanel(Panel):
 
     def keep(self, command: str, *_: object) -> None:
         with suppress(InputError):  # it is explained when the user runs it
-            self.workspace.keep_form(command, self.forms[command].value().to_plain())
+            self.workspace.keep_form(command, self.forms[command].chosen_value().to_plain())
 
     def _show_analysis(self) -> None:
+        self.list_inputs()
         self._lay_out()
         self._show_input()
 
     def _lay_out(self) -> None:
-        roles = (self.input_heading,) if self.input_heading else self.analysis.inputs
+        roles = self._roles
         for heading, box, role in zip(self._headings, (self.source, self.second), (*roles, "", ""), strict=False):
             heading.setText(role)
             box.setAccessibleName(role)
             for widget in (heading, box):
                 widget.setVisible(bool(role))
-        self._about_input.setText(self.nothing_yet)
+        self._about_input.setText(self.describe_input())
         self._about_input.setVisible(bool(roles))
         for form in self.forms.values():
             form.setVisible(form is self.form)
@@ -242,8 +318,9 @@ class AnalysisPanel(Panel):
 
     def _show_input(self) -> None:
         self._clear_message()
-        self._about_input.setText(self.describe_input() if self.inputs else self.nothing_yet)
-        self.input_changed()
+        self._about_input.setText(self.describe_input())
+        self._behind = ""
+        self._input_changed()
         self._show_state()
 
     def _show_state(self) -> None:
@@ -252,5 +329,5 @@ class AnalysisPanel(Panel):
         ready = bool(self.inputs or self.analysis.data_unless or not self.analysis.inputs)
         self.run_button.setEnabled(ready and not any(own.startswith(READING) for own in tasks))
         self.source.setEnabled(bool(self.inputs))
-        self.second.setEnabled(bool(self.inputs))
+        self.second.setEnabled(bool(self._others))
         self.task_bar.watch(tasks.get(self.analysis.command))

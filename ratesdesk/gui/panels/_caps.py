@@ -1,14 +1,26 @@
 """The Caps dock."""
 
-from typing import Any
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
 
+from ratesdesk.analyses._registry import ANALYSES, CAPS
+from ratesdesk.analyses._samples import samples
 from ratesdesk.core._arrays import Array
 from ratesdesk.core._dataset import Dataset
+from ratesdesk.core._errors import InputError
 from ratesdesk.core._history import RateHistory
 from ratesdesk.core._project import Run
-from ratesdesk.gui.panels._analysis import AnalysisPanel
+from ratesdesk.core._words import shorten
+from ratesdesk.gui._workspace import Workspace
+from ratesdesk.gui.panels._analysis import AnalysisPanel, Lead
+from ratesdesk.gui.widgets._basics import button, row, stack
+
+_LIVE = ("cap", "market-cap")  # their results follow these fields as the user types:
+_STRIKES = ("above", "below", "strike", "floor_strike", "budget", "volatility", "normal_volatility")
 
 
 def is_administered(rates: RateHistory) -> Array:
@@ -20,20 +32,53 @@ def is_administered(rates: RateHistory) -> Array:
 
 class CapsPanel(AnalysisPanel):
     title, key, invitation = "Caps", "caps", "Price a cap"
-    commands = ("cap",)
+    commands = tuple(own.command for own in CAPS)
+    book_requested = Signal()
+    samples_requested = Signal(object)
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.book_button = button("Open contracts…", self.book_requested.emit, tip="The manual lists the columns (F1)")
+        sample = [samples()[key] for key in ("mortgage", "book")]
+        self.sample_button = button("Use the sample book", partial(self.samples_requested.emit, sample), "link")
+        self._book = QWidget()
+        stack(row(self.book_button, self.sample_button), on=self._book)
+        self.beside_inputs.addWidget(self._book)
+        for command in _LIVE:
+            self.forms[command].typed.connect(self._follow_typing)
+        self.input_changed()
 
     def suits(self, dataset: Dataset) -> bool:
+        if self.analysis.command == "market-cap":
+            return bool(np.sum(dataset.rates.tenors > 0) > 1)
         return bool(is_administered(dataset.rates).any())
 
     def input_changed(self) -> None:
-        if not self.inputs:
+        self._book.setVisible(self.analysis.takes_table)
+        if not isinstance(self.chosen, Dataset):
             self.form.offer("series", (), blank=False)
             return
         rates = self.chosen.rates
         likeliest_first = np.argsort(~is_administered(rates), kind="stable")
         self.form.offer("series", [rates.names[index] for index in likeliest_first], blank=False)
 
-    def lead_from(self, run: Run) -> Any:
-        """After scenarios comes the cap, which is usually on another rate."""
-        other = self.chosen if run.job.calibration and self.inputs and self.suits(self.chosen) else None
-        return super().lead_from(run) or other
+    def _follow_typing(self, name: str) -> None:
+        shown = self.workspace.shown
+        if name in _STRIKES and shown and shown.job.analysis == self.analysis.command:
+            with suppress(InputError):  # half typed
+                self.form.shown_value()
+                self.run_live()
+
+    def lead_from(self, run: Run) -> Lead | None:
+        """After a curve model's scenarios comes a cap under it. After others, one on an administered rate."""
+        for own in self.calibrations(ANALYSES["model-cap"]):
+            if own.report.calibration is run.job.calibration:
+                return Lead(self.invitation, "model-cap", own)
+        used = {own.identity for own in run.job.datasets}
+        rates = [own for own in self.workspace.project.datasets if own.history and is_administered(own.rates).any()]
+        if same := [own for own in rates if own.identity in used]:
+            return Lead(self.invitation, "cap", same[0])
+        if rates and run.job.calibration:
+            other = self.chosen if self.chosen in rates else rates[0]
+            return Lead(f"{self.invitation} on {shorten(other.name, 24)}", "cap", other)
+        return None

@@ -21,7 +21,6 @@ class CurvesPanel(AnalysisPanel):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self._behind = False  # the form has moved on since the last fit started
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setAccessibleName("Date")
         self._first, self._last = label(role="small", wrap=False), label(role="small", wrap=False)
@@ -41,7 +40,6 @@ class CurvesPanel(AnalysisPanel):
         self.slider.valueChanged.connect(self._slide)
         self.quotes.itemChanged.connect(self._tick)
         self.forms[_ONE_DATE].edited.connect(self._follow_form)
-        workspace.workers.changed.connect(self._catch_up)
         self.input_changed()
 
     def suits(self, dataset: Dataset) -> bool:
@@ -49,7 +47,6 @@ class CurvesPanel(AnalysisPanel):
 
     def input_changed(self) -> None:
         command = self.analysis.command
-        self._behind = False
         self._sliding.setVisible(command == _ONE_DATE and bool(self.inputs))
         self.quotes.setVisible(command in (_ONE_DATE, _HISTORY) and bool(self.inputs))
         rates = self.chosen.rates if self.inputs else None
@@ -108,11 +105,5 @@ class CurvesPanel(AnalysisPanel):
                 self._refit()
 
     def _refit(self) -> None:
-        self._behind = self.analysis.command == _ONE_DATE
-        self._catch_up()
-
-    def _catch_up(self) -> None:
-        """One fit at a time, for wherever the slider is by then: superseding each would show none."""
-        if self._behind and self.run_button.isEnabled() and _ONE_DATE not in self.workspace.workers.tasks:
-            self._behind = False
-            self.run(live=True)
+        if self.analysis.command == _ONE_DATE:
+            self.run_live()

@@ -92,7 +92,20 @@ class DataPanel(Panel):
             self._read(source, partial(read_dataset, source, ImportOptions()), fresh=True)
         self.wants_attention.emit()
 
+    def open_table(self, source: Source) -> None:
+        """For another dock, which stays in front unless the file is not understood."""
+        known = next((own for own in self.workspace.project.datasets if own.source.path == source.path), None)
+        if known and known.records is not None:
+            self._refresh(known)
+        else:
+            options = ImportOptions(layout="table")
+            self._read(source, partial(read_dataset, source, options), fresh=True, options=options)
+
     def open_samples(self, samples: list[Sample]) -> None:
+        self.read_samples(samples)
+        self.wants_attention.emit()
+
+    def read_samples(self, samples: list[Sample]) -> None:
         commit_typing()
         for sample in samples:
             if known := [own for own in self.workspace.project.datasets if own.source == sample.source]:
@@ -100,7 +113,6 @@ class DataPanel(Panel):
             else:
                 for sheet in [*sample.sheets] or [""]:
                     self._read(sample.source, partial(sample.read, sheet=sheet or None), part=sheet)
-        self.wants_attention.emit()
 
     def paste(self) -> None:
         clipboard = QApplication.clipboard()

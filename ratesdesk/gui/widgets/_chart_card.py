@@ -17,7 +17,7 @@ from ratesdesk.gui.widgets._basics import Choice, label, row, stack
 from ratesdesk.gui.widgets._dialogs import choose_target
 from ratesdesk.gui.widgets._plot import Plot, has_dates
 
-_SYMBOLS = {"points": "●", "band": "■", "bars": "■", "dashed": "╍"}
+_SYMBOLS = {"points": "●", "band": "■", "bars": "■", "box": "■", "whisker": "│", "dashed": "╍"}
 _PLOT_HEIGHT = 270
 
 

@@ -17,6 +17,7 @@ _LABEL_WIDTH = 104
 
 class Form(QWidget, Generic[S]):
     edited = Signal(str)  # by the user; the setting's name
+    typed = Signal(str)  # at each key
     submitted = Signal()
 
     def __init__(self, settings: type[S], *, without: Sequence[str] = ()) -> None:
@@ -59,6 +60,7 @@ class Form(QWidget, Generic[S]):
         else:
             editor = QLineEdit(placeholderText=field.blank if field.optional or field.many else "")
             editor.editingFinished.connect(lambda: self._finish(field.name))
+            editor.textEdited.connect(lambda: self.typed.emit(field.name))
             editor.returnPressed.connect(self.submitted)
         self.editors[field.name] = editor
         editor.setAccessibleName(field.label)
@@ -123,17 +125,28 @@ class Form(QWidget, Generic[S]):
             elif isinstance(editor, Choice) and field.optional:
                 editor.setItemText(0, text)
 
-    def value(self) -> S:
+    def value(self, **instead: Any) -> S:
         """The settings as entered. Raises InputError where one is not valid."""
         values = dict(self.others)
         for name, editor in self.editors.items():
-            if isinstance(editor, QLineEdit):
+            if name in instead:
+                values[name] = instead[name]
+            elif isinstance(editor, QLineEdit):
                 values[name] = self.fields[name].parse(editor.text())
             elif isinstance(editor, MultiChoice):
                 values[name] = editor.values
             else:
                 values[name] = editor.currentData() if isinstance(editor, Choice) else editor.property("checked")
         return self._settings(**values)
+
+    def shown_value(self) -> S:
+        """The same, with the fields that are out of sight at their defaults: what cannot be seen must not count."""
+        hidden = (name for name, (layout, number) in self._rows.items() if not layout.isRowVisible(number))
+        return self.value(**{name: self.fields[name].default for name in hidden})
+
+    def chosen_value(self) -> S:
+        """The same, with the user's own choices in the fields that are held."""
+        return self.value(**self._before_fixing)
 
     def load(self, settings: S) -> None:
         self._before_fixing.clear()

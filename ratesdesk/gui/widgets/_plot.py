@@ -39,7 +39,7 @@ def _across(table: Table, trace: Trace) -> Floats:
 
 
 def _reach(trace: Trace) -> float:
-    return 0.5 if trace.style == "bars" else 0.0
+    return 0.5 if trace.style in ("bars", "box", "whisker") else 0.0
 
 
 def has_dates(report: Report, chart: Chart) -> bool:
@@ -140,6 +140,9 @@ class Plot(pg.PlotWidget):
             item = pg.ScatterPlotItem(
                 x, y, size=8 if len(x) < 60 else 5, brush=ink, pen=colour("surface"), antialias=True
             )
+        elif trace.style in ("box", "whisker"):
+            top, width = _numbers(table[trace.upper or trace.y])[trace.span], 0.5 if trace.style == "box" else 0.01
+            item = pg.BarGraphItem(x=x, y0=y, y1=top, width=width, brush=ink, pen=ink)
         elif trace.style == "bars":
             item = pg.BarGraphItem(x=x, height=y, width=0.7 * np.diff(x).min(initial=1), brush=ink, pen=ink)
         else:

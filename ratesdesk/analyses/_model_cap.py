@@ -1,0 +1,136 @@
+"""A cap, floor or collar priced from a BGM or HJM calibration, for a desk with no option market."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ratesdesk.analyses._analysis import Analysis
+from ratesdesk.analyses._market_terms import Deal, MarketTerms, deal_of
+from ratesdesk.analyses._market_views import priced
+from ratesdesk.analyses._models import CURVE_MODELS, MODELS
+from ratesdesk.core._arrays import Floats
+from ratesdesk.core._errors import InputError
+from ratesdesk.core._progress import Progress
+from ratesdesk.core._project import Job
+from ratesdesk.core._report import Report, column, info, warning
+from ratesdesk.core._settings import setting
+from ratesdesk.quant import BGM
+from ratesdesk.quant.caps._contracts import KINDS
+from ratesdesk.quant.caps._model_caplets import bgm_volatilities, simulate_caplets
+from ratesdesk.quant.caps._strip import Leg
+from ratesdesk.quant.curves._diagnostics import QUARTER
+from ratesdesk.quant.models._curve_model import CurveModel
+from ratesdesk.quant.simulation._engine import Sampling
+from ratesdesk.quant.simulation._martingale import LIMIT
+
+_OFF_GRID = 10 / 365  # how far a rolled date may be from the model's own
+
+
+@dataclass(frozen=True)
+class ModelCapSettings(MarketTerms):
+    paths: int = setting(20_000, "Paths", "They are antithetic, so the number is even.", bounds=(100, 1_000_000))
+    seed: int = setting(1, "Seed", "The same seed gives the same price.", bounds=(0, 10**12), advanced=True)
+
+
+def _on_grid(years: Floats) -> Floats:
+    grid = np.round(years / QUARTER) * QUARTER
+    if np.abs(grid - years).max() > _OFF_GRID or (np.diff(grid) <= 0).any():
+        raise InputError(
+            "The model has rates only at whole quarters from its last date, so every period must start and end within "
+            "ten days of one. For other dates, price with a typed volatility: the implied one of a contract that fits.",
+            setting="effective_date",
+        )
+    return grid
+
+
+def _normal_volatilities(deal: Deal, leg: Leg, value: Floats, opposite: Floats) -> Leg:
+    """Each from the option that is out of the money, whose simulated value is all time value."""
+    strip, volatilities = deal.strip, np.zeros(len(value))
+    for number, forward in enumerate(strip.forwards):
+        floor = bool(forward > leg.strike)
+        volatilities[number] = leg._replace(floor=floor).implied(
+            strip, (value if floor == leg.floor else opposite)[number], number
+        )
+    return leg._replace(volatility=np.nan_to_num(volatilities))
+
+
+def _run(job: Job, settings: ModelCapSettings, progress: Progress) -> Report:
+    calibration = job.calibration
+    restore = MODELS[calibration.model].restore if calibration else None
+    if calibration is None or restore is None or not isinstance(model := restore(calibration), CurveModel):
+        raise InputError("Calibrate BGM or HJM first.")
+    if settings.index == "1M":
+        raise InputError("The model moves once a quarter, so it has no 1M rate.", setting="index", suggestion="3M")
+    logs, today = np.log(np.append(1, model._discounts())), calibration.history.dates[-1]
+    grid = np.arange(len(logs)) * QUARTER
+    deal = deal_of(settings, today, lambda years: np.interp(years, grid, logs), grid[-1], _on_grid)
+    strip, sampling = deal.strip, Sampling(settings.paths, settings.seed, antithetic=True)
+    both = [*deal.legs, *(leg._replace(floor=not leg.floor, sign=0) for leg in deal.legs)]
+    neutral = simulate_caplets(replace(model, risk_neutral=True), strip, both, sampling, progress.part(0, 0.5))
+    real = simulate_caplets(model, strip, deal.legs, sampling, progress.part(0.5, 1))
+    signs, (values, opposites) = np.array([leg.sign for leg in deal.legs]), np.split(neutral.values, 2)
+    simulated, expected, notes = signs @ values, signs @ real.values, []
+    if isinstance(model, BGM):
+        volatilities, shifts = bgm_volatilities(model, strip)
+        legs = tuple(leg._replace(volatility=volatilities, shift=shifts) for leg in deal.legs)
+        values = np.array([leg.values(strip) for leg in legs])
+        gap, size = abs(np.sum(signs @ values) - simulated.sum()), values.sum()
+        agree = gap <= LIMIT * neutral.error + 0.002 * size
+        how = (
+            f"That is by Black's formula with the volatilities of {calibration.title}. Simulation "
+            f"{'agrees' if agree else 'differs'}: {simulated.sum():z,.0f}, with a standard error of "
+            f"{neutral.error:,.0f}."
+        )
+        text = (
+            "Simulation and formula differ by more than sampling error. Do not rely on either: the "
+            "volatilities are very high."
+        )
+        notes += [warning(text)] * (not agree)
+        if settings.index != "3M":
+            notes.append(info("For a rate longer than a quarter, the formula's volatility is an approximation."))
+    else:
+        legs = tuple(_normal_volatilities(deal, *own) for own in zip(deal.legs, values, opposites, strict=True))
+        how = f"That is by simulating {calibration.title}, with a standard error of {neutral.error:,.0f}."
+        notes.append(info("DV01 and vega are by Bachelier's formula, at each caplet's implied volatility."))
+    whole = (
+        column("simulated", "Simulated price", [simulated.sum()], 2),
+        column("standard_error", "Its error", [neutral.error], 2),
+        column("expected_cost", "Real-world expected cost", [expected.sum()], 2),
+        column("expected_cost_error", "Its error", [real.error], 2),
+    )
+    each = (
+        column("simulated", "Simulated", simulated, 2),
+        column("standard_error", "Its error", neutral.errors, 2),
+        column("expected_cost", "Real-world expected cost", expected, 2),
+    )
+    section = priced(deal, legs, values, getattr(model, "shift", 0.0), (whole, each))
+    cost = (
+        f"Its real-world expected cost is {expected.sum():z,.0f}: the mean payment if rates behave as in the history, "
+        "discounted on today's curve. That is a forecast, and not a price."
+    )
+    return Report(
+        f"{KINDS[settings.contract]} under {calibration.model.upper()} on {today}",
+        (f"{section.finding} {how}", cost),
+        section.figures,
+        section.charts,
+        section.tables,
+        (
+            *notes,
+            info("The volatilities come from history. A dealer's would also hold a margin for risk."),
+            info("Each period is valued at the model's nearest quarters, and accrues over its own dates."),
+            *section.notes,
+            *calibration.doubts,
+        ),
+    )
+
+
+MODEL_CAP = Analysis(
+    "model-cap",
+    "Market rate: BGM or HJM",
+    "Price a cap, floor or collar from a calibration, where no volatility is quoted.",
+    "Price",
+    ModelCapSettings,
+    _run,
+    needs_calibration=True,
+    models=CURVE_MODELS[::-1],
+)

@@ -1,0 +1,145 @@
+"""Taking named, typed fields from a table of records. A bad cell is listed with its address, and stops no other row."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ratesdesk.core._arrays import Array, Floats
+from ratesdesk.core._dataset import BROKEN, OWN_UNIT, Dataset
+from ratesdesk.core._errors import InputError
+from ratesdesk.core._report import Column
+from ratesdesk.core._words import listing, shorten
+from ratesdesk.files.reading._date_text import ORDERS, parse_date
+from ratesdesk.files.reading._numbers import DIVISORS, is_missing, parse_number
+
+
+class Fault(NamedTuple):
+    record: int
+    cell: str
+    reason: str
+
+
+def _bare(header: str) -> str:
+    """Without its unit, case or punctuation."""
+    return re.sub(
+        r"[^a-z0-9]", "", re.sub(r"[(\[].*[)\]]|(?:\b|_)(?:in )?(?:bps?|pct|percent)$", "", header.casefold())
+    )
+
+
+class Fields:
+    """`headers` gives each field's accepted headers. A field without a column reads as blank."""
+
+    def __init__(self, dataset: Dataset, headers: Mapping[str, Sequence[str]]) -> None:
+        if dataset.records is None or dataset.places is None:
+            raise InputError(
+                f"{dataset.name} must be read as a table of records. Set that layout, or refresh it.", setting="layout"
+            )
+        self._dataset, self._places, self.size = dataset, dataset.places, len(dataset.records)
+        self.rows: Array = dataset.places.columns[0].values
+        self.faults: list[Fault] = []
+        self.columns: dict[str, Column] = {}
+        for field, names in headers.items():
+            found = [
+                own for own in dataset.records.columns if _bare(re.sub(r" \(\d+\)$", "", own.key)) in map(_bare, names)
+            ]
+            if len(found) > 1:
+                raise InputError(f"{dataset.name}: {listing(own.key for own in found)} all name the {field}. Keep one.")
+            if found:
+                self.columns[field] = found[0]
+        self.unused = [own.key for own in dataset.records.columns if own not in self.columns.values()]
+
+    def _place(self, field: str) -> Column:
+        return next(own for own in self._places.columns[1:] if own.key == self.columns[field].key)
+
+    def refuse(self, records: Array | Sequence[int], field: str, reason: str) -> None:
+        """A cell is refused once, for the first reason found."""
+        letters, known = (
+            self._place(field).label if field in self.columns else "row ",
+            {own.cell for own in self.faults},
+        )
+        for record in records:
+            if (cell := f"{letters}{self.rows[record]}") not in known or field not in self.columns:
+                self.faults.append(Fault(int(record), cell, reason))
+
+    @property
+    def sound(self) -> Array:
+        return ~np.isin(np.arange(self.size), [own.record for own in self.faults])
+
+    def texts(self, field: str) -> list[str]:
+        """Empty where a cell is blank, or says that it has no value."""
+        if field not in self.columns:
+            return [""] * self.size
+        self.refuse(
+            np.flatnonzero(self._place(field).values == BROKEN),
+            field,
+            "The cell holds an error, or a formula with no value",
+        )
+        own = self.columns[field]
+        return ["" if is_missing(text := own.text(row)) else text for row in range(self.size)]
+
+    def _reject(self, record: int, field: str, text: str, wanted: str) -> None:
+        self.faults.append(
+            Fault(record, f"{self._place(field).label}{self.rows[record]}", f"'{shorten(text)}' is not {wanted}")
+        )
+
+    def choices(self, field: str, meanings: Mapping[str, str], blank: str) -> Array:
+        """`meanings` maps each accepted word, in lower case, to its value."""
+        values = np.full(self.size, blank, dtype=object)
+        for record, text in enumerate(self.texts(field)):
+            if text.casefold() in meanings:
+                values[record] = meanings[text.casefold()]
+            elif text:
+                self._reject(record, field, text, listing(dict.fromkeys(meanings.values()), joiner="or"))
+        return values
+
+    def numbers(self, field: str, unit: str | None = None) -> Floats:
+        """With a `unit`, rates as decimals. A plain cell has that unit, unless its header or the options name one."""
+        texts, values = self.texts(field), np.full(self.size, np.nan)
+        if field not in self.columns:
+            return values
+        own, shown = self.columns[field], self._place(field).values == OWN_UNIT
+        if own.kind == "number":
+            values[:] = own.values
+        else:
+            mark = {"point": ".", "comma": ","}.get(
+                self._dataset.options.decimal or self._dataset.inspection.detected.get("decimal", "")
+            )
+            for record, text in enumerate(texts):
+                if number := parse_number(text, mark):
+                    values[record] = number.value / (number.divisor or 1)
+                elif text:
+                    self._reject(record, field, text, "a number")
+        if unit is None:
+            self.refuse(np.flatnonzero(shown), field, f"The {field} cannot be a percentage")
+            return values
+        return np.where(shown, values, values / DIVISORS[self.unit(field, unit)])
+
+    def unit(self, field: str, usual: str) -> str:
+        header = self.columns[field].key.casefold()
+        stated = (
+            "bp"
+            if re.search(r"(?<![a-z])bps?\b|basis", header)
+            else "percent"
+            if re.search("%|pct|percent", header)
+            else None
+        )
+        return stated or self._dataset.options.unit or usual
+
+    def dates(self, field: str) -> Array:
+        texts, values = self.texts(field), np.full(self.size, "NaT", dtype="datetime64[D]")
+        if field in self.columns and self.columns[field].kind == "date":
+            return self.columns[field].values
+        cells = [parse_date(text) if text else None for text in texts]
+        typed = [own.readings for own in cells if own and not own.numeric]
+        # The order is the one chosen, or else the only one that every date allows.
+        orders = [i for i, name in enumerate(ORDERS) if self._dataset.options.date_order in (name, None)]
+        orders = [i for i in orders if all(own[i] for own in typed)] or orders
+        for record, (text, cell) in enumerate(zip(texts, cells, strict=True)):
+            readings = {cell.readings[i] for i in orders} - {None} if cell and not cell.numeric else set()
+            if len(readings) == 1:
+                values[record] = readings.pop()
+            elif text:
+                self._reject(record, field, text, "a date that can be read one way only" if readings else "a date")
+        return values
