@@ -45,7 +45,7 @@ def plain_hjm(model, steps, paths, rng):
         sigma = sign * np.maximum(np.abs(b0), sign * (b0 + u * (b1 + u * (b2 + u * b3))))
         drift = np.diff(np.sum((H * np.cumsum(sigma, axis=0)) ** 2, axis=1), axis=0, prepend=0) / (2 * H)
         moved = f[1:] + drift + np.einsum("kjp,jp->kp", sigma, z + premium)
-        f = np.vstack([moved, f[-1] + np.sum(sigma[-1] * z, axis=0)])
+        f = np.vstack([moved, f[-1] + np.sum(sigma[model._anchor] * z, axis=0)])
         yield f
 
 

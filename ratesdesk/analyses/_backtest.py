@@ -11,10 +11,11 @@ from ratesdesk.analyses._analysis import Analysis
 from ratesdesk.analyses._backtest_ranking import BANDS, RANDOM_WALK, Record, ranking
 from ratesdesk.analyses._breaks import BreakSettings, find_breaks
 from ratesdesk.analyses._curve_settings import QuoteSettings
-from ratesdesk.analyses._data_notes import data_notes
+from ratesdesk.analyses._data_notes import data_notes, span
 from ratesdesk.analyses._forecasters import FORECASTERS, Known, Request
 from ratesdesk.analyses._log_ou import LogOUSettings
 from ratesdesk.analyses._market import market_of
+from ratesdesk.analyses._scenario_views import in_years
 from ratesdesk.analyses._series_input import step_notes, step_of
 from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._errors import InputError
@@ -27,6 +28,7 @@ from ratesdesk.quant.simulation._statistics import crps, normal_crps
 
 _WINDOWS = {"whole": "Whole history", "after-break": "After the last break"}
 _FEWEST_ROWS, _FEWEST_ORIGINS = 24, 4
+_SHORTEST_WINDOW = 60  # rows, or a year's if that is more: with fewer, most models cannot be fitted
 _EDGES = np.array([[(1 - band / 100) / 2, (1 + band / 100) / 2] for band in BANDS])
 
 
@@ -71,10 +73,10 @@ def _origins(rates: RateHistory, horizons: Floats, settings: BacktestSettings) -
         first = int(np.searchsorted(dates, np.datetime64(settings.first_origin)))
     if first < _FEWEST_ROWS or last - first + 1 < _FEWEST_ORIGINS:
         raise InputError(
-            f"A backtest needs {_FEWEST_ROWS} rows before the first forecast, and {_FEWEST_ORIGINS} forecast dates "
-            f"whose outcome is known {horizons[-1]:g} years later. There are {first:,} and "
-            f"{max(last - first + 1, 0):,}. "
-            "Use a longer history, shorter horizons or another first date.",
+            f"A backtest needs {_FEWEST_ROWS} rows before its first forecast, then {_FEWEST_ORIGINS} "
+            "forecast dates, and "
+            f"then {in_years(horizons[-1])} of outcomes. The data have {span(rates)}. Use a longer history, shorter "
+            "horizons or another first date.",
             setting="first_origin" if settings.first_origin else "horizons",
         )
     return np.unique(np.linspace(first, last, settings.origins).round().astype(int))
@@ -107,7 +109,8 @@ def _window(known: RateHistory, name: str, progress: Progress) -> RateHistory:
     if name == "whole":
         return known
     tested = find_breaks(known, BreakSettings(), progress, whole=False)[0]
-    return known.take_rows(known.dates >= max(own.last for own in tested)[2])
+    shortest = known.dates[-min(max(_SHORTEST_WINDOW, round(1 / step_of(known))), len(known))]
+    return known.take_rows(known.dates >= min(max(own.last for own in tested)[2], shortest))
 
 
 def _run(job: Job, settings: BacktestSettings, progress: Progress) -> Report:
@@ -161,6 +164,13 @@ def _run(job: Job, settings: BacktestSettings, progress: Progress) -> Report:
     notes = [
         info("Each forecast uses only the rates up to its date: for the fit, its orders and factors, and the break."),
         info(f"A series is forecast once it has {_FEWEST_ROWS} recent values."),
+        *[
+            info(
+                f"An after-break window has at least {_SHORTEST_WINDOW} rows and a year, even if it "
+                "then holds the break."
+            )
+        ]
+        * ("after-break" in windows),
         info("The random walk is normal about the last rate, with the variance of all the moves up to that date."),
         *(
             [info(f"Rates were shifted by {settings.shift:g}% for all but HJM and the random walk.")]

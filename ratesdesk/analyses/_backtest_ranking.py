@@ -16,6 +16,7 @@ from ratesdesk.quant._newey_west import long_run_sum
 
 BANDS = (50, 90)
 RANDOM_WALK = "Random walk"
+_FEWEST_TESTS = 10
 
 
 class Record:
@@ -28,7 +29,7 @@ class Record:
         self.refusals: dict[np.datetime64, InputError] = {}
 
 
-def _comparable(records: Sequence[Record]) -> tuple[list[Record], Array, list[Note]]:
+def _comparable(records: Sequence[Record], names: Array, origins: Array) -> tuple[list[Record], Array, list[Note]]:
     """All are scored on the same forecasts. A model that would cost over half of them is not ranked."""
     walk, *others = records
     common = possible = np.isfinite(walk.scores[0])
@@ -38,7 +39,10 @@ def _comparable(records: Sequence[Record]) -> tuple[list[Record], Array, list[No
     for own in sorted(others, key=lambda own: -np.isfinite(own.scores[0]).sum()):
         made = np.isfinite(own.scores[0])
         date, error = next(iter(own.refusals.items()), (None, None))
-        why = f"On {date}: {error}" if error else "It has no finite forecast for some series."
+        dates, _, series = np.nonzero(possible & ~made)
+        why = f"On {date}: {error}" if error else ""
+        if len(dates) and not error:
+            why = f"The first is {names[series[0]]} on {origins[dates[0]]}, whose history it could not use."
         setting = error.setting if error else None
         if (common & made).sum() < possible.sum() / 2:
             notes.append(warning(f"{own.name} is not ranked, as it made too few forecasts. {why}", setting))
@@ -60,8 +64,11 @@ def _mean(values: Floats, common: Array, axis: int | tuple[int, ...]) -> Floats:
 
 
 def _p_value(gains: Floats, lags: int) -> float:
-    """Diebold and Mariano's test of a mean gain of zero, with Student's t on the separate forecasts."""
-    variance = long_run_sum((gains - gains.mean())[None], lags)[0, 0]
+    """Diebold and Mariano's test of a mean gain of zero, with Student's t on the separate forecasts.
+
+    Bartlett's weights fade, so they need twice the `lags` over which the forecasts overlap.
+    """
+    variance = long_run_sum((gains - gains.mean())[None], 2 * lags)[0, 0]
     if not variance > 0 or (separate := len(gains) / (lags + 1)) < 3:
         return np.nan
     return float(
@@ -70,13 +77,13 @@ def _p_value(gains: Floats, lags: int) -> float:
 
 
 def ranking(records: Sequence[Record], rates: RateHistory, origins: Array, horizons: Floats, starts: Array) -> Section:
-    ranked, common, notes = _comparable(records)
+    ranked, common, notes = _comparable(records, np.array(rates.names), origins)
     # Each series and horizon counts alike: its scores are in units of the random walk's mean score there.
     unit, cells = _mean(ranked[0].scores[0], common, 0), common.sum(axis=0)
     weights = np.where(common, 1 / np.maximum(cells, 1) / np.count_nonzero(cells), 0)
     parts = {own.name: np.nansum(own.scores[0] / unit * weights, axis=(1, 2)) for own in ranked}
     ranked.sort(key=lambda own: parts[own.name].sum())
-    used = common.any(axis=(1, 2))
+    used = common.sum(axis=(1, 2)) > 0
     overlap = int(365.25 * horizons[-1] / np.diff(origins).astype(int).mean() - 0.01)
     ratios = np.array([parts[own.name].sum() for own in ranked])
     p_values = np.array([_p_value((parts[own.name] - parts[RANDOM_WALK])[used], overlap) for own in ranked])
@@ -87,27 +94,27 @@ def ranking(records: Sequence[Record], rates: RateHistory, origins: Array, horiz
         text_column("window", "Fitted on", (own.window for own in ranked)),
         column("crps_ratio", "CRPS ÷ random walk's", ratios, 3),
         column("p_value", "p-value of the gap", p_values, 3),
-        column("crps_bp", "Mean CRPS (bp)", [1e4 * own.scores[0, common].mean() for own in ranked], 1),
         *(column(f"within_{band}_pct", f"In {band}% band (%)", covered[:, i], 0) for i, band in enumerate(BANDS)),
+        column("crps_bp", "Mean CRPS (bp)", [1e4 * own.scores[0, common].mean() for own in ranked], 1),
         column("forecasts", "Forecasts", np.full(len(ranked), common.sum()), 0),
     )
     best = next(i for i, own in enumerate(ranked) if own.model != RANDOM_WALK)
-    name, gap, clear = ranked[best].name, abs(1 - ratios[best]), p_values[best] < 0.05
-    chance = "more than chance would give" if clear else "which could be chance"
+    name, gap, separate = ranked[best].name, 1 - ratios[best], int(used.sum() / (overlap + 1))
+    # The best of several is bound to look good, so its p-value is multiplied by their number.
+    clear = p_values[best] * (len(ranked) - 1) < 0.05
+    chance = f"That {'is more than chance would give' if clear else 'could be chance'}."
+    chance = chance if separate >= _FEWEST_TESTS else "There are too few forecasts to say if that is chance."
+    score = "about equal to" if abs(gap) < 0.005 else f"{abs(gap):.0%} {'better' if gap > 0 else 'worse'} than"
+    scored = count(int(used.sum()), "forecast date") + f" of {len(used)}" * (not used.all())
     finding = (
-        f"Over {count(int(used.sum()), 'forecast date')} from {origins[used][0]} to {origins[used][-1]}, "
-        + (
-            f"no model beats the random walk. {name} comes closest, with a score {gap:.0%} worse"
-            if best
-            else f"{name} forecasts best, with a score {gap:.0%} better than the random walk's"
-        )
-        + f", {chance}. Its 90% band held {covered[best, -1]:.0f}% of the outcomes."
+        f"Over {scored}, from {origins[used][0]} to {origins[used][-1]}, the best model is {name}, with a score "
+        f"{score} the random walk's. {chance} Its 90% band held {covered[best, -1]:.0f}% of the outcomes."
     )
-    if (separate := int(used.sum() / (overlap + 1))) < 10:
+    if separate < _FEWEST_TESTS:
         text = f"The forecasts overlap or are few, and amount to {count(separate, 'separate test')}."
         notes.append(warning(f"{text} The ranking may well be luck.", "origins"))
     cells_view = _by_series(ranked, common, unit, rates, horizons)
-    dates_view = _by_date(ranked, parts, origins, starts)
+    dates_view = _by_date(ranked, {name: own[used] for name, own in parts.items()}, origins[used], starts[used])
     return Section(
         (Table("ranking", "Ranking", columns), *cells_view.tables, *dates_view.tables),
         (*cells_view.charts, *dates_view.charts),

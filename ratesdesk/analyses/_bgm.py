@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ratesdesk.analyses._analysis import Analysis
-from ratesdesk.analyses._bgm_verdict import verdict
+from ratesdesk.analyses._bgm_verdict import MOST_COMPONENTS, verdict
 from ratesdesk.analyses._data_notes import data_notes, span
 from ratesdesk.analyses._forward_history import ForwardHistory, ForwardSettings, forward_history, market_until
 from ratesdesk.analyses._garch_views import Fitted, caplet_volatilities, garch_section
@@ -15,7 +15,7 @@ from ratesdesk.analyses._log_ou import LogOUSettings
 from ratesdesk.analyses._series_input import explained, step_notes, step_of
 from ratesdesk.core._arrays import Array, Floats, complete_rows
 from ratesdesk.core._errors import InputError
-from ratesdesk.core._history import RateHistory
+from ratesdesk.core._history import RateHistory, period_numbers
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
 from ratesdesk.core._report import Figure, Note, Report, info, warning
@@ -37,7 +37,7 @@ class _Model(Settings):
     garch: str = setting(
         "o-garch", "Model", "GO-GARCH rotates the components so that their volatilities are more apart.", choices=_KINDS
     )
-    components: int = setting(3, "Components", "How many principal components to model.", bounds=(1, 8))
+    components: int = setting(3, "Components", "How many principal components to model.", bounds=(1, MOST_COMPONENTS))
     surface_date: datetime.date | None = setting(
         None,
         "Correlations on",
@@ -67,9 +67,10 @@ class BGMSettings(ForwardSettings, LogOUSettings, _Model):
 
 
 def _unbroken(rates: RateHistory, complete: Array) -> Array:
-    """The complete rows since their last gap: GARCH needs one move after another."""
+    """The complete rows since their last gap: GARCH needs one move after another. A holiday week is no gap."""
     rows = np.flatnonzero(complete)
-    gaps = np.flatnonzero(rates.take_rows(rows).gaps())
+    own = rates.take_rows(rows)
+    gaps = np.flatnonzero(own.gaps() & (np.diff(period_numbers(own.dates, own.frequency or "daily")) > 2))
     return rows[gaps[-1] + 1 :] if len(gaps) else rows
 
 
@@ -155,7 +156,7 @@ def _run(job: Job, settings: BGMSettings, progress: Progress) -> Report:
     return Report(
         title,
         (
-            judged.finding,
+            f"{judged.finding} {sections[2].finding}",
             f"On {span(quoted.take_rows(quoted.dates >= quotes.dates[0]))}, {share:.1%} of the "
             "quotes' relative changes "
             f"come from {count(size, 'component')}. The first is {quotes.garch.components[0].name}.",

@@ -13,6 +13,7 @@ from ratesdesk.quant.curves._diagnostics import QUARTER
 from ratesdesk.quant.garch._tests import residual_tests
 from ratesdesk.quant.models._bgm_fit import BGMFit
 
+MOST_COMPONENTS = 8
 _GRADES = ("Sound", "With care", "Not sound")
 _SENTENCES = (
     "The fit is sound enough to price with.",
@@ -39,7 +40,7 @@ def verdict(fit: BGMFit) -> Section:
     )
     notes = [warning(finding)] * bool(grade)
     if any(fit.held):
-        text = "A variance forecast that would rise far above the sample's is held at that, or at today's if higher"
+        text = "A variance forecast with no credible long run was made to go to the sample's variance"
         notes.append(info(f"{text}: {components_named(np.flatnonzero(fit.held) + 1)} of the forwards."))
     return Section(
         (Table("verdict", "Verdict", columns),), (), tuple(notes), finding, (Figure("For pricing", _GRADES[grade]),)
@@ -95,15 +96,18 @@ def _coverage(fit: BGMFit) -> _Check:
     name = "Size of volatility"
     if np.isnan(fit.realised).any():
         return _Check(name, 1, "the size of volatility cannot be checked", "The history is under a year.")
-    ends = np.round(fit.model.tenors / QUARTER).astype(int)
-    ratios = (fit.typical / fit.realised)[ends - 1]
-    worst = int(np.argmax(np.abs(np.log(ratios))))
-    ratio, forward = ratios[worst], tenor_name(fit.model.tenors[worst])
-    remedy = "more components" if ratio < 1 and len(fit.garch.components) < len(ends) else "another frequency"
+    ratios, model = fit.typical / fit.realised, fit.model
+    # The worst but for a twentieth, which can be noise in the fitted curves.
+    worst = np.argsort(-np.abs(np.log(ratios)))[len(ratios) // 20]
+    ratio, forward = ratios[worst], tenor_name((worst + 1) * QUARTER)
+    remedy = "another frequency"
+    if fit.realised.max() > 0.6:
+        remedy = "a larger shift"
+    elif ratio < 1 and len(fit.garch.components) < min(len(model.tenors), MOST_COMPONENTS):
+        remedy = "more components"
     return _Check(
         name,
         _grade(max(ratio, 1 / ratio), 1.4, 2),
         f"it gives the {forward} forward {ratio:.0%} of the volatility that it had over quarters (try {remedy})",
-        f"The model's is {ratios.min():.0%} to {ratios.max():.0%} of the history's over quarters; "
-        f"{forward} is furthest.",
+        f"The model's is {ratios.min():.0%} to {ratios.max():.0%} of the history's, over all forwards.",
     )

@@ -223,7 +223,7 @@ def _boxes(kinds: dict[str, tuple[Contracts, Floats]]) -> Section:
             else range(min(len(strikes), 3))
         )
         boxes |= {
-            f"{kind[:5]} {strikes[i]:+g}": 1e4
+            f"{kind[0]} {strikes[i]:g}": 1e4
             * np.array([contracts.premium[:, i], (contracts.loss - contracts.premium)[:, i]])
             for i in chosen
         }
@@ -242,7 +242,7 @@ def _boxes(kinds: dict[str, tuple[Contracts, Floats]]) -> Section:
             Trace("Middle half", "boxes", "cap", "p25_bp", "box", "p75_bp", rows, colour=0),
             Trace("Median", "boxes", "cap", "p50_bp", "points", rows=rows, colour=1),
         )
-        caption = "The spread over start dates. A resetting cap covers one period's move at a time."
+        caption = "The spread over start dates, for fixed (F) and resetting (R) caps."
         charts.append(
             Chart(
                 f"{name}: fixed against resetting", "Cap over the rate (% points)", _BP, traces, None, "boxes", caption

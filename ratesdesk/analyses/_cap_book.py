@@ -156,7 +156,13 @@ def _run(job: Job, settings: BookSettings, progress: Progress) -> Report:
         ),
         (
             *risk.charts,
-            Chart("Payments by period", "Date", "Payment", traces, caption="When the costs fall."),
+            Chart(
+                "Payments by period",
+                "Date",
+                "Payment",
+                traces,
+                caption="What the book is expected to pay in each period, and what it pays when rates go badly.",
+            ),
             future.charts[0],
         ),
         (

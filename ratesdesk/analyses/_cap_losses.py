@@ -78,10 +78,8 @@ def losses(totals: dict[str, Floats], expected: Floats, income: Floats, discount
         ),
     )
     worst, shortfall = tail(first, 0.99).quantile, tail(first, SHORTFALL).shortfall
-    caption = (
-        f"{next(iter(totals))} costs nothing on {np.mean(np.abs(first) < 1e-9):.0%} of "
-        f"{count(paths, 'simulated path')}."
-    )
+    share = np.mean(first > income[0] + 1e-9)
+    caption = f"{next(iter(totals))} costs more than its premium on {share:.0%} of {count(paths, 'simulated path')}."
     traces = (Trace("Chance of a higher cost", "exceedance", "cost", "beyond_pct"),)
     return Section(
         (Table("losses", "Total loss", columns), Table("exceedance", "Loss curve", beyond, main=False)),

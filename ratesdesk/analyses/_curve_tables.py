@@ -161,7 +161,7 @@ def curve_doubts(rates: RateHistory, forwards: Floats, quotes: Floats, errors: F
         "Forward rates swing far more than the quotes": swings_wildly(forwards, quotes),
         f"The curve misses a quote by over {LARGE_MISS} bp": (errors > LARGE_MISS).any(axis=1),
     }
-    remedy = "That feeds into every statistic here. Look at those dates, and try fewer tenors or another method."
+    remedy = "That feeds into every statistic here. The Curves dock shows any date; try fewer tenors or another method."
     return [
         warning(f"{what} on {count(int(own.sum()), 'date')}, the first being {rates.dates[own][0]}. {remedy}")
         for what, own in doubts.items()

@@ -20,6 +20,7 @@ from ratesdesk.core._words import listing
 from ratesdesk.quant.curves._diagnostics import BENCHMARKS, QUARTER, quarterly, smoothness
 from ratesdesk.quant.models._curve_model import CurveModel
 
+_RAGGED = 5  # last rows, among which the model starts from the fullest
 _ROUGH = 20  # times the benchmarks' smoothness statistic
 
 
@@ -60,10 +61,22 @@ class ForwardHistory:
 
 def market_until(dataset: Dataset, settings: ForwardSettings) -> Market:
     market = market_of(dataset, settings)
-    dates = market.rates.dates
-    if (rows := dates <= np.datetime64(settings.date or dates[-1])).sum() < 2:
-        raise InputError("This model needs a history of curves, and there are under two dates.", setting="date")
-    return replace(market, rates=market.rates.take_rows(rows))
+    rates, notes = market.rates, market.notes
+    rows = int(np.sum(rates.dates <= np.datetime64(settings.date or rates.dates[-1])))
+    if rows < 2:
+        text = f"This model needs a history of curves, and there is {'only one date' if rows else 'no date'}."
+        raise InputError(text, setting="date" if settings.date else None)
+    quoted = ~np.isnan(rates.values[:rows]) & market.used_by(settings, settings.method)
+    for own in np.flatnonzero(np.diff(rates.tenors) < 1e-9).tolist():
+        if (quoted[:, own] & quoted[:, own + 1]).any():
+            text = f"{listing(rates.names[own : own + 2])} share a tenor, and a curve can have only one. Leave one out."
+            raise InputError(text, setting="without", suggestion=(*settings.without, rates.names[own + 1]))
+    lately = quoted[::-1][: min(_RAGGED, rows - 1)].sum(axis=1)
+    if settings.date is None and (ragged := int(np.argmax(lately))):
+        rows -= ragged
+        text = f"The model starts from {rates.dates[rows - 1]}: some quotes are missing on every later date."
+        notes = (warning(text, "date"), *notes)
+    return replace(market, rates=rates.take_rows(slice(rows)), notes=notes)
 
 
 def _benchmarks(rates: RateHistory, used: Array) -> Array:
@@ -103,6 +116,12 @@ def forward_history(market: Market, settings: ForwardSettings, progress: Progres
     reach = int(np.isfinite(forwards[-1]).sum())
     if reach < 2:
         raise InputError(f"The curve must reach six months, and on {rates.dates[fitted][-1]} it does not.")
+    if not fitted[-1]:
+        text = (
+            f"The model starts from {rates.dates[fitted][-1]}, the last date with a curve; the data end "
+            f"on {rates.dates[-1]}."
+        )
+        notes.insert(0, warning(text, "date"))
     if reach < quarters:
         text = (
             f"The last curve, of {rates.dates[fitted][-1]}, ends at {reach * QUARTER:g} years, and so does the model."

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from ratesdesk.analyses._analysis import Section
 from ratesdesk.core._arrays import Array, Floats
@@ -166,10 +167,10 @@ def _volatilities(fitted: Fitted, day: np.datetime64) -> Section:
         last = shown[-1]
         caption = (
             f"{fitted.names[last]} ends at {yearly[-1, last]:.1f}% a year, against a median of "
-            f"{np.nanmedian(yearly[:, last]):.1f}%. Drag the line to see another date's correlations."
+            f"{np.nanmedian(yearly[:, last]):.1f}%. These are relative changes, after any shift."
         )
         traces = tuple(Trace(fitted.names[i], table.name, "date", columns[i].key) for i in shown)
-        label = "Relative volatility (% a year)"
+        label = "% a year"
         charts.append(Chart(f"Volatility {words}", "Date", label, traces, None, "volatility", caption, handle=handle))
     return Section((table,), tuple(charts))
 
@@ -198,13 +199,33 @@ def caplet_volatilities(fit: BGMFit) -> Section:
         column("realised_pct", "History, over quarters (%)", 100 * fit.realised, 2),
     )
     traces = tuple(Trace(own.label[:-4], "caplets", "years", own.key) for own in columns[2:])
-    caption = (
-        "The Black volatility that the model gives each caplet. Its average volatility for each forward should be "
-        "near what that forward did over quarters."
+    # The normal volatility that gives an at-the-money caplet the same price.
+    normal = (
+        (model.forwards + model.shift)
+        * scipy.special.erf(black * np.sqrt(years / 8))
+        * np.sqrt(2 * np.pi / np.maximum(years, QUARTER))
     )
-    lead = min(4, len(years) - 1)
+    shifted, lead = f", shifted {100 * model.shift:g}%" * bool(model.shift), min(4, len(years) - 1)
+    caption = (
+        f"Each caplet's Black volatility{shifted}. The model's average for a forward should be near what that forward "
+        "did over quarters."
+    )
+    name = f"{tenor_name(years[lead])} caplet"
     return Section(
-        (Table("caplets", "Caplet volatilities", columns, main=False),),
-        (Chart("Volatility for pricing", columns[0].label, "Volatility (% a year)", traces, caption=caption),),
-        figures=(Figure(f"{tenor_name(years[lead])} caplet volatility", f"{black[lead]:.1%}"),),
+        (
+            Table(
+                "caplets",
+                "Caplet volatilities",
+                (*columns, column("normal_bp", "Caplet, normal (bp)", 1e4 * normal, 1)),
+                main=False,
+            ),
+        ),
+        (Chart("Volatility for pricing", columns[0].label, f"% a year{shifted}", traces, caption=caption),),
+        finding=(
+            f"The {name}'s volatility is {black[lead]:.1%} (Black{shifted}), or {1e4 * normal[lead]:.0f} bp (normal)."
+        ),
+        figures=(
+            Figure(f"{name}{shifted}", f"{black[lead]:.1%}"),
+            Figure(f"{name}, normal", f"{1e4 * normal[lead]:.0f} bp"),
+        ),
     )

@@ -114,31 +114,38 @@ def _run(job: Job, settings: HJMSettings, progress: Progress) -> Report:
     fit = fits[kind][kept]
     model = replace(fit.model, tenors=history.tenors(len(fit.model.forwards)))
     title = f"HJM with {count(kept, 'factor')} and {kind} volatility"
-    kinds = significance(fits["cubic"][most])
+    kinds = significance(fitters["constant"], fits["constant"][most], fits["cubic"][most], progress)
+    audited = audit(sample, history.rates.values, fits["constant"][most], kinds, progress.part(0.9, 1))
     sections = (
         views.accuracy(fits, kind),
         views.significant_factors(fits["cubic"][most], kinds),
         views.volatility_functions(fit),
         views.comparison(found, better, kind),
-        audit(sample, fits["constant"][most], kinds, progress.part(0.9, 1)),
+        audited,
     )
     one, whole = (np.median(fits[kind][own].adjusted_r2) for own in (1, kept))
+    first = tenor_name(model.factors[0])
     explained = f", and {kept} factors explain {whole:.1%}" if kept > 1 else ""
+    plain = np.median(fits["constant"][kept].adjusted_r2)
+    text = f"The cubic fits far worse than constant volatility: its median R² is {whole:.2f}, against {plain:.2f}."
+    poor = [warning(text, "volatility")] * bool(whole < plain - 0.1)
     return Report(
         title,
         (
-            f"On {span(history.rates)}, one factor explains {max(one, 0):.0%} of the typical forward's 91-day "
+            f"On {span(history.rates)}, the {first} forward alone explains {max(one, 0):.0%} of the "
+            "typical forward's 91-day "
             f"changes{explained}. " + " ".join(filter(None, (own.finding for own in sections))),
         ),
         (
             Figure("Factors", str(kept)),
             Figure("Volatility", kind.capitalize()),
-            Figure("Median R², one factor", f"{one:.3f}"),
+            Figure(f"Median R², {first} alone", f"{one:.3f}"),
             Figure("Median R², this model", f"{whole:.3f}"),
         ),
         tuple(chart for own in sections for chart in own.charts),
-        (views.factor_table(fit, sample), *(table for own in sections for table in own.tables)),
+        (views.factor_table(fit, sample), *audited.tables, *(table for own in sections[:-1] for table in own.tables)),
         (
+            *poor,
             *_notes(sample, fit, history, settings),
             *(note for own in sections for note in own.notes),
             *history.notes,
@@ -166,6 +173,8 @@ def _notes(sample: Sample, fit: HJMFit, history: ForwardHistory, settings: HJMSe
         notes.append(
             warning(f"{text} Scenarios leave the rest out, so they are too narrow. Use more factors.", "factors")
         )
+    if len(fit.rmse) <= len(fit.model.factors):
+        notes.append(warning("The curve is so short that every forward is a factor, so R² is 1 by construction."))
     known = np.isfinite(sample.changes[:, 1])
     if missing := int(np.sum(~known[: np.flatnonzero(known)[-1]])):
         notes.append(info(f"Not used, with no curve 91 days later: {count(missing, 'date')} within the history."))

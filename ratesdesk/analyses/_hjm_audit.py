@@ -16,20 +16,21 @@ _MINOR = 0.05  # of dates, maturities or variance: less than this contradicts no
 _Answer = tuple[bool | None, str]  # whether the claim is contradicted, if the data can say; and the evidence
 
 
-def audit(sample: Sample, fullest: HJMFit, kinds: Array, progress: Progress) -> Section:
+def audit(sample: Sample, quotes: Floats, fullest: HJMFit, kinds: Array, progress: Progress) -> Section:
     forwards = sample.forwards
     zeros = np.cumsum(forwards, axis=1) / np.arange(1, forwards.shape[1] + 1)
-    negative, moves = int(np.sum((forwards < -1e-9).any(axis=1))), shifts(zeros)
+    negative, moves = int(np.sum((quotes < 0).any(axis=1))), shifts(zeros)
     twists = moves["twist"] / sum(moves.values())
+    rest = max(float(1 - found.shares[0]), 0) if (found := principal_components(sample.changes)) else None
     answers: dict[tuple[str, str], _Answer] = {
         ("Rates cannot be negative", "CIR, BDT, Black-Karasinski"): (
             negative > 0,
-            f"Some fitted forward is negative on {count(negative, 'date')}.",
+            f"Some quote is negative on {count(negative, 'date')}." if negative else "No quote is negative.",
         ),
         ("All yields move the same way", "All"): (twists > _MINOR, f"The curve twists on {twists:.0%} of dates."),
         ("Yields and changes are normal", "Vasicek, Ho-Lee, Hull-White"): _normal(sample, zeros, progress),
-        ("Only the first factor matters", "All"): _significant(sample, kinds),
-        ("Other factors add next to nothing", "All"): _shares(sample),
+        ("Only the first factor matters", "All"): _significant(sample, kinds, rest),
+        ("Other factors add next to nothing", "All"): _later_components(rest),
         ("One factor with regimes is enough", "Regime models"): _regimes(sample, fullest, progress),
     }
     verdicts = [
@@ -41,7 +42,8 @@ def audit(sample: Sample, fullest: HJMFit, kinds: Array, progress: Progress) -> 
         text_column("evidence", "Evidence", (text for _, text in answers.values())),
         text_column("models", "Models", (models for _, models in answers)),
     )
-    finding = f"The data contradict {verdicts.count('Contradicted')} of the {len(answers)} claims of one-factor models."
+    finding = f"The data contradict {verdicts.count('Contradicted')} of the {len(answers)} claims of one-factor models"
+    finding += "." if rest is None else f"; the best single factor holds {1 - rest:.0%} of the variance."
     return Section((Table("audit", "One-factor audit", columns),), finding=finding)
 
 
@@ -61,19 +63,21 @@ def _normal(sample: Sample, zeros: Floats, progress: Progress) -> _Answer:
     return bool(changes > 0.25 * len(rejected)), f"{text} of {len(rejected)} maturities."
 
 
-def _significant(sample: Sample, kinds: Array) -> _Answer:
+def _significant(sample: Sample, kinds: Array, rest: float | None) -> _Answer:
     if kinds.shape[1] < 2:
         return None, "Only one factor was fitted."
     kinds = kinds.copy()
     kinds[sample.drivers - 1, np.arange(kinds.shape[1])] = 0  # a factor always explains its own forward
     share = float(np.mean((kinds[:, 1:] > 1).any(axis=1)))
-    return share > 2 * _MINOR, f"A later factor is significant for {share:.0%} of the forwards."
+    text = f"A later factor is significant for {share:.0%} of the forwards"
+    if rest is not None and rest < _MINOR / 10:
+        return False, f"{text}, but is no larger than rounding."
+    return share > 2 * _MINOR, f"{text}."
 
 
-def _shares(sample: Sample) -> _Answer:
-    if (found := principal_components(sample.changes)) is None:
+def _later_components(rest: float | None) -> _Answer:
+    if rest is None:
         return None, "There are too few changes for principal components."
-    rest = float(1 - found.shares[0])
     return rest > _MINOR, f"Components after the first hold {rest:.0%} of the variance."
 
 

@@ -98,8 +98,9 @@ def significant_factors(fit: HJMFit, kinds: Array) -> Section:
         for kind, rows in table.groups("kind").items()
     )
     caption = (
-        f"Of {count(int(np.sum(kinds > 1)), 'significant pair')} of factor and forward, {np.sum(kinds == 2):,} have "
-        "constant volatility. The tests are at 5%, and allow for the overlap by Newey-West."
+        f"Volatility is constant in {np.sum(kinds == 2):,} of {count(int(np.sum(kinds > 1)), 'significant pair')} of "
+        "factor and forward. The tests are at 5%, by Newey-West. Neighbouring cells share their evidence, so chance "
+        "alone can colour a whole stretch."
     )
     chart = Chart("Significant factors", _YEARS, "Factor", traces, caption=caption, y_names=tuple(names.tolist()))
     return Section((table,), (chart,))
@@ -143,12 +144,12 @@ def volatility_functions(fit: HJMFit) -> Section:
     for power in range(4 if model.volatility[..., 1:].any() else 1):
         columns.append(column(f"b{power}", f"b{power}", model.volatility[rows, factors, power], 6))
         columns.append(column(f"b{power}_error", f"b{power} error", np.where(errors > 0, errors, np.nan)[:, power], 6))
-    for end, (key, label) in enumerate((("low_pct", "Flat below (%)"), ("high_pct", "Flat above (%)"))):
+    for end, (key, label) in enumerate((("low_pct", "Lower bound (%)"), ("high_pct", "Upper bound (%)"))):
         columns.append(column(key, label, 100 * model.bounds[rows, factors, end], 3))
     tables.append(Table("coefficients", "Coefficients", tuple(columns), main=False))
-    text = (
-        "Coefficients are for decimals over one quarter, in the factor's forward less the rate that it is flat below."
-    )
+    text = "Coefficients give σ over one quarter, in decimals, as a cubic in the factor's forward less its lower bound."
+    if model.volatility[..., 1:].any():
+        text += " Their errors take the factors as known, and so are too small; those of constant volatility do not."
     return Section(tuple(tables), tuple(charts), (info(text),))
 
 

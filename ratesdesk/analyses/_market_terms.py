@@ -109,9 +109,8 @@ def deal_of(
     today: np.datetime64,
     log_discount: Callable[[Floats], Floats],
     reach: float,
-    on_grid: Callable[[Floats], Floats] | None = None,
 ) -> Deal:
-    """`on_grid` moves the times of the periods to those at which a model has rates."""
+    """`reach` is the length of the curve, in years."""
     whole, notes = _edges(terms, today, reach), []
     known = int(np.sum(whole[:-1] <= today))
     first = max(known - terms.first_caplet, 0)
@@ -134,8 +133,7 @@ def deal_of(
             warning("The known rate was not used, as no period that is counted has been fixed.", "first_caplet")
         )
     years = curve_years(today, edges)
-    years = on_grid(years) if on_grid else years
-    expiries = years[:-1] if on_grid else np.maximum((edges[:-1] - today).astype(int), 0) / 365
+    expiries = np.maximum((edges[:-1] - today).astype(int), 0) / 365
     level_rate = 100 * float(-log_discount(years[-1:])[0] / years[-1])
     typed = {name: getattr(terms, name) for name in ("strike", "floor_strike", "fixing")}
     if terms.floor_strike is not None and terms.contract != "collar":

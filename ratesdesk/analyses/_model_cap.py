@@ -23,24 +23,11 @@ from ratesdesk.quant.models._curve_model import CurveModel
 from ratesdesk.quant.simulation._engine import Sampling
 from ratesdesk.quant.simulation._martingale import LIMIT
 
-_OFF_GRID = 10 / 365  # how far a rolled date may be from the model's own
-
 
 @dataclass(frozen=True)
 class ModelCapSettings(MarketTerms):
     paths: int = setting(20_000, "Paths", "They are antithetic, so the number is even.", bounds=(100, 1_000_000))
     seed: int = setting(1, "Seed", "The same seed gives the same price.", bounds=(0, 10**12), advanced=True)
-
-
-def _on_grid(years: Floats) -> Floats:
-    grid = np.round(years / QUARTER) * QUARTER
-    if np.abs(grid - years).max() > _OFF_GRID or (np.diff(grid) <= 0).any():
-        raise InputError(
-            "The model has rates only at whole quarters from its last date, so every period must start and end within "
-            "ten days of one. For other dates, price with a typed volatility: the implied one of a contract that fits.",
-            setting="effective_date",
-        )
-    return grid
 
 
 def _normal_volatilities(deal: Deal, leg: Leg, value: Floats, opposite: Floats) -> Leg:
@@ -62,8 +49,9 @@ def _run(job: Job, settings: ModelCapSettings, progress: Progress) -> Report:
     if settings.index == "1M":
         raise InputError("The model moves once a quarter, so it has no 1M rate.", setting="index", suggestion="3M")
     logs, today = np.log(np.append(1, model._discounts())), calibration.history.dates[-1]
+    logs = np.append(logs, 2 * logs[-1] - logs[-2])  # a rolled date can be just past the end
     grid = np.arange(len(logs)) * QUARTER
-    deal = deal_of(settings, today, lambda years: np.interp(years, grid, logs), grid[-1], _on_grid)
+    deal = deal_of(settings, today, lambda years: np.interp(years, grid, logs), grid[-2])
     strip, sampling = deal.strip, Sampling(settings.paths, settings.seed, antithetic=True)
     both = [*deal.legs, *(leg._replace(floor=not leg.floor, sign=0) for leg in deal.legs)]
     neutral = simulate_caplets(replace(model, risk_neutral=True), strip, both, sampling, progress.part(0, 0.5))
@@ -117,7 +105,7 @@ def _run(job: Job, settings: ModelCapSettings, progress: Progress) -> Report:
         (
             *notes,
             info("The volatilities come from history. A dealer's would also hold a margin for risk."),
-            info("Each period is valued at the model's nearest quarters, and accrues over its own dates."),
+            info("Each period has its own dates' forward rate, and the moves of the model's nearest quarters."),
             *section.notes,
             *calibration.doubts,
         ),

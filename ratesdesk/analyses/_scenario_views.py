@@ -138,6 +138,7 @@ def distribution(outcome: Outcome, date: int) -> Section:
             caption = "The bands are each tenor's own. No one path need follow their edges."
             charts.append(Chart(f"All tenors in {after}", "Tenor (years)", "Rate (%)", traces, None, "curve", caption))
     low, high = np.percentile(values[np.isfinite(values)], [0.5, 99.5])
+    high = min(high, max(50, 3 * float(np.median(values))))
     if high - low > 1e-9:
         counts, edges = np.histogram(values, _BINS, (low, high))
         bars = (
@@ -145,7 +146,10 @@ def distribution(outcome: Outcome, date: int) -> Section:
             column("share_pct", "Paths (%)", 100 * counts / len(values), 2),
         )
         tables.append(Table("histogram", "Histogram", bars, main=False))
-        caption = f"It is below zero on {np.mean(values < 0):.1%} of paths. The outer 1% of paths are not drawn."
+        caption = (
+            f"Its mean is {values[np.isfinite(values)].mean():.2f}%, and it is below zero on {np.mean(values < 0):.1%} "
+            f"of paths. The outer {1 - counts.sum() / len(values):.0%} are not drawn."
+        )
         trace = Trace("Share of paths", "histogram", "rate_pct", "share_pct", "bars")
         charts.append(Chart(f"{name} in {in_years(years[date])}", "Rate (%)", "Paths (%)", (trace,), caption=caption))
     return Section(tuple(tables), tuple(charts))

@@ -1,6 +1,7 @@
 """Scenarios from a saved calibration."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from ratesdesk.core._arrays import Array, Floats, percent
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
-from ratesdesk.core._report import Figure, Note, Report, info, warning
+from ratesdesk.core._report import Chart, Figure, Note, Report, info, warning
 from ratesdesk.core._words import count, listing
 from ratesdesk.quant import BGM, HJM
 from ratesdesk.quant.models._curve_model import CurveModel
@@ -58,8 +59,9 @@ def _run(job: Job, settings: ScenarioSettings, progress: Progress) -> Report:
     low, _, median, _, high = percent(quantiles[:, lead, -1])
     name, after = model.names[lead], in_years(settings.horizon)
     seen, error = calibration.history.take_series([lead]).dates[-1], np.nanmax(errors[:, lead, -1]) * 1e4
+    kind = f"{calibration.model.upper()} scenarios" if isinstance(model, CurveModel) else "Scenarios"
     return Report(
-        f"{'Risk-neutral scenarios' if test else 'Scenarios'} over {after}",
+        f"{'Risk-neutral ' * bool(test)}{kind} over {after}",
         (
             f"In {after}, {name} has a median of {median:.2f}%, against {model.start[lead]:.2%} on "
             f"{seen}. Nine in ten of the {count(settings.paths, 'simulated path')} end between "
@@ -73,7 +75,7 @@ def _run(job: Job, settings: ScenarioSettings, progress: Progress) -> Report:
             Figure("Median", f"{median:.2f}%"),
             Figure("95% quantile", f"{high:.2f}%"),
         ),
-        tuple(chart for own in sections for chart in own.charts),
+        tuple(_readable(chart, quantiles) for own in sections for chart in own.charts),
         (horizon_table(outcome), *(table for own in sections for table in own.tables)),
         (
             *(note for own in sections for note in own.notes),
@@ -83,6 +85,14 @@ def _run(job: Job, settings: ScenarioSettings, progress: Progress) -> Report:
             *calibration.doubts,
         ),
     )
+
+
+def _readable(chart: Chart, quantiles: Floats) -> Chart:
+    """Runaway paths would flatten all else."""
+    if chart.y_label != "Rate (%)" or quantiles.max() <= _WILD:
+        return chart
+    limits = min(100 * quantiles.min(), 0) - 1, 100 * max(_WILD / 2, 1.5 * quantiles[2].max())
+    return replace(chart, y_limits=limits, caption=f"{chart.caption} The axis stops at {limits[1]:.0f}%.".strip())
 
 
 def _reported_steps(steps: int, per_year: int, values_a_step: int) -> Array:

@@ -151,6 +151,7 @@ class Chart:
     log_y: bool = False
     heights: tuple[float, ...] = ()
     handle: Handle | None = None
+    y_limits: tuple[float, ...] = ()  # low and high, where some values are too far out to draw
     y_names: tuple[str, ...] = ()  # for the values 1, 2, … on the vertical axis
 
 

@@ -74,7 +74,7 @@ def test_refusals(refusal, words, message):
 
 def test_bgm_s_verdict_follows_the_data(cli, csv):
     sound, jumpy = (cli("bgm", csv(as_csv(deposits(jump=own))), "--components=2") for own in (0, 40))
-    assert sound["findings"][0] == "The fit is sound enough to price with."
+    assert sound["findings"][0].startswith("The fit is sound enough to price with.")
     assert not sound["warnings"]
     assert "not sound enough to price with" in jumpy["warnings"]
     jumps = [next(row for row in own["tables"]["verdict"] if row["check"] == "Jumps") for own in (sound, jumpy)]
@@ -98,6 +98,16 @@ def test_bgm_names_a_negative_quote_and_shifts_for_a_fitted_forward(cli, refusal
     assert "(--shift)" in message
     assert "shifted by 2%" in cli("bgm", path, "--shift=2", *QUICK)["said"]
     assert "forwards were shifted by 1.5%" in cli("bgm", *SHORT, *QUICK)["warnings"]
+
+
+def test_a_ragged_end_and_twin_tenors_are_named(cli, refusal, csv):
+    rows = deposits()
+    rows[-1][2:] = None, None
+    result = cli("bgm", csv(as_csv(rows)), *QUICK)
+    assert f"starts from {rows[-2][0]}" in result["warnings"]
+    assert len(result["tables"]["weights"]) == 3
+    rows[0][1:3] = "Bid 6M", "Offer 6M"
+    assert "share a tenor" in refusal("hjm", csv(as_csv(rows)))
 
 
 def test_a_new_tenor_does_not_cost_bgm_its_history(cli, csv):

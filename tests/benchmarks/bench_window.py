@@ -55,7 +55,7 @@ def main():
         window = MainWindow()
         window.show()
         watch(window, lambda: window.open_path(jgb))
-        curves, calibration, scenarios, _ = window.analyses
+        curves, calibration, scenarios, caps = window.analyses
         window.go_to(curves)
         watch(window, curves.run)
         steps = [watch(window, lambda row=row: curves.slider.setValue(row))[0] for row in range(0, 13_208, 44)]
@@ -93,4 +93,13 @@ def main():
                 written.unlink()
             stop = max(cancel(window, start, share * seconds) for share in (0.1, 0.3, 0.5, 0.7))
             print(f"  {name}: {seconds:.1f} s, longest pause {pause * 1e3:.0f} ms, Cancel {stop * 1e3:.0f} ms")
+        watch(window, lambda: window.open_path(shared_file("us_fred_dprime_daily.csv")))
+        watch(window, run(caps, "cap"))
+
+        def type_strike(text):
+            caps.form.editors["strike"].setText(text)
+            caps.form.typed.emit("strike")
+
+        keys = [watch(window, partial(type_strike, f"{own:.2f}"))[0] for own in np.linspace(4, 7, 40)]
+        print(f"  A cap on US prime follows its strike in {np.median(keys) * 1e3:.0f} ms, with all six charts drawn")
         window.workspace.workers.shut_down()

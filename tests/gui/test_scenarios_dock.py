@@ -11,7 +11,7 @@ def test_hjm_to_tested_scenarios_to_a_file_of_paths(desk, tmp_path):
     panel = desk.panels["scenarios"]
     assert not panel.path_buttons[1].isEnabled()
     desk.click(desk.view.next_button)
-    assert (desk.title, panel.form.editors["time_step"].isEnabled()) == ("Scenarios over 5 years", False)
+    assert (desk.title, panel.form.editors["time_step"].isEnabled()) == ("HJM scenarios over 5 years", False)
 
     desk.pick(panel.form.editors["measure"], "Risk-neutral")
     desk.type(panel.form, "paths", "200")
@@ -22,6 +22,10 @@ def test_hjm_to_tested_scenarios_to_a_file_of_paths(desk, tmp_path):
     desk.will_choose(tmp_path / "paths")
     desk.press(panel, "Paths to CSV…")
     assert len((tmp_path / "paths.csv").read_text().splitlines()) == 1 + 200 * 21
+
+    assert desk.workspace.project.forms["scenarios"]["time_step"] == "monthly"
+    desk.click(desk.view.next_button)
+    assert desk.title == "Cap under HJM on 2018-12-31"
 
     # A model with no risk-neutral form takes its own measure, and gets the user's time step back.
     other = desk.go("calibration")

@@ -86,10 +86,12 @@ def test_bgm_recovers_known_volatilities_through_autocorrelated_moves():
         fit_bgm(forwards - 0.02, 1 / 252, [0.25, 1, 2])
 
 
-def test_an_integrated_forecast_is_held_for_pricing():
+def test_an_integrated_forecast_goes_to_the_sample_s_variance_for_pricing():
     rng = np.random.default_rng(8)
     moves = 0.002 * np.exp(np.linspace(0, 2, 1_500)) * rng.standard_normal(1_500)
     fit = fit_bgm(0.03 * np.exp(np.cumsum(moves))[:, None] * [1, 1.1], 1 / 252, [0.25, 0.5], 1)
     assert fit.garch.components[0].integrated
     assert fit.held == (True,)
-    assert fit.model.variances[-1] == approx(fit.model.variances[0], rel=0.01)
+    volatilities = np.sqrt(4 * fit.model.variances[:, 0]) * fit.model.loadings[0, 0]
+    assert volatilities[0] > 1.5 * volatilities[-1]
+    assert volatilities[40] == approx(moves.std() * np.sqrt(252), rel=0.05)

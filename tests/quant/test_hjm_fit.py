@@ -7,6 +7,7 @@ from pytest import approx
 from ratesdesk import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.quant import fit_hjm
+from ratesdesk.quant._newey_west import sandwich
 from ratesdesk.quant.models._hjm import floored_cubic
 from ratesdesk.quant.models._hjm_evidence import KINDS, evidence, favours_cubic, significance
 from ratesdesk.quant.models._hjm_fit import HJMFitter
@@ -54,10 +55,20 @@ def test_known_volatilities_and_premiums_are_recovered(histories, cubic):
 @pytest.mark.parametrize("cubic", [False, True])
 def test_the_true_kind_of_volatility_is_chosen(histories, cubic):
     sample = sample_of(*histories[cubic], FACTORS)
-    found = [evidence(HJMFitter(sample, own, False, Progress()), Progress()) for own in (False, True)]
-    assert favours_cubic(*found) == cubic
-    own = significance(fit_hjm(*histories[cubic], FACTORS))[[0, 10], [0, 1]]
-    assert [KINDS[kind] for kind in own] == ["Cubic with a floor" if cubic else "Constant"] * 2
+    fitters = [HJMFitter(sample, own, False, Progress()) for own in (False, True)]
+    assert favours_cubic(*(evidence(own, Progress()) for own in fitters)) == cubic
+    kinds = significance(fitters[0], *(own.fit(2, Progress(), errors=True) for own in fitters), Progress())
+    assert np.mean(kinds[1:] == KINDS.index("Cubic with a floor" if cubic else "Constant")) > 0.8
+
+
+def test_the_stated_errors_of_loadings_are_their_spread_over_histories():
+    rng, dates = np.random.default_rng(0), np.datetime64("2000-01-07") + 7 * np.arange(1_040)
+    walks = np.cumsum(rng.standard_normal((150, 1_040, 2)), axis=1) / np.sqrt(52)
+    fits = [
+        fit_hjm(dates, 0.1 + own @ [np.full(8, 0.008), 0.0004 * np.arange(8)], [0.5, 2], cubic=False) for own in walks
+    ]
+    spread = np.std([own.model.volatility[1:, :, 0] for own in fits], axis=0)
+    assert np.mean([np.sqrt(own.covariance[1:, :, 0, 0]) for own in fits], axis=0) == approx(spread, rel=0.25)
 
 
 def test_without_the_trend_a_typical_curve_is_expected_to_stay_where_it_is():
@@ -77,7 +88,8 @@ def test_constant_loadings_and_newey_west_errors_equal_statsmodels():
     ours = Regression(shocks, Levels.of(rng.random((3, 800)), 1), cubic=False).fit(changes, 91)
     peer = sm.OLS(changes, sm.add_constant(shocks.T)).fit(cov_type="HAC", cov_kwds={"maxlags": 91})
     assert ours.coefficients[:, 0] == approx(peer.params[1:])
-    assert np.sqrt(ours.covariance[:, 0, 0]) == approx(peer.bse[1:])
+    design = sm.add_constant(shocks.T).T
+    assert sandwich(design @ design.T, design * peer.resid, 91) == approx(peer.cov_params())
     assert ours.squares == approx(peer.ssr)
 
 
@@ -86,11 +98,20 @@ def test_on_overlapping_changes_the_tests_seldom_reject_what_is_true():
     for _ in range(100):
         first, second, noise = (np.convolve(own, np.ones(63), "valid") for own in rng.standard_normal((3, 4_062)))
         levels = Levels.of(500 + np.cumsum(rng.standard_normal((2, 4_000)), axis=1), 0.9)
-        found = Regression(np.array([first, second]), levels, cubic=True).fit(first + 0.3 * noise, 91).p_values
-        own = own_volatility(first, Levels(levels.scaled[:1], levels.bounds[:1]), 91, cubic=True).p_values
-        rejected.append(np.array([found[0, 0], found[0, 2], found[1, 0], own[2]]) < 0.05)
+        found = Regression(np.array([first, second]), levels, cubic=True)
+        own = own_volatility(first, Levels(levels.scaled[:1], levels.bounds[:1]), 91, cubic=True).constancy
+        rejected.append(
+            np.array(
+                [
+                    found.constancy(first * (1 + 2 * levels.scaled[0]) + 0.3 * noise, 91)[0],
+                    *found.constancy(first + 0.3 * noise, 91),
+                    own,
+                ]
+            )
+            < 0.05
+        )
     real, *false = np.mean(rejected, axis=0)
-    assert real > 0.9
+    assert real > 0.7
     assert max(false) < 0.1
 
 

@@ -5,6 +5,9 @@ from scipy import optimize, stats
 
 from ratesdesk import InputError
 from ratesdesk.quant import RenewalModel, fit_renewal
+from ratesdesk.quant.caps._contracts import outstanding, tail
+from ratesdesk.quant.caps._phase_lengths import LengthFit, dispersion_p_value, fit_lengths, hazard
+from ratesdesk.quant.caps._renewal_fit import detect_step, resampled
 
 STEP, UP, DOWN = 0.0025, [0.6, 0.25, 0.15], [0.5, 0.2, 0.2, 0.1]
 
@@ -18,7 +21,11 @@ def path(own, periods, rng):
     """The paper's definition, phase by phase, with lengths and moves drawn by rejection."""
 
     def length(least):
-        return next(w for w in iter(lambda: rng.poisson(own.intensity), None) if w >= least)
+        def draw():
+            spread = rng.gamma(1 / own.dispersion, own.dispersion) if own.dispersion else 1
+            return rng.poisson(own.intensity * spread)
+
+        return next(w for w in iter(draw, None) if w >= least)
 
     level, rising, left, first = round(own.start / STEP), own.rising, length(own.age) - own.age, False
     floor, levels = round(own.floor / STEP), []
@@ -35,7 +42,9 @@ def path(own, periods, rng):
     return levels
 
 
-@pytest.mark.parametrize("own", [model(), model(rising=True, age=7, start=0.0, floor=-0.005)])
+@pytest.mark.parametrize(
+    "own", [model(), model(rising=True, age=7, start=0.0, floor=-0.005), model(dispersion=0.8, age=9)]
+)
 def test_exact_premiums_agree_with_independent_simulation(own):
     rng = np.random.default_rng(2)
     paths = np.array([path(own, 10, rng) for _ in range(8_000)])
@@ -46,6 +55,16 @@ def test_exact_premiums_agree_with_independent_simulation(own):
         costs = np.maximum(paths - strike, 0).mean(axis=1)
         assert forecast.cap_premium(strike) == approx(costs.mean(), abs=3.5 * stats.sem(costs))
     assert forecast.quantile(0.9) == approx(np.quantile(paths, 0.9, axis=0), abs=1.01 * STEP)
+    moves, ours = np.diff(paths, prepend=own.start), own.paths(10, 100_000, seed=1)
+    assert forecast.moves.probabilities.sum(axis=1) == approx(1)
+    for costs, exact in (
+        (np.maximum(moves - STEP, 0), forecast.moves.cap_premium(STEP)),
+        (np.maximum(-moves, 0), forecast.moves.cap_premium(0) - forecast.moves.mean().mean()),
+        (np.maximum(ours.T - 0.004, 0), forecast.cap_premium(0.004)),
+    ):
+        assert exact == approx(costs.mean(), abs=3.5 * stats.sem(costs.mean(axis=1)))
+    assert ours.min() == approx(own.floor)
+    assert np.cumsum(forecast.moves.mean()) == approx(forecast.mean() - own.start)
 
 
 def test_one_period_by_hand():
@@ -93,3 +112,62 @@ def test_levels_are_snapped_so_that_small_moves_add_up():
 def test_refusals(levels, message):
     with pytest.raises(InputError, match=message):
         fit_renewal(np.array(levels) * STEP, STEP)
+
+
+def test_the_negative_binomial_s_hazard_is_scipy_s_and_holds_far_out():
+    ages, law = np.arange(1, 200), stats.nbinom(2.5, 2.5 / (2.5 + 8))
+    assert hazard(ages, 8, 0.4) == approx(law.pmf(ages) / law.sf(ages - 1))
+    assert hazard(np.array([50_000]), 8, 0.4) == approx(2.5 / (2.5 + 8), rel=1e-3)
+
+
+def test_dispersed_lengths_are_recovered_and_preferred_only_where_true():
+    rates = path(model(dispersion=0.6, start=20.0), 20_000, np.random.default_rng(4))
+    found = fit_renewal(rates, STEP, estimator="likelihood", negative_binomial=True).model
+    assert (found.intensity, found.dispersion) == approx((5, 0.6), rel=0.07)
+
+    def rejections(lengths):
+        fits = ([fit_lengths(own, censored=False, dispersed=law) for law in (False, True)] for own in lengths)
+        return np.mean([dispersion_p_value(*own) < 0.05 for own in fits])
+
+    rng = np.random.default_rng(5)
+    assert rejections(rng.poisson(12, (200, 22))) < 0.07
+    assert rejections(rng.negative_binomial(2, 2 / 14, (200, 22))) > 0.9
+
+
+@pytest.mark.parametrize("estimator", ["paper", "likelihood"])
+def test_the_bootstrap_s_spread_is_that_of_premiums_over_histories(estimator):
+    true, rng = model(intensity=9.0, start=0.5, rising=True), np.random.default_rng(6)
+
+    def premium(own):
+        return (
+            model(intensity=own.intensity, up=own.up, down=own.down, start=0.5, rising=True)
+            .forecast(12)
+            .cap_premium(0.505)
+        )
+
+    fits = [fit_renewal(own, STEP, estimator=estimator) for own in true.paths(150, 150, seed=1).T]
+    again = (
+        [premium(resampled(own, LengthFit(own.model.intensity, 0, 0), rng)) for _ in range(40)] for own in fits[:20]
+    )
+    assert np.mean([np.std(own) for own in again]) == approx(np.std([premium(own.model) for own in fits]), rel=0.2)
+
+
+@pytest.mark.parametrize(
+    ("moves", "step"),
+    [
+        ([0.25, -0.5, 0.15, 0.25, -0.4], 0.25),
+        ([0.5, -1, 1.5], 0.5),
+        ([0.1, -0.3, 0.2], 0.1),
+        ([0.125, 0.375, -0.25], 0.125),
+    ],
+)
+def test_the_step_is_detected(moves, step):
+    assert detect_step(np.cumsum([3.07, *moves]) / 100) == approx(step / 100)
+    assert detect_step(np.random.default_rng(1).random(50)) is None
+
+
+def test_an_annuity_has_level_payments_and_ties_do_not_swell_the_tail():
+    left = np.append(outstanding("annuity", 8, 0.02), 0)
+    assert left[:-1] * 1.02 - left[1:] == approx(0.02 / (1 - 1.02**-8))
+    assert outstanding("linear", 4, 0.02) == approx([1, 0.75, 0.5, 0.25])
+    assert tail(np.array([0.0] * 98 + [10, 30]), 0.95) == (0, 8)

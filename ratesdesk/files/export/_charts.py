@@ -62,7 +62,9 @@ def native_chart(workbook: Any, report: Report, chart: Chart, parts: dict[str, l
         x_axis["major_unit"] = max((last - first) // 6, 1)
     native.set_x_axis(x_axis)
     grid = {"visible": True, "line": {"color": "#E8EBF0"}}
-    scale = {"log_base": 10} if chart.log_y else {}
+    scale: dict[str, float] = (
+        {"log_base": 10} if chart.log_y else dict(zip(("min", "max"), chart.y_limits, strict=False))
+    )
     native.set_y_axis(axis(chart.y_label) | {"num_format": "General", "major_gridlines": grid} | scale)
     native.set_title({"name": _literal(chart.title), "name_font": {"size": 12, "color": INK}})
     hidden = [index for index, repeat in enumerate(repeats) if repeat]

@@ -151,7 +151,7 @@ class AnalysisPanel(Panel):
         if self.analysis.takes_table:
             self._others = [own for own in datasets if own.records is not None]
             self.second_picked = new.name if new in self._others and new else self.second_picked
-            others = sorted(reversed(self._others), key=lambda own: own.name != self.second_picked)
+            others = [own for own in self._others if own.name == self.second_picked] or self._others[-1:]
         else:
             self._others = self.inputs
             others = sorted(

@@ -16,6 +16,7 @@ _FIRST = (
     "ranking",
     "scenarios",
     "caps",
+    "market-caps",
     "results",
     "projects",
 )

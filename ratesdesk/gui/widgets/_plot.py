@@ -46,13 +46,23 @@ def has_dates(report: Report, chart: Chart) -> bool:
     return bool(chart.heights) or any(report.table(trace.table)[trace.x].kind == "date" for trace in chart.traces)
 
 
+def _brief(amount: float) -> str:
+    """250k or 1.5m, where pyqtgraph would write 1.5e+06."""
+    size, letter = next(own for own in ((1e9, "bn"), (1e6, "m"), (1e3, "k"), (0, "")) if abs(amount) >= own[0])
+    return f"{amount / (size or 1):g}{letter}"
+
+
 class _ValueAxis(pg.AxisItem):
     """Can label logarithms. pyqtgraph's own log mode draws nine grid lines a decade, which hide the data."""
 
     powers = False
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return [f"{10**value:.2g}" for value in values] if self.powers else super().tickStrings(values, scale, spacing)
+        if self.powers:
+            return [f"{10**value:.2g}" for value in values]
+        if spacing >= 1 and max(map(abs, values), default=0) >= 10_000:
+            return [_brief(value) for value in values]
+        return super().tickStrings(values, scale, spacing)
 
 
 class Plot(pg.PlotWidget):
@@ -60,7 +70,7 @@ class Plot(pg.PlotWidget):
     dragged = Signal(object)  # the date at which the chart's handle was let go
 
     def __init__(self, *, dates: bool) -> None:
-        axes = {"left": _ValueAxis("left")} | ({"bottom": pg.DateAxisItem(utcOffset=0)} if dates else {})
+        axes = {"left": _ValueAxis("left"), "bottom": pg.DateAxisItem(utcOffset=0) if dates else _ValueAxis("bottom")}
         super().__init__(axisItems=axes, enableMenu=False)
         self.dates = dates
         self.handle: Any = None
@@ -109,6 +119,8 @@ class Plot(pg.PlotWidget):
         self._marker.hide()
         self.plotItem.addItem(self._marker, ignoreBounds=True)
         self.plotItem.enableAutoRange()
+        if chart.y_limits:
+            self.setYRange(*chart.y_limits)
 
     def _draw_handle(self, date: datetime.date) -> Any:
         def let_go(line: Any) -> None:
@@ -130,7 +142,7 @@ class Plot(pg.PlotWidget):
             )
         item: Any
         if trace.style == "band":
-            ink.setAlpha(52)
+            ink.setAlpha(52 if QColor(colour("surface")).lightness() > 128 else 80)
             edges = pg.PlotCurveItem(x, y), pg.PlotCurveItem(x, _numbers(table[trace.upper or trace.y])[trace.span])
             item = pg.FillBetweenItem(*edges, brush=ink)
         elif self._chart.y_names:  # a grid of cells

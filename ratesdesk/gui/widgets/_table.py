@@ -20,7 +20,8 @@ _DISPLAY, _ALIGNMENT, _TOOLTIP, _BACKGROUND = (
 _FOREGROUND = int(_Role.ForegroundRole)
 _RIGHT, _LEFT = (int(side | _Align.AlignVCenter) for side in (_Align.AlignRight, _Align.AlignLeft))
 _HIGHLIGHT = QColor(47, 111, 222, 50)
-_ROW_HEIGHT, _WIDEST, _MOST_COPIED = 24, 420, 500_000
+_ROW_HEIGHT, _WIDEST, _MOST_COPIED = 24, 360, 500_000
+_WRAPPED_ROWS = 20
 
 
 def _two_lines(header: str) -> str:
@@ -110,16 +111,21 @@ class TableView(QTableView):
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.source.set_table(table)
         # From a few rows: asking Qt to measure every visible cell is slow.
-        metrics, rows = self.fontMetrics(), np.linspace(0, len(table) - 1, min(len(table), 12)).astype(int)
+        metrics, rows = self.fontMetrics(), np.linspace(0, len(table) - 1, min(len(table), _WRAPPED_ROWS)).astype(int)
         for index, column in enumerate(table.columns):
             cells = max((metrics.horizontalAdvance(column.text(row)) for row in rows), default=0)
             header = max(map(metrics.horizontalAdvance, _two_lines(column.label).split("\n")))
             self.setColumnWidth(index, min(max(cells, int(1.16 * header)) + 20, widest))  # headers are bold
+        # A short table shows all of its sentences.
+        self.setWordWrap(len(table) <= _WRAPPED_ROWS and widest == _WIDEST)
+        for row in range(min(len(table), _WRAPPED_ROWS)):
+            texts = (own.text(row) for own in table.columns if own.kind == "text" and self.wordWrap())
+            lines = 1 + max(map(metrics.horizontalAdvance, texts), default=0) // (widest - 50)
+            self.setRowHeight(row, _ROW_HEIGHT + (lines - 1) * metrics.lineSpacing())
 
     def height_for(self, rows: int) -> int:
-        return (
-            min(max(len(self.source.table), 2), rows) * _ROW_HEIGHT + self.horizontalHeader().sizeHint().height() + 15
-        )
+        heights = (self.rowHeight(row) or _ROW_HEIGHT for row in range(min(max(len(self.source.table), 2), rows)))
+        return sum(heights) + self.horizontalHeader().sizeHint().height() + 15
 
     def copy(self) -> None:
         """The selected block, or the whole table; with headers where whole columns are copied."""

@@ -1,4 +1,4 @@
-"""Caplets under a model of the whole curve. Their periods must lie on its grid of quarters."""
+"""Caplets under a model of the whole curve. Each keeps its own dates' forward, and moves as the nearest quarters do."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ratesdesk.core._arrays import Floats
+from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.quant.caps._strip import Leg, Strip
 from ratesdesk.quant.curves._diagnostics import QUARTER
@@ -13,9 +14,24 @@ from ratesdesk.quant.models._bgm import BGM
 from ratesdesk.quant.models._curve_model import CurveModel
 from ratesdesk.quant.simulation._engine import Sampling, in_threads
 
+_OFF_GRID = 10 / 365  # how far a rolled date may be from the model's own
+
 
 def _quarters(strip: Strip) -> list[tuple[int, int]]:
-    return [(round(start / QUARTER), round(end / QUARTER)) for start, end in zip(strip.starts, strip.ends, strict=True)]
+    years = np.array([strip.starts, strip.ends])
+    quarters = np.round(years / QUARTER).astype(int)
+    if np.abs(quarters * QUARTER - years).max() > _OFF_GRID or (quarters[0] == quarters[1]).any():
+        raise InputError(
+            "The model has rates only at whole quarters from its last date, so every period must start and end within "
+            "ten days of one. For other dates, price with a typed volatility: the implied one of a contract that fits.",
+            setting="effective_date",
+        )
+    return [(first, last) for first, last in quarters.T.tolist()]
+
+
+def _scales(strip: Strip) -> Floats:
+    """How far each caplet's rate moves with the growth of 1 over its nearest quarters."""
+    return (strip.ends - strip.starts) / (np.diff(_quarters(strip)).ravel() * QUARTER) / strip.accruals
 
 
 def bgm_volatilities(model: BGM, strip: Strip) -> tuple[Floats, Floats]:
@@ -31,8 +47,8 @@ def bgm_volatilities(model: BGM, strip: Strip) -> tuple[Floats, Floats]:
             for step in range(first)
         )
         volatilities[number] = np.sqrt(variance / strip.expiries[number]) if first else 0
-        shifts[number] = displaced / strip.accruals[number]
-    return volatilities, shifts
+        shifts[number] = growths.prod() - 1 + displaced
+    return volatilities, _scales(strip) * shifts - strip.forwards
 
 
 class Simulated(NamedTuple):
@@ -47,7 +63,7 @@ def simulate_caplets(
     """Risk-neutral payments are discounted along each path, and real-world ones on today's curve."""
     periods, known, amounts = _quarters(strip), strip.forwards, strip.notionals * strip.accruals
     fixings, signs = np.array([first for first, _ in periods if first]), np.array([leg.sign for leg in legs])
-    discounts = strip.discounts
+    discounts, scales, today = strip.discounts, _scales(strip), np.append(1, model._discounts())
 
     def block(paths: slice) -> tuple[Floats, Floats]:
         size = paths.stop - paths.start
@@ -60,10 +76,8 @@ def simulate_caplets(
             if first:
                 forwards, along = next(curves)
                 growth = np.exp(model._integrals(forwards, np.array([last - first]))[0])
-                rate, discount = (
-                    (growth - 1) / strip.accruals[number],
-                    along / growth if model.risk_neutral else discount,
-                )
+                rate = rate + scales[number] * (growth - today[first] / today[last])
+                discount = discount * along / growth / today[last] if model.risk_neutral else discount
             for own, leg in zip(values, legs, strict=True):
                 own[number] = amounts[number] * discount * np.maximum((rate - leg.strike) * (-1 if leg.floor else 1), 0)
         net = sampling.independent(np.tensordot(signs, values, 1))

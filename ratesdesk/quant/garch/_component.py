@@ -9,7 +9,7 @@ from ratesdesk.core._arrays import Floats
 from ratesdesk.core._progress import Progress
 
 INTEGRATED = 0.999  # α + β
-_MOST_RISE = 2.0  # of a variance forecast, over the sample's variance
+_FAR = 2.0  # a long-run variance's ratio to the sample's variance
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,13 +52,16 @@ class Component:
             path.append(self.omega + (a1 + b1) * path[-1] + (a2 + b2) * path[-2])
         return np.array(path[:steps])
 
-    @property
-    def ceiling(self) -> float:
-        """For pricing, a forecast with no long run, or one far above the sample's variance, is held under this."""
-        seen = float(np.nanvar(self.residuals))
-        if not self.integrated and self.omega / (1 - self.persistence) < _MOST_RISE * seen:
-            return np.inf
-        return max(float(self.forecast(2).max()), seen)
+    def for_pricing(self, steps: int, step: float) -> tuple[Floats, bool]:
+        """The variance forecast, and whether it had to be replaced.
+
+        One that takes years to settle, or settles far from the sample's variance, would price decades at today's
+        volatility or at an absurd one. In its place the variance goes to the sample's, at least half way each year.
+        """
+        seen, slowest = float(np.nanvar(self.residuals)), min(0.5**step, INTEGRATED)
+        if self.persistence < slowest and 1 / _FAR < self.omega / (1 - self.persistence) / seen < _FAR:
+            return self.forecast(steps), False
+        return seen + (self.forecast(1) - seen) * min(self.persistence, slowest) ** np.arange(steps), True
 
 
 class Candidates(NamedTuple):

@@ -42,7 +42,7 @@ class BGM(CurveModel):
         if (most := np.sqrt((self.variances @ self.loadings.T**2).max() / QUARTER)) > _MOST_VOLATILITY:
             raise InputError(
                 f"A forward's volatility comes to {most:.0%} a year, which no price can rest on. That happens when "
-                "rates come close to zero: add a larger shift.",
+                "rates come close to zero, which a larger shift cures, or when the data have a spike.",
                 setting="shift",
                 suggestion=round(100 * self.shift) + 2.0,
             )

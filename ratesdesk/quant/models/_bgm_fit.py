@@ -25,7 +25,9 @@ class BGMFit:
     garch: OrthogonalGarch  # of the forwards that end at the model's tenors
     typical: Floats  # each forward's volatility a year in the model, at the sample's mean variances
     realised: Floats  # the same, from its changes over quarters; NaN where the history has under four
-    held: tuple[bool, ...]  # for each component, whether its variance forecast was held down
+    held: tuple[
+        bool, ...
+    ]  # for each component, whether its variance forecast was replaced by one that goes to the sample's
 
 
 def relative_changes(
@@ -75,11 +77,11 @@ def calibrate(
     loadings, per_quarter = loadings_on(garch.scores, returns), round(QUARTER / step)
     variances, held = [], []
     for own in garch.components:
-        path = own.forecast(_FORECAST_QUARTERS * per_quarter)
+        path, replaced = own.for_pricing(_FORECAST_QUARTERS * per_quarter, step)
         # A shock goes on through the AR terms, so its lasting effect is 1/(1 − Σφ) of it.
-        lasting = np.minimum(path, own.ceiling) / (1 - own.ar.sum()) ** 2
+        lasting = path / (1 - own.ar.sum()) ** 2
         variances.append(lasting.reshape(-1, per_quarter).sum(axis=1))
-        held.append(bool(path.max() > own.ceiling))
+        held.append(replaced)
     model = BGM(forwards=forwards[-1], tenors=tenors, loadings=loadings, variances=np.array(variances).T, shift=shift)
     usual = [np.nanvar(own.residuals) / (1 - own.ar.sum()) ** 2 / step for own in garch.components]
     logs, realised = np.log(forwards + shift), np.full(forwards.shape[1], np.nan)

@@ -24,8 +24,8 @@ class CurveModel(ABC):
     """`forwards` are today's rates over each quarter, the first being the spot rate.
 
     The series simulated are the continuous zero rates at `tenors`; or, with `rates="forward"`, the continuous forward
-    rates over the quarters that end there. The curve keeps its length: the quarter that joins it moves as the last one
-    does, but without drift. No bond of today's reaches it, so no arbitrage binds it.
+    rates over the quarters that end there. The curve keeps its length: the quarter that joins it starts from the last
+    one, and moves without drift. No bond of today's reaches it, so no arbitrage binds it.
     """
 
     forwards: Floats

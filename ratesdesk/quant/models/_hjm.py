@@ -46,6 +46,15 @@ class HJM(CurveModel):
     def _drivers(self) -> Array:
         return whole_quarters(self.factors, "Factors") - 1
 
+    @property
+    def _anchor(self) -> int:
+        """The row whose volatility the joining quarter has: the calmest of the far half.
+
+        In time the whole curve descends from that quarter, and the last forward's moves are mostly noise in the fit.
+        """
+        far = len(self.volatility) // 2
+        return far + int(np.argmin(np.sum(self.loadings(self.bounds.mean(axis=2))[far:] ** 2, axis=1)))
+
     def loadings(self, levels: ArrayLike | None = None) -> Floats:
         """σ (forwards − 1, factors) over a quarter, where the factors' forwards are at `levels`, or at today's."""
         low, high = np.moveaxis(self.bounds, -1, 0)
@@ -57,6 +66,7 @@ class HJM(CurveModel):
 
         sign = np.where(self.volatility[..., :1] < 0, -1.0, 1.0)
         table = np.concatenate([sign * self.volatility, self.bounds, sign], axis=-1)
+        table = np.concatenate([table, table[None, self._anchor]])
         forwards, drivers = self._today(paths), self._drivers
         premium = self.premium * (not self.risk_neutral)
         while True:

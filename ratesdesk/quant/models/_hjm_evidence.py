@@ -7,11 +7,11 @@ import numpy as np
 from ratesdesk.core._arrays import Array
 from ratesdesk.core._progress import Progress
 from ratesdesk.quant.curves._diagnostics import HOLDING_DAYS
-from ratesdesk.quant.models._hjm_fit import HJMFit, HJMFitter, orthogonal_factors
+from ratesdesk.quant.models._hjm_fit import HJMFit, HJMFitter, orthogonal_factors, regression_on
 
 HELD_OUT = 0.2  # of each regime's dates
 KINDS = ("Not used", "Not significant", "Constant", "Cubic from zero", "Cubic with a floor")
-_LEVEL, _FEWEST_QUARTERS = 0.05, 8
+_LEVEL, _Z, _FEWEST_QUARTERS = 0.05, 1.96, 8
 
 
 class Evidence(NamedTuple):
@@ -49,8 +49,25 @@ def favours_cubic(constant: Evidence, cubic: Evidence) -> bool:
     return cubic.aic < constant.aic and cubic.held_out > constant.held_out
 
 
-def significance(fit: HJMFit) -> Array:
-    """The position in `KINDS` of each (forward, factor), by tests at 5%."""
-    matters, floor, varies = np.moveaxis(fit.p_values < _LEVEL, 2, 0)
-    varies = varies & fit.model.volatility[..., 1:].any(axis=2)
-    return np.select([np.isnan(fit.p_values[..., 0]), varies & floor, varies, matters | floor], [0, 4, 3, 2], 1)
+def significance(fitter: HJMFitter, constant: HJMFit, cubic: HJMFit, progress: Progress) -> Array:
+    """The position in `KINDS` of each (forward, factor), by tests at 5%.
+
+    The `fitter` has constant volatility. Shocks divided by an estimated cubic would pass its noise on to every loading.
+    """
+    sample, varies = fitter.sample, np.zeros(constant.covariance.shape[:2], dtype=bool)
+    matters, floor = (
+        np.abs(own.model.volatility[..., 0]) > _Z * np.sqrt(np.maximum(own.covariance[..., 0, 0], 1e-20))
+        for own in (constant, cubic)
+    )
+    for row, regime in enumerate(sample.regimes):
+        progress.check()
+        factors, rows = fitter.factors[regime], sample.rows(regime, row + 1)
+        drivers = sample.drivers[:regime].tolist()
+        used = drivers.index(row + 1) if row + 1 in drivers else regime
+        loadings = regression_on(sample, factors.shocks[:used], rows, True).constancy(
+            fitter.changes[rows, row + 1], sample.lags
+        )
+        # σ depends on the level if the factor's own volatility does, or if the forward's share of it does.
+        varies[row, :regime] = matters[row, :regime] & [own.constancy < _LEVEL / 2 for own in factors.own]
+        varies[row, :used] |= loadings < _LEVEL / 2
+    return np.select([~constant.model.volatility.any(axis=2), varies & floor, varies, matters], [0, 4, 3, 2], 1)

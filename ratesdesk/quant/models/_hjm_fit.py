@@ -24,8 +24,7 @@ class HJMFit:
     adjusted_r2: Floats
     rmse: Floats
     observations: Array
-    covariance: Floats  # of each σ's four coefficients, by Newey-West; zero where the forward lacks the factor
-    p_values: Floats  # for each σ: of its being zero, of its floor being zero, and of its being constant
+    covariance: Floats  # of each σ's coefficients, by Newey-West; a cubic's takes the factors as known
     settled: Array  # whether the search converged
     dropped: dict[float, str]  # a factor's maturity: why it was left out
 
@@ -83,7 +82,6 @@ class HJMFitter:
         sample, forwards = self.sample, len(self.sample.regimes)
         volatility, bounds = np.zeros((forwards, count, 4)), np.zeros((forwards, count, 2))
         covariance, accuracy = np.zeros((forwards, count, 4, 4)), np.zeros((4, forwards))
-        p_values = np.full((forwards, count, 3), np.nan)
         shared: tuple[int, Array, Regression] | None = None
         for row, regime in enumerate(sample.regimes):
             progress.update(row / forwards, "Fitting volatilities")
@@ -95,11 +93,10 @@ class HJMFitter:
                 found = self._fitted[k, used]
             else:
                 if shared is None or shared[0] != regime or not np.array_equal(shared[1], rows):
-                    shared = regime, rows, _regression(sample, factors.shocks[:used], rows, self.cubic)
+                    shared = regime, rows, regression_on(sample, factors.shocks[:used], rows, self.cubic)
                 found = self._fitted[k, used] = shared[2].fit(self.changes[rows, k], sample.lags if errors else None)
             own = row, slice(len(found.coefficients))
             volatility[own], bounds[own], covariance[own] = found.coefficients, found.bounds, found.covariance
-            p_values[own] = found.p_values
             variance = found.squares / max(rows.sum() - found.parameters, 1)
             spread = max(sample.changes[rows, k].var(ddof=1), 1e-30)
             accuracy[:, row] = 1 - variance / spread, np.sqrt(variance), rows.sum(), found.settled
@@ -114,7 +111,7 @@ class HJMFitter:
         )
         model = replace(model, premium=self._premium(model))
         r2, rmse, observations, settled = accuracy
-        return HJMFit(model, r2, rmse, observations.astype(int), covariance, p_values, settled > 0, sample.dropped)
+        return HJMFit(model, r2, rmse, observations.astype(int), covariance, settled > 0, sample.dropped)
 
     def _premium(self, model: HJM) -> Floats:
         """The mean shock that gives each factor's forward its mean change.
@@ -129,7 +126,7 @@ class HJMFitter:
             changes = sample.changes[rows, k] if self._trend else forwards[:, k - 1] - forwards[:, k]
             levels = np.nan_to_num(forwards[:, model._drivers].T)
             sigma = _sigma(model.volatility[k - 1], model.bounds[k - 1], levels)
-            premium[j] = np.mean((changes - drift[rows, k] - premium @ sigma) / sigma[j])
+            premium[j] = np.mean(changes - drift[rows, k] - premium @ sigma) / sigma[j].mean()
         return premium
 
 
@@ -140,13 +137,12 @@ def _of_factor(factors: Factors, j: int) -> Loadings:
         coefficients=np.vstack([earlier.coefficients, own.coefficients]),
         bounds=np.vstack([earlier.bounds, own.bounds]),
         covariance=np.concatenate([earlier.covariance, own.covariance[None]]),
-        p_values=np.vstack([earlier.p_values, own.p_values]),
         squares=0.0,
         settled=earlier.settled and own.settled,
     )
 
 
-def _regression(sample: Sample, shocks: Floats, rows: Array, cubic: bool) -> Regression:
+def regression_on(sample: Sample, shocks: Floats, rows: Array, cubic: bool) -> Regression:
     levels = Levels.of(sample.forwards[:, sample.drivers[: len(shocks)]][rows].T, sample.flat_from)
     return Regression(shocks[:, rows], levels, cubic=cubic and rows.sum() > 12 * len(shocks))
 
@@ -165,7 +161,7 @@ def orthogonal_factors(
     levels = sample.forwards[:, sample.drivers].T
     for j, k in enumerate(sample.drivers[:count].tolist()):
         progress.check()
-        earlier = _regression(sample, factors.shocks[:j], rows, cubic).fit(changes[rows, k], sample.lags)
+        earlier = regression_on(sample, factors.shocks[:j], rows, cubic).fit(changes[rows, k], sample.lags)
         loadings = _sigma(earlier.coefficients, earlier.bounds, levels[:j])
         moves = changes[:, k] - np.sum(loadings * factors.shocks[:j], axis=0)
         own = own_volatility(

@@ -22,16 +22,16 @@ def step(forwards: Floats, shocks: Floats, premium: Floats, levels: Floats, tabl
         sums += premium.reshape(-1, 1)
         moved = np.empty(size)
         for k in range(quarters):
-            row, carried = k, h
+            carried = h
             if k == quarters - 1:  # the quarter that joins the curve
-                row, carried = k - 1, 0.0
+                carried = 0.0
                 sums[:] = shocks[:, first : first + size]
-            before = forwards[row + 1, first : first + size]
+            before = forwards[min(k + 1, quarters - 1), first : first + size]
             for p in range(size):
                 moved[p] = before[p]
             for j in range(len(sums)):
-                b0, b1, b2, b3 = table[row, j, 0], table[row, j, 1], table[row, j, 2], table[row, j, 3]
-                low, high, sign = table[row, j, 4], table[row, j, 5], table[row, j, 6]
+                b0, b1, b2, b3 = table[k, j, 0], table[k, j, 1], table[k, j, 2], table[k, j, 3]
+                low, high, sign = table[k, j, 4], table[k, j, 5], table[k, j, 6]
                 if b0 == 0 and b1 == 0 and b2 == 0 and b3 == 0:
                     continue
                 for p in range(size):

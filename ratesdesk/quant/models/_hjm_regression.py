@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.quant._newey_west import sandwich, score_test
+from ratesdesk.quant._newey_west import long_run_sum, sandwich, score_test
 
 _MOST_STEPS, _SETTLED = 200, 1e-4
 _LEAST = 1e-12  # the magnitude of b₀ at its bound, which keeps its sign
@@ -40,7 +40,6 @@ class Loadings(NamedTuple):
     coefficients: Floats  # (factors, 4)
     bounds: Floats  # (factors, 2)
     covariance: Floats  # (factors, 4, 4); NaN where it was not asked for
-    p_values: Floats  # (factors, 3): of σ being zero, of its floor being zero, and of its being constant
     squares: float  # of the residuals
     parameters: int
     settled: bool
@@ -61,37 +60,49 @@ class Regression:
         factors, width = len(self._shocks), self._width
         b = _solve(self._gram, self._design @ changes, 1e-12)
         jacobian, residuals, settled = self._design, changes - b @ self._design, True
-        p_values = np.full((factors, 3), np.nan) if lags is None else self._p_values(b, residuals, lags)
         if width > 1 and factors:
             b, jacobian, residuals, settled = self._floor(b, changes)
         coefficients, covariance = np.zeros((factors, 4)), np.full((factors, 4, 4), np.nan)
         coefficients[:, :width] = b[:-1].reshape(factors, width)
-        if lags is not None:
+        if lags is not None and width > 1:  # given the factors
             whole = sandwich(jacobian @ jacobian.T, jacobian * residuals, lags)[:-1, :-1]
+            covariance[:] = np.einsum("jajb->jab", whole.reshape(factors, width, factors, width))
+        elif lags is not None:
             covariance[:] = 0
-            covariance[:, :width, :width] = np.einsum("jajb->jab", whole.reshape(factors, width, factors, width))
+            covariance[:, 0, 0] = self._variances(b[:-1], residuals, lags)
         units = self.levels.units
         covariance *= units[:, :, None] * units[:, None]
         return Loadings(
             coefficients * units,
             self.levels.bounds,
             covariance,
-            p_values,
             float(residuals @ residuals),
             len(b),
             settled,
         )
 
-    def _p_values(self, b: Floats, residuals: Floats, lags: int) -> Floats:
-        """Score tests in the regression without a floor. Wald tests in the floored one reject a true claim in up to a
-        third of simulated histories: a bump on a few dates looks precise."""
-        inverse = _solve(self._gram, np.eye(len(b)), 1e-12)
-        influence, p_values = inverse @ self._design, np.ones((len(self._shocks), 3))
-        for j, terms in enumerate(np.arange(len(b) - 1).reshape(-1, self._width)):
-            for test, own in enumerate((terms, terms[:1], terms[1:])):
-                if len(own):
-                    without = residuals + np.linalg.solve(inverse[np.ix_(own, own)], b[own]) @ influence[own]
-                    p_values[j, test] = score_test(influence[own] * without, lags)
+    def _variances(self, loadings: Floats, residuals: Floats, lags: int) -> Floats:
+        """Of constant loadings, allowing for the factors being estimates too.
+
+        A loading is the covariance of its factor with what the earlier ones leave, over that factor's deviation.
+        """
+        z, b = self._shocks - self._shocks.mean(axis=1, keepdims=True), loadings[:, None]
+        left = residuals + np.cumsum((b * z)[::-1], axis=0)[::-1]
+        return np.diag(long_run_sum(z * left - b * (z * z + 1) / 2, lags)) / len(residuals) ** 2
+
+    def constancy(self, changes: Floats, lags: int) -> Floats:
+        """For each factor, the p-value of its loading being constant, by a score test without the floor.
+
+        A Wald test in the floored fit rejects a true claim in up to a third of simulated histories.
+        """
+        inverse, p_values = _solve(self._gram, np.eye(len(self._gram)), 1e-12), np.ones(len(self._shocks))
+        influence = inverse @ self._design
+        b = influence @ changes
+        residuals = changes - b @ self._design
+        for j in range(len(p_values) * (self._width > 1)):
+            own = 4 * j + np.arange(1, 4)
+            without = residuals + np.linalg.solve(inverse[np.ix_(own, own)], b[own]) @ influence[own]
+            p_values[j] = score_test(influence[own] * without, lags)
         return p_values
 
     def _floor(self, free: Floats, changes: Floats) -> tuple[Floats, Floats, Floats, bool]:
@@ -137,7 +148,7 @@ def _solve(gram: Floats, slope: Floats, damping: float) -> Floats:
 class OwnVolatility(NamedTuple):
     coefficients: Floats  # (4,)
     covariance: Floats
-    p_values: Floats
+    constancy: float  # the p-value of a constant volatility
     bounds: Floats
     mean: float  # of the shock
     settled: bool
@@ -172,7 +183,4 @@ def own_volatility(moves: Floats, levels: Levels, lags: int, *, cubic: bool) -> 
     covariance = sandwich(2 * slopes @ slopes.T, slopes * weights, lags) * np.outer(units, units)
     squares = (y - y.mean()) ** 2
     constant = score_test((powers[1:] - powers[1:].mean(axis=1, keepdims=True)) * (squares - squares.mean()), lags)
-    floor = 1 if b[0] <= _LEAST_OWN else 2 * scipy.special.ndtr(-b[0] * scale / max(covariance[0, 0], 1e-40) ** 0.5)
-    return OwnVolatility(
-        b * units, covariance, np.array([0, floor, constant if b[1:].any() else 1]), levels.bounds[0], mean, settled
-    )
+    return OwnVolatility(b * units, covariance, constant, levels.bounds[0], mean, settled)

@@ -11,7 +11,7 @@ from ratesdesk.core._arrays import Array, Floats, complete_rows
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._tenors import tenor_name
 from ratesdesk.core._words import count
-from ratesdesk.quant.curves._diagnostics import HOLDING_DAYS, QUARTER, forward_changes
+from ratesdesk.quant.curves._diagnostics import BENCHMARKS, HOLDING_DAYS, QUARTER, forward_changes
 from ratesdesk.quant.models._curve_model import whole_quarters
 
 FEWEST_CHANGES, FEWEST_QUARTERS = 24, 2
@@ -62,8 +62,8 @@ def default_factors(tenors: Floats, forwards: Floats) -> list[float]:
     rest. Tenors with a longer history come first, so that no factor costs an earlier one its dates."""
     ends = np.unique(np.clip(np.floor(tenors / QUARTER + 1e-9), 2, forwards.shape[1])) * QUARTER
     if len(ends) > MOST_FACTORS:
-        wanted = np.linspace(np.sqrt(ends[0]), np.sqrt(ends[-1]), MOST_FACTORS) ** 2
-        ends = np.unique(ends[np.abs(ends - wanted[:, None]).argmin(axis=1)])
+        wanted = np.linspace(np.sqrt(ends[0]), np.sqrt(ends[-1]), MOST_FACTORS // 2) ** 2
+        ends = np.union1d(ends[np.abs(ends - wanted[:, None]).argmin(axis=1)], ends[np.isin(ends, BENCHMARKS)])
     dates = np.isfinite(forwards[:, whole_quarters(ends, "Tenors") - 1]).sum(axis=0)
     long, order = ends[dates >= 0.9 * dates[0]], [2 * QUARTER]
     if len(long) > 1:
@@ -85,7 +85,6 @@ def sample_of(
         raise InputError(
             f"HJM needs at least {FEWEST_CHANGES} dates, over six months, that have a curve {HOLDING_DAYS} days "
             f"later. These data have {known[:, 1].sum():,}. Use a longer history, of daily, weekly or monthly dates.",
-            setting="start",
         )
     quarters = 1 + sum(_enough(dates[own], len(factors)) or k == 0 for k, own in enumerate(known.T[1:]))
     drivers, dropped = [], {}
@@ -112,7 +111,9 @@ def sample_of(
         dropped[(drivers.pop(worst) + 1) * QUARTER] = why
     if not drivers:
         years, why = next(iter(dropped.items()), (0.5, "was not named"))
-        raise InputError(f"No factor is left: {tenor_name(years)} {why}.", setting="factors")
+        raise InputError(
+            f"No factor is left: {tenor_name(years)} {why}.", setting=None if "never" in why else "factors"
+        )
     # The paper's 91 lags of daily rows; for other rows, as many as cover the same four months.
     spacing = float(np.median(np.diff(dates).astype(int)))
     lags = HOLDING_DAYS if spacing < 2 else math.ceil(HOLDING_DAYS * 365.25 / 252 / spacing)

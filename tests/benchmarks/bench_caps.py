@@ -1,0 +1,21 @@
+"""The paper's backtest, 40 dates by 16 strikes: exact, against our own simulation with its 400 paths."""
+
+from dataclasses import replace
+
+from ratesdesk.analyses._cap_backtest import CapBacktestSettings, priced
+from ratesdesk.analyses._renewal_input import administered
+from ratesdesk.core._progress import Progress
+from tests.benchmarks.data import best
+from tests.helpers import MORTGAGE, read
+
+
+def main():
+    settings = CapBacktestSettings()
+    rate = administered(read(MORTGAGE), None, settings)
+    rate = replace(rate, rates=rate.rates.take_rows(slice(70 + 39 + 12)))
+    assert priced(rate, 70, settings, Progress()).fixed.premium.shape == (40, 16)
+    exact, simulated = (
+        best(lambda paths=paths: priced(rate, 70, replace(settings, paths=paths), Progress()), 20)
+        for paths in (None, 400)
+    )
+    print(f"  With the fits: exact {exact * 1e3:.1f} ms, simulated {simulated * 1e3:.1f} ms: {simulated / exact:.1f}x")

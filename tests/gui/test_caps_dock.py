@@ -1,0 +1,61 @@
+from pytest import approx
+
+from tests.gui.drawn import assert_drawn
+
+
+def caps(desk, title):
+    desk.click(desk.window.welcome.samples_button)
+    panel = desk.go("caps")
+    desk.pick(panel.method, title)
+    return panel
+
+
+def test_the_premium_follows_the_strike_as_it_is_typed(desk):
+    panel = caps(desk, "Administered rate: one contract")
+    desk.click(panel.run_button)
+    assert_drawn(desk, on_top=True)
+    runs, editor, seen = len(desk.workspace.project.runs), panel.form.editors["strike"], []
+    editor.setFocus()
+    for key in "6.25":
+        desk.qtbot.keyClicks(editor, key)
+        desk.idle()
+        seen.append(desk.view.report.table("premiums")["strike_pct"].values[0])
+    assert seen == approx([6, 6, 6.2, 6.25])
+    assert len(desk.workspace.project.runs) == runs + 1
+
+    desk.pick(panel.form.editors["contract"], "Floor")  # the cap's strike is now out of sight, and must not count
+    desk.click(panel.run_button)
+    assert desk.title.startswith("Floor on")
+
+
+def test_a_book_is_opened_and_priced_from_the_dock(desk, csv, tmp_path):
+    panel = caps(desk, "Administered rate: a book")
+    desk.click(panel.run_button)
+    assert "Open a workbook of contracts" in panel.message.text
+    desk.click(panel.sample_button)
+    desk.click(panel.run_button)
+    assert len(desk.view.report.table("contracts")) == 60
+    assert_drawn(desk, on_top=True)
+
+    desk.will_choose(csv("Maturity,Notional,Cap\n2027-12-31,1000000,6\n2020-12-31,1000000,6\n"))
+    desk.click(panel.book_button)
+    desk.click(panel.run_button)
+    assert desk.view.report.table("refused")["cell"].cells() == ["A3"]
+
+
+def test_each_analysis_finds_its_own_kind_of_input(desk):
+    panel = caps(desk, "Market rate: typed volatility")
+    desk.click(panel.run_button)
+    assert desk.title == "Cap on the curve of 2018-12-31"
+    assert_drawn(desk)
+    desk.pick(panel.method, "Market rate: BGM or HJM")
+    assert not panel.run_button.isEnabled()
+    other = desk.go("calibration")
+    desk.pick(other.method, "BGM by (G)O-GARCH")
+    desk.click(other.run_button)
+    desk.click(desk.go("caps").run_button)
+    assert desk.title == "Cap under BGM on 2018-12-31"
+    desk.pick(panel.method, "Administered rate: backtest")
+    desk.click(panel.run_button)
+    assert desk.title == "Backtest of caps on Mortgage rate (simulated)"
+    assert_drawn(desk, on_top=True)
