@@ -45,6 +45,7 @@ class Workers(QObject):
         sys.setswitchinterval(0.0005)
         # A collection on a worker could destroy Qt objects on the wrong thread.
         gc.disable()
+        self._modules = len(sys.modules)
         self._timer = QTimer(self, interval=100)
         self._timer.timeout.connect(self._tick)
         self._timer.start()
@@ -109,6 +110,10 @@ class Workers(QObject):
     def _tick(self) -> None:
         if self.tasks:
             self.ticked.emit()
+        if len(sys.modules) > self._modules + 100:
+            # Libraries leave a million objects that never die, and a full collection would take 200 ms to visit them.
+            self._modules = len(sys.modules)
+            gc.freeze()
         # As the collector would do by itself; but a full collection can be slow, so it waits for a quiet moment.
         due = [count > limit for count, limit in zip(gc.get_count(), gc.get_threshold(), strict=True)]
         if due[0]:

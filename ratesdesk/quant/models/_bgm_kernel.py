@@ -9,6 +9,7 @@ from ratesdesk.core._arrays import Array, Floats
 
 _TILE = 256  # paths whose running sums stay in the first-level cache
 _HIGHEST = 20.0  # lognormal rates can run away; held here, their bonds are worth nothing and no product overflows
+_SMALL = 0.05  # a step's variance, under which the corrector changes the logarithm by at most 0.025
 _TAYLOR = tuple(1 / math.factorial(power) for power in range(12, -1, -1))
 _OPTIONS = {"cache": True, "nogil": True, "fastmath": {"contract", "nnan", "nsz"}, "error_model": "numpy"}
 
@@ -23,6 +24,12 @@ def _exp(x: float) -> float:
     y *= y
     y *= y
     return y * y
+
+
+@numba.njit(inline="always", **_OPTIONS)  # type: ignore[untyped-decorator,unused-ignore]
+def _exp_of_small(x: float) -> float:
+    c = _TAYLOR
+    return (((((c[6] * x + c[7]) * x + c[8]) * x + c[9]) * x + c[10]) * x + c[11]) * x + c[12]
 
 
 @numba.njit(**_OPTIONS)  # type: ignore[untyped-decorator,unused-ignore]
@@ -48,12 +55,21 @@ def step(forwards: Floats, shocks: Floats, loadings: Floats, shift: float, h: fl
                 for p in range(size):
                     move[p] += a * sums[j, p]
             before = forwards[min(k + 1, quarters - 1), first : first + size]
+            # Short loops, so that the processor overlaps their long chains of multiplications.
             for p in range(size):
-                level = before[p] + shift
-                start = h * level / (1 + h * before[p])
-                guess = level * _exp(move[p] + own * start)
-                weight[p] = 0.5 * (start + h * guess / (1 + h * (guess - shift)))
-                moved[p] = min(level * _exp(move[p] + own * weight[p]) - shift, _HIGHEST)
+                weight[p] = h * (before[p] + shift) / (1 + h * before[p])
+            for p in range(size):
+                moved[p] = (before[p] + shift) * _exp(move[p] + own * weight[p])
+            for p in range(size):
+                half = 0.5 * (h * moved[p] / (1 + h * (moved[p] - shift)) - weight[p])
+                weight[p] += half
+                move[p] = own * half
+            if own < _SMALL:
+                for p in range(size):
+                    moved[p] = min(moved[p] * _exp_of_small(move[p]) - shift, _HIGHEST)
+            else:
+                for p in range(size):
+                    moved[p] = min(moved[p] * _exp(move[p]) - shift, _HIGHEST)
             after = forwards[k, first : first + size]
             for p in range(size):
                 after[p] = moved[p]

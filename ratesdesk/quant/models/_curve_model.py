@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -37,7 +38,7 @@ class CurveModel(ABC):
         self._freeze("forwards", "tenors")
         if self.forwards.ndim != 1 or len(self.forwards) < 2:
             raise InputError("A curve needs a forward rate for each of at least two quarters.")
-        ends = whole_quarters(self.tenors, "Tenors")
+        ends = self._ends
         if ends.ndim != 1 or not len(ends) or (np.diff(ends) <= 0).any() or ends[-1] > len(self.forwards):
             raise InputError("Tenors must rise, and end within the curve.")
         if self.rates not in ("zero", "forward"):
@@ -68,8 +69,12 @@ class CurveModel(ABC):
     def start(self) -> Floats:
         return self._series(self._today(1))[:, 0]
 
+    @cached_property
+    def _ends(self) -> Array:
+        return whole_quarters(self.tenors, "Tenors")
+
     def _series(self, forwards: Floats) -> Floats:
-        ends = whole_quarters(self.tenors, "Tenors")
+        ends = self._ends
         if self.rates == "zero":
             return self._integrals(forwards, ends) / self.tenors[:, None]
         return np.concatenate([self._integrals(forwards[end - 1 : end], np.array([1])) for end in ends]) / QUARTER
