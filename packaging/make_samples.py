@@ -78,6 +78,42 @@ def cap_book() -> Iterator[list[Any]]:
         ]
 
 
+def loan_book(size: int = 3_000) -> Iterator[list[Any]]:
+    """Default follows own resources, education, the account's age, the purpose and the debt ratio. The rest is noise."""
+    rng = np.random.default_rng(3)
+    schooling = {"Elementary": 0.9, "Vocational": 0.4, "Secondary": 0.0, "University": -0.8}
+    purposes = {"Renovation": 0.4, "Land": 0.3, "Flat": -0.1, "House": -0.2, "Building": -0.6}
+    yield [
+        "Granted",
+        "Loan ID",
+        "Own resources",
+        "Education",
+        "Years with account",
+        "Purpose",
+        "Amount",
+        "Debt ratio",
+        "Region",
+        "Outcome",
+    ]
+    for number in range(size):
+        resources, years, ratio = round(rng.beta(1.5, 3), 2), int(rng.geometric(0.2)) - 1, round(rng.beta(4, 7), 2)
+        education, purpose, new = str(rng.choice(list(schooling))), str(rng.choice(list(purposes))), rng.random() < 0.12
+        odds = -1.4 - 3.5 * resources + schooling[education] + purposes[purpose] + 2.5 * ratio
+        odds += 0.7 if new else -0.15 * min(years, 8)
+        yield [
+            date(2019, 1, 2) + timedelta(days=number * 1_460 // size),
+            f"L-{number + 1:04}",
+            resources,
+            education,
+            None if new else years,
+            purpose,
+            1_000 * round(rng.lognormal(4, 0.6)),
+            ratio,
+            str(rng.choice(["North", "South", "East", "West"])),
+            "bad" if rng.logistic() < odds else "good",
+        ]
+
+
 def swap_curves() -> dict[str, Iterator[list[Any]]]:
     """Semi-annual par rates to a tenth of a basis point, for an anchor currency and a candidate."""
     rng, weeks = np.random.default_rng(4), 416
@@ -121,4 +157,5 @@ if __name__ == "__main__":
     write(listed["treasury"], Rates=treasury(Path(sys.argv[1])))
     write(listed["mortgage"], Rates=mortgage())
     write(listed["book"], Contracts=cap_book())
+    write(listed["loans"], Loans=loan_book())
     write(listed["union"], **swap_curves())

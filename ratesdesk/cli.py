@@ -15,16 +15,15 @@ from ratesdesk.analyses._models import MODELS
 from ratesdesk.analyses._registry import ANALYSES, run_job
 from ratesdesk.analyses._rerun import rerun
 from ratesdesk.analyses._samples import main_job
-from ratesdesk.analyses._scenario_paths import check_paths_file, export_paths
-from ratesdesk.analyses._scenarios import SCENARIOS
 from ratesdesk.core._dataset import Dataset, share_columns
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._import_options import ImportOptions
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job, Project, Run
-from ratesdesk.core._report import Report
+from ratesdesk.core._report import Calibration, Report
 from ratesdesk.core._selection import Selection
 from ratesdesk.core._settings import Settings, fields_of
+from ratesdesk.core._words import listing
 from ratesdesk.files._disk import same_file
 from ratesdesk.files._log import log_unexpected
 from ratesdesk.files._project_file import SUFFIX, is_project, load_project, save_project
@@ -127,22 +126,27 @@ def _parser() -> argparse.ArgumentParser:
             own.add_argument(_FILES[number], metavar="FILE", help=f"{role}: a workbook or delimited text", **shape)
         if len(analysis.inputs) > 1:
             own.add_argument("--second-sheet", metavar="SHEET", help="the sheet of the second FILE")
-        if analysis.takes_table:
+        if len(analysis.inputs) > 1 and analysis.takes_table:
             own.add_argument("--second-date-order", choices=("dmy", "mdy", "ymd"), help="the same for --date-order")
         elif len(analysis.inputs) > 1:
             own.add_argument("--second-aggregate", choices=("last", "mean"), help="the same for --aggregate")
         _add_output(own)
         own.add_argument("--project", metavar=f"X{SUFFIX}", help="add the run to this project, or start it")
         _add_settings(own, "settings", analysis.settings)
-        if analysis.needs_calibration:
+        if analysis.needs_calibration and analysis.takes_table:
+            own.add_argument("--scorecard", metavar=f"X{SUFFIX}", required=True, help="the project that holds it")
+            own.add_argument("--run", type=int, help="the number of its run. Default: the last scorecard")
+        elif analysis.needs_calibration:
             models = analysis.models or tuple(MODELS)
             own.add_argument("--model", choices=models, default=models[0], help="the model to calibrate first")
             for model in models:
                 _add_settings(own, f"calibrating {model}", MODELS[model].settings)
-        if analysis is SCENARIOS:
-            own.add_argument("--export-paths", metavar="X.csv|X.xlsx", type=Path, help="write every path to this file")
-        if analysis.inputs:
+        for extra in analysis.extras:
+            flag, names = "--" + extra.option.replace("_", "-"), "|".join(f"X{suffix}" for suffix in extra.buttons)
+            own.add_argument(flag, metavar=names, type=Path, help=f"write {extra.contents} to this file")
+        if len(analysis.inputs) > analysis.takes_table:
             _add_settings(own, "choosing data", Selection)
+        if analysis.inputs:
             _add_settings(own, "reading the file", ImportOptions)
 
     own = command("rerun", "Repeat a project's saved runs, and report any difference.", handler=_run_again)
@@ -195,8 +199,11 @@ def _read_files(options: argparse.Namespace, progress: Progress) -> tuple[Datase
     for file in _files(options):
         if is_project(file):
             raise InputError(f"{file} is a project. Open it in the window, or use 'ratesdesk rerun'.")
-        selection, choices = _given(options, Selection), _given(options, ImportOptions)
-        if datasets and options.analysis.takes_table:  # the choices about rates say nothing of it
+        choices, only_table = _given(options, ImportOptions), not hasattr(options, "columns")
+        selection = Selection() if only_table else _given(options, Selection)
+        if only_table:
+            choices = replace(choices, layout="table")
+        elif datasets and options.analysis.takes_table:  # the choices about rates say nothing of it
             selection = Selection()
             choices = ImportOptions(layout="table", sheet=options.second_sheet, date_order=options.second_date_order)
         elif datasets:
@@ -219,28 +226,43 @@ def _calibrating(options: argparse.Namespace, datasets: tuple[Dataset, ...]) -> 
     return Job(model.command, datasets, _given(options, model.settings).to_plain())
 
 
+def _saved_scorecard(options: argparse.Namespace) -> Calibration:
+    runs = load_project(Path(options.scorecard)).runs
+    saved = {
+        run.number: own for run in runs if (own := run.report.calibration) and own.model in options.analysis.models
+    }
+    if not saved or options.run not in (None, *saved):
+        held = f"Its scorecards are the runs {listing(saved, 20)}" if saved else "Build one with --project"
+        raise InputError(f"{options.scorecard} has no such scorecard. {held}.")
+    return saved[options.run or max(saved)]
+
+
 def _run_analysis(options: argparse.Namespace) -> int:
     analysis: Analysis = options.analysis
     progress, settings = _progress(), _given(options, analysis.settings).to_plain()
     if options.project and not is_project(options.project):
         raise InputError(f"The name of a project must end in {SUFFIX}.", setting="project")
     project = load_project(Path(options.project)) if options.project and Path(options.project).exists() else Project()
-    if paths_file := getattr(options, "export_paths", None):
-        check_paths_file(paths_file)
-        _spare_inputs(options, "export_paths")
-        if options.out and Path(options.out).resolve() == paths_file.resolve():
-            raise InputError("The paths and the result need a file each.", setting="export_paths")
+    extras = [(extra, path) for extra in analysis.extras if (path := getattr(options, extra.option))]
+    for extra, path in extras:
+        if path.suffix.lower() not in extra.buttons:
+            raise InputError(f"{path.name} must end in {listing(extra.buttons, joiner='or')}.", setting=extra.option)
+        if options.out and Path(options.out).resolve() == path.resolve():
+            raise InputError(f"{path.name} is named for the result too. Choose another name.", setting=extra.option)
+        _spare_inputs(options, extra.option)
     datasets = _read_files(options, progress)
 
     done, calibration = [], None
-    if analysis.needs_calibration:
+    if hasattr(options, "scorecard"):
+        calibration = _saved_scorecard(options)
+    elif analysis.needs_calibration:
         job = _calibrating(options, datasets)
         done.append((job, run_job(job, progress)))
         calibration = done[0][1].calibration
     job = Job(analysis.command, datasets, settings, calibration)
     done.append((job, run_job(job, progress)))
-    if paths_file:
-        export_paths(job, paths_file, progress)
+    for extra, path in extras:
+        extra.write(*done[-1], path, progress)
     _export(done[-1][1], options, progress)
     if options.project:
         runs = tuple(Run(number, *own) for number, own in enumerate(done, start=project.next_number))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from ratesdesk.core._progress import Progress
@@ -9,6 +10,16 @@ from ratesdesk.core._project import Job
 from ratesdesk.core._report import Calibration, Chart, Figure, Note, Report, Table
 from ratesdesk.core._settings import Settings
 from ratesdesk.quant import RateModel
+
+
+class Extra(NamedTuple):
+    """A file, besides the workbook, that a result can be written as."""
+
+    option: str  # on the command line
+    name: str  # suggested for the file
+    contents: str
+    buttons: dict[str, str]  # for each suffix
+    write: Callable[[Job, Report, Path, Progress], None]
 
 
 @dataclass(frozen=True)
@@ -25,7 +36,8 @@ class Analysis:
     models: tuple[str, ...] = ()  # the calibrations that it can use, the default first; if none, any
     inputs: tuple[str, ...] = ("Data",)  # a name for each dataset that it takes
     fewest_inputs: int | None = None  # where some may be left out
-    takes_table: bool = False  # its second dataset is a table of records
+    takes_table: bool = False  # its last dataset is a table of records
+    extras: tuple[Extra, ...] = ()
     data_unless: str | None = None  # a setting that, where it is given, makes the datasets unnecessary
 
 

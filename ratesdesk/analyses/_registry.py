@@ -20,6 +20,8 @@ from ratesdesk.analyses._model_cap import MODEL_CAP
 from ratesdesk.analyses._models import MODELS
 from ratesdesk.analyses._provenance import provenance
 from ratesdesk.analyses._scenarios import SCENARIOS
+from ratesdesk.analyses._score import SCORE
+from ratesdesk.analyses._scorecard import SCORECARD
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
@@ -28,7 +30,19 @@ from ratesdesk.core._report import Report
 CAPS = (CAP, CAP_BOOK, CAP_BACKTEST, MARKET_CAP, MODEL_CAP)
 ANALYSES = {
     analysis.command: analysis
-    for analysis in (IMPORT, CURVE, CURVE_HISTORY, CONVERGENCE, BREAKS, *MODELS.values(), BACKTEST, SCENARIOS, *CAPS)
+    for analysis in (
+        IMPORT,
+        CURVE,
+        CURVE_HISTORY,
+        CONVERGENCE,
+        BREAKS,
+        *MODELS.values(),
+        BACKTEST,
+        SCENARIOS,
+        *CAPS,
+        SCORECARD,
+        SCORE,
+    )
 }
 
 

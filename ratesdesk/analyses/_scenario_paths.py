@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ratesdesk.analyses._analysis import Extra
 from ratesdesk.analyses._provenance import provenance
 from ratesdesk.analyses._scenario_plan import Plan, ScenarioSettings, plan_of
 from ratesdesk.core._arrays import Floats
@@ -20,13 +21,7 @@ from ratesdesk.quant.models._curve_model import CurveModel
 _MOST_HELD = 10_000_000  # values, at one time or in a workbook
 
 
-def check_paths_file(path: Path) -> None:
-    if path.suffix.lower() not in (".csv", ".xlsx"):
-        raise InputError(f"{path.name}: a file of paths must end in .csv or .xlsx.", setting="export_paths")
-
-
-def export_paths(job: Job, path: Path, progress: Progress) -> None:
-    check_paths_file(path)
+def _export(job: Job, scenarios: Report, path: Path, progress: Progress) -> None:
     settings = ScenarioSettings.from_plain(job.settings)
     plan = plan_of(job, settings)
     years = np.append(0.0, plan.times)
@@ -88,3 +83,8 @@ def _slices(plan: Plan, columns: int, progress: Progress) -> Iterator[Floats]:
                 for date, own in enumerate(_steps(plan, paths, plan.sampling.generator(block, progress))):
                     values[:, date] = own[:, first : first + most].T
             yield values
+
+
+PATHS = Extra(
+    "export_paths", "Simulated paths", "every path", {".xlsx": "Paths to Excel", ".csv": "Paths to CSV"}, _export
+)

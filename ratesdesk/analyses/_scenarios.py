@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ratesdesk.analyses._analysis import Analysis
+from ratesdesk.analyses._scenario_paths import PATHS
 from ratesdesk.analyses._scenario_plan import Plan, ScenarioSettings, plan_of
 from ratesdesk.analyses._scenario_views import (
     LEVELS,
@@ -173,4 +174,5 @@ SCENARIOS = Analysis(
     needs_calibration=True,
     inputs=("Data", "More data, for a copula"),
     fewest_inputs=0,
+    extras=(PATHS,),
 )

@@ -10,4 +10,8 @@ _COLOURS = (
 
 def colour_of(chart: Chart, index: int) -> str:
     own = chart.traces[index].colour
-    return _COLOURS[(index if own is None else own) % len(_COLOURS)]
+    return colour_at(index if own is None else own)
+
+
+def colour_at(position: int) -> str:
+    return _COLOURS[position % len(_COLOURS)]

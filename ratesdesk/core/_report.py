@@ -10,7 +10,7 @@ import numpy as np
 from ratesdesk.core._arrays import Array
 from ratesdesk.core._history import RateHistory
 
-Style = Literal["line", "dashed", "step", "points", "bars", "band", "box", "whisker"]
+Style = Literal["line", "dashed", "step", "points", "bars", "band", "box", "whisker", "labels"]
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class Column:
     label: str  # the name people see, with its unit
     values: Array
     decimals: int | None = None  # shown; None shows what the number has
+    formula: str = ""  # that gives the values in a workbook; {row} is its row, and {NAME} an earlier table's sheet
 
     @property
     def kind(self) -> Literal["number", "date", "flag", "text"]:
@@ -114,7 +115,7 @@ class Trace:
     x: str
     y: str
     style: Style = "line"
-    upper: str | None = None  # a band, box or whisker runs from `y` to this column
+    upper: str | None = None  # a band, box or whisker runs from `y` to this column; labels take their text from it
     rows: tuple[int, int] | None = None  # (start, stop); None is every row
     colour: int | None = None  # position in the palette; None follows the order of the traces
 
@@ -151,6 +152,7 @@ class Chart:
     log_y: bool = False
     heights: tuple[float, ...] = ()
     handle: Handle | None = None
+    wide: bool = False  # a drawing: it has a row to itself, and no axes
     y_limits: tuple[float, ...] = ()  # low and high, where some values are too far out to draw
     y_names: tuple[str, ...] = ()  # for the values 1, 2, … on the vertical axis
 

@@ -1,4 +1,4 @@
-"""Sending results, and simulated paths, to files."""
+"""Sending results, and what else they can be written as, to files."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from ratesdesk.analyses._scenario_paths import export_paths
+from ratesdesk.analyses._analysis import Extra
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Run
@@ -19,7 +19,7 @@ from ratesdesk.gui._workspace import Workspace
 from ratesdesk.gui.widgets._dialogs import choose_target
 from ratesdesk.gui.widgets._message import Message
 
-_KINDS = {".xlsx": "Excel workbook", ".csv": "Comma-separated values"}
+_KINDS = {".xlsx": "Excel workbook", ".csv": "Comma-separated values", ".sql": "SQL"}
 
 
 class Exports(QObject):
@@ -38,9 +38,9 @@ class Exports(QObject):
     def everything(self) -> None:
         self._reports(self._workspace.project.runs, "RatesDesk results")
 
-    def paths(self, suffix: str) -> None:
+    def extra(self, extra: Extra, suffix: str) -> None:
         if shown := self._workspace.shown:
-            self._write(f"Simulated paths{suffix}", partial(export_paths, shown.job))
+            self._write(extra.name + suffix, partial(extra.write, shown.job, shown.report))
 
     def _reports(self, runs: Sequence[Run], name: str) -> None:
         if runs:

@@ -29,6 +29,7 @@ from ratesdesk.gui.panels._data import DATA_FILES, DataPanel
 from ratesdesk.gui.panels._panel import Panel
 from ratesdesk.gui.panels._runs import RunsPanel
 from ratesdesk.gui.panels._scenarios import ScenariosPanel
+from ratesdesk.gui.panels._scorecard import ScorecardPanel
 from ratesdesk.gui.widgets._basics import commit_typing, stack
 from ratesdesk.gui.widgets._dialogs import ErrorDialog
 from ratesdesk.gui.widgets._manual import Manual
@@ -37,7 +38,13 @@ from ratesdesk.gui.widgets._report_view import ReportView
 from ratesdesk.gui.widgets._welcome import Welcome
 
 # In the order of the work: each result offers the first panel after its own that can use it.
-ANALYSIS_PANELS: tuple[type[AnalysisPanel], ...] = (CurvesPanel, CalibrationPanel, ScenariosPanel, CapsPanel)
+ANALYSIS_PANELS: tuple[type[AnalysisPanel], ...] = (
+    CurvesPanel,
+    CalibrationPanel,
+    ScenariosPanel,
+    CapsPanel,
+    ScorecardPanel,
+)
 _RAIL_INK = "#DCE5F5"
 
 
@@ -133,11 +140,9 @@ class MainWindow(QMainWindow):
         self.report_view.export_button.clicked.connect(lambda: self.exports.result())
         self.exports.said.connect(self.say)
         for panel in self.analyses:
-            if isinstance(panel, ScenariosPanel):
-                panel.paths_requested.connect(self.exports.paths)
-            elif isinstance(panel, CapsPanel):
-                panel.book_requested.connect(self.choose_table)
-                panel.samples_requested.connect(self.data.read_samples)
+            panel.export_requested.connect(self.exports.extra)
+            panel.table_requested.connect(self.choose_table)
+            panel.samples_requested.connect(self.data.read_samples)
         self.report_view.next_button.clicked.connect(lambda: self._next and self._next())
 
     def _restore_layout(self) -> None:

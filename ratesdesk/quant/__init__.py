@@ -11,6 +11,8 @@ from ratesdesk.quant.convergence._hazard import fit_entry
 from ratesdesk.quant.convergence._spread_model import SpreadModel, entry_probability
 from ratesdesk.quant.copulas._copula import Elliptical, JoeClayton, JointModel
 from ratesdesk.quant.copulas._copula_fit import fit_copula
+from ratesdesk.quant.credit._scorecard import Scorecard
+from ratesdesk.quant.credit._scorecard_fit import fit_scorecard
 from ratesdesk.quant.curves._bootstrap import Bootstrap
 from ratesdesk.quant.curves._curve import Curve
 from ratesdesk.quant.curves._fit import CurveHistory, fit_curve, fit_curve_history
@@ -46,6 +48,7 @@ __all__ = [
     "Quotes",
     "RateModel",
     "RenewalModel",
+    "Scorecard",
     "ShortRateModel",
     "SmithWilson",
     "SpreadModel",
@@ -62,6 +65,7 @@ __all__ = [
     "fit_log_ou",
     "fit_orthogonal_garch",
     "fit_renewal",
+    "fit_scorecard",
     "fit_short_rate",
     "narayan_popp",
     "simulate",

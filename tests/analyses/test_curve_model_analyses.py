@@ -62,7 +62,7 @@ def test_too_few_factors_are_warned_of_in_the_scenarios(cli):
         (("scenarios", "--rates=forward"), "Only HJM and BGM"),
         (("scenarios", "--curve-at=6"), "past the horizon"),
         (("scenarios", "--antithetic", "--paths=11"), "must be even"),
-        (("scenarios", "--export-paths=a.txt"), ".csv or .xlsx"),
+        (("scenarios", "--export-paths=a.txt"), ".xlsx or .csv"),
         (("scenarios", "--export-paths", TREASURY), "is the input file"),
         (("backtest", "--horizons=0.1"), "from 0.25"),
         (("backtest", "--horizons=30"), "A backtest needs"),

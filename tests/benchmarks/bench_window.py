@@ -10,6 +10,7 @@ import numpy as np
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication, QFileDialog
 
+from ratesdesk.analyses._scenario_paths import PATHS
 from ratesdesk.gui._window import MainWindow
 from tests.benchmarks.bench_import import write
 from tests.benchmarks.data import shared_file
@@ -55,7 +56,7 @@ def main():
         window = MainWindow()
         window.show()
         watch(window, lambda: window.open_path(jgb))
-        curves, calibration, scenarios, caps = window.analyses
+        curves, calibration, scenarios, caps, *_ = window.analyses
         window.go_to(curves)
         watch(window, curves.run)
         steps = [watch(window, lambda row=row: curves.slider.setValue(row))[0] for row in range(0, 13_208, 44)]
@@ -82,8 +83,8 @@ def main():
             ("HJM", lambda: run(calibration, "hjm")),
             ("100,000 HJM scenarios", lambda: run(scenarios, "scenarios", paths=100_000, horizon=30.0)),
             ("2,000 HJM scenarios", lambda: run(scenarios, "scenarios", paths=2_000, horizon=10.0)),
-            ("Their paths to CSV", lambda: partial(window.exports.paths, ".csv")),
-            ("Their paths to Excel", lambda: partial(window.exports.paths, ".xlsx")),
+            ("Their paths to CSV", lambda: partial(window.exports.extra, PATHS, ".csv")),
+            ("Their paths to Excel", lambda: partial(window.exports.extra, PATHS, ".xlsx")),
             ("Backtest on 4 dates", lambda: run(calibration, "backtest", origins=4, shift=2.0)),
             ("Opening 100,000 x 20", lambda: partial(window.open_path, Path(folder) / "large.xlsx")),
         ):

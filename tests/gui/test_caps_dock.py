@@ -38,7 +38,7 @@ def test_a_book_is_opened_and_priced_from_the_dock(desk, csv, tmp_path):
     assert_drawn(desk, on_top=True)
 
     desk.will_choose(csv("Maturity,Notional,Cap\n2027-12-31,1000000,6\n2020-12-31,1000000,6\n"))
-    desk.click(panel.book_button)
+    desk.click(panel.table_button)
     desk.click(panel.run_button)
     assert desk.view.report.table("refused")["cell"].cells() == ["A3"]
 

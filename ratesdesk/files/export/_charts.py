@@ -38,7 +38,9 @@ def native_chart(workbook: Any, report: Report, chart: Chart, parts: dict[str, l
     for index, trace in enumerate(chart.traces):
         for number, ranges in enumerate(_ranges(report, trace, parts[trace.table])):
             repeats.append(number > 0)
-            native.add_series({"name": _literal(trace.label), **ranges, **_look(chart, index)})
+            native.add_series(
+                {"name": _literal(trace.label), **ranges, **_look(chart, index), **_labels(report, trace)}
+            )
 
     def axis(label: str) -> dict[str, Any]:
         font = {"size": 9, "color": MUTED, "bold": False}
@@ -60,15 +62,17 @@ def native_chart(workbook: Any, report: Report, chart: Chart, parts: dict[str, l
             "max": last + 1,
         }
         x_axis["major_unit"] = max((last - first) // 6, 1)
-    native.set_x_axis(x_axis)
+    native.set_x_axis({"visible": False, "min": 0, "max": x[np.isfinite(x)].max() + 1} if chart.wide else x_axis)
     grid = {"visible": True, "line": {"color": "#E8EBF0"}}
     scale: dict[str, float] = (
         {"log_base": 10} if chart.log_y else dict(zip(("min", "max"), chart.y_limits, strict=False))
     )
     native.set_y_axis(axis(chart.y_label) | {"num_format": "General", "major_gridlines": grid} | scale)
+    if chart.wide:
+        native.set_y_axis({"visible": False, "major_gridlines": {"visible": False}})
     native.set_title({"name": _literal(chart.title), "name_font": {"size": 12, "color": INK}})
     hidden = [index for index, repeat in enumerate(repeats) if repeat]
-    native.set_legend({"position": "bottom", "font": {"size": 9}, "delete_series": hidden})
+    native.set_legend({"position": "bottom", "font": {"size": 9}, "delete_series": hidden, "none": chart.wide})
     native.set_chartarea({"border": {"color": RULE}})
     return native
 
@@ -94,7 +98,7 @@ def _ranges(report: Report, trace: Trace, parts: list[Part]) -> Iterator[dict[st
     table = report.table(trace.table)
     keys = [column.key for column in table.columns]
     start, stop = trace.rows or (0, len(table))
-    for y in filter(None, (trace.y, trace.upper)):
+    for y in filter(None, (trace.y, trace.style != "labels" and trace.upper)):
         for part in parts:
             first, last = max(start, part.start) - part.start + 1, min(stop, part.stop) - part.start
             if first <= last:
@@ -102,11 +106,19 @@ def _ranges(report: Report, trace: Trace, parts: list[Part]) -> Iterator[dict[st
                 yield dict(zip(("categories", "values"), cells, strict=True))
 
 
+def _labels(report: Report, trace: Trace) -> dict[str, Any]:
+    if trace.style != "labels" or trace.upper is None:
+        return {}
+    texts = [{"value": _literal(own)} for own in report.table(trace.table)[trace.upper].values[trace.span]]
+    look = {"position": "right", "font": {"size": 7}, "fill": {"color": "#FFFFFF"}}
+    return {"data_labels": {"value": True, "custom": texts, **look}}
+
+
 def _look(chart: Chart, index: int) -> dict[str, Any]:
     colour, style = colour_of(chart, index), chart.traces[index].style
     if style == "bars":
         return {"fill": {"color": colour}, "gap": 40}
-    if style == "points":
+    if style in ("points", "labels"):
         marker = {"type": "circle", "size": 5, "fill": {"color": colour}, "border": {"color": colour}}
         return {"line": {"none": True}, "marker": marker}
     line = {"color": colour, "width": 1.0 if len(chart.traces) > 5 or style == "band" else 1.75}

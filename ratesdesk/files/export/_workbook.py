@@ -46,6 +46,7 @@ class _Export:
         self.workbook, self.reports, self.progress = workbook, reports, progress
         self.styles = Styles(workbook)
         self.names = ["History", "Provenance"]  # Excel reserves the first
+        self.sheets: dict[str, str] = {}  # by table, as a formula names them
         self.cells_done = 0
         self.cells = sum(len(table) * len(table.columns) for report in reports for table in report.tables)
 
@@ -55,7 +56,10 @@ class _Export:
             prefix = f"{number} " if len(self.reports) > 1 else ""
             summary = self._sheet(prefix + "Summary")
             shaded = {chart.heatmap: chart for chart in report.charts}
-            parts = {table.name: self._table(table, prefix, shaded.get(table.name)) for table in report.tables}
+            parts: dict[str, list[Part]] = {}
+            for table in report.tables:
+                parts[table.name] = self._table(table, prefix, shaded.get(table.name))
+                self.sheets[table.name] = f"'{parts[table.name][0].sheet}'"
             self._summary(summary, report, parts)
         self._provenance()
 
@@ -106,7 +110,9 @@ class _Export:
             sheet.set_landscape()
         for row, values in enumerate(cells, start=1):
             for index, value in enumerate(values):
-                if isinstance(value, bool):
+                if formula := table.columns[index].formula:
+                    sheet.write_formula(row, index, formula.format(row=row + 1, **self.sheets), styles[index], value)
+                elif isinstance(value, bool):
                     sheet.write_string(row, index, "Yes" if value else "No", styles[index])
                 elif isinstance(value, int | float):
                     sheet.write_number(row, index, value, styles[index])
@@ -122,7 +128,7 @@ class _Export:
         if column.kind == "date":
             return self.styles.get(num_format="yyyy-mm-dd", align="left", indent=1)
         if column.kind != "number":
-            return self.styles.text(indent=1)
+            return self.styles.get(indent=1) if column.formula else self.styles.text(indent=1)
         if column.decimals is None:
             return self.styles.get(num_format="General")
         return self.styles.get(num_format=f"#,##0.{'0' * column.decimals}".rstrip("."))

@@ -9,7 +9,7 @@ import numpy as np
 from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._dataset import BROKEN, OWN_UNIT, Dataset
 from ratesdesk.core._errors import InputError
-from ratesdesk.core._report import Column
+from ratesdesk.core._report import Column, Table
 from ratesdesk.core._words import listing, shorten
 from ratesdesk.files.reading._date_text import ORDERS, parse_date
 from ratesdesk.files.reading._numbers import DIVISORS, is_missing, parse_number
@@ -28,30 +28,54 @@ def _bare(header: str) -> str:
     )
 
 
+def records_of(dataset: Dataset) -> Table:
+    if dataset.records is None or dataset.places is None:
+        text = f"{dataset.name} must be read as a table of records. Set that layout, or refresh it."
+        raise InputError(text, setting="layout")
+    return dataset.records
+
+
+def _places(dataset: Dataset, key: str | None) -> Column:
+    records_of(dataset)
+    assert dataset.places is not None
+    rows, *fields = dataset.places.columns
+    return rows if key is None else next(own for own in fields if own.key == key)
+
+
+def sheet_rows(dataset: Dataset) -> Array:
+    return _places(dataset, None).values
+
+
+def address(dataset: Dataset, key: str, record: int | np.integer) -> str:
+    return f"{_places(dataset, key).label}{sheet_rows(dataset)[record]}"
+
+
+def as_numbers(dataset: Dataset, texts: Sequence[str]) -> tuple[Floats, Array]:
+    """NaN where a text is no number; and whether it is then a word, rather than a mark for a blank."""
+    mark = dataset.options.decimal or dataset.inspection.detected.get("decimal", "")
+    found = [parse_number(text, {"point": ".", "comma": ","}.get(mark)) for text in texts]
+    values = np.array([own.value / (own.divisor or 1) if own else np.nan for own in found])
+    return values, np.array([own is None and not is_missing(text) for own, text in zip(found, texts, strict=True)])
+
+
 class Fields:
     """`headers` gives each field's accepted headers. A field without a column reads as blank."""
 
     def __init__(self, dataset: Dataset, headers: Mapping[str, Sequence[str]]) -> None:
-        if dataset.records is None or dataset.places is None:
-            raise InputError(
-                f"{dataset.name} must be read as a table of records. Set that layout, or refresh it.", setting="layout"
-            )
-        self._dataset, self._places, self.size = dataset, dataset.places, len(dataset.records)
-        self.rows: Array = dataset.places.columns[0].values
+        records = records_of(dataset)
+        self._dataset, self.size, self.rows = dataset, len(records), sheet_rows(dataset)
         self.faults: list[Fault] = []
         self.columns: dict[str, Column] = {}
         for field, names in headers.items():
-            found = [
-                own for own in dataset.records.columns if _bare(re.sub(r" \(\d+\)$", "", own.key)) in map(_bare, names)
-            ]
+            found = [own for own in records.columns if _bare(re.sub(r" \(\d+\)$", "", own.key)) in map(_bare, names)]
             if len(found) > 1:
                 raise InputError(f"{dataset.name}: {listing(own.key for own in found)} all name the {field}. Keep one.")
             if found:
                 self.columns[field] = found[0]
-        self.unused = [own.key for own in dataset.records.columns if own not in self.columns.values()]
+        self.unused = [own.key for own in records.columns if own not in self.columns.values()]
 
     def _place(self, field: str) -> Column:
-        return next(own for own in self._places.columns[1:] if own.key == self.columns[field].key)
+        return _places(self._dataset, self.columns[field].key)
 
     def refuse(self, records: Array | Sequence[int], field: str, reason: str) -> None:
         """A cell is refused once, for the first reason found."""
@@ -103,14 +127,9 @@ class Fields:
         if own.kind == "number":
             values[:] = own.values
         else:
-            mark = {"point": ".", "comma": ","}.get(
-                self._dataset.options.decimal or self._dataset.inspection.detected.get("decimal", "")
-            )
-            for record, text in enumerate(texts):
-                if number := parse_number(text, mark):
-                    values[record] = number.value / (number.divisor or 1)
-                elif text:
-                    self._reject(record, field, text, "a number")
+            values, words = as_numbers(self._dataset, texts)
+            for record in np.flatnonzero(words).tolist():
+                self._reject(record, field, texts[record], "a number")
         if unit is None:
             self.refuse(np.flatnonzero(shown), field, f"The {field} cannot be a percentage")
             return values

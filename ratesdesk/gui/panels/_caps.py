@@ -1,14 +1,10 @@
 """The Caps dock."""
 
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
-from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QWidget
 
 from ratesdesk.analyses._registry import ANALYSES, CAPS
-from ratesdesk.analyses._samples import samples
 from ratesdesk.core._arrays import Array
 from ratesdesk.core._dataset import Dataset
 from ratesdesk.core._errors import InputError
@@ -17,7 +13,6 @@ from ratesdesk.core._project import Run
 from ratesdesk.core._words import shorten
 from ratesdesk.gui._workspace import Workspace
 from ratesdesk.gui.panels._analysis import AnalysisPanel, Lead
-from ratesdesk.gui.widgets._basics import button, row, stack
 
 _LIVE = ("cap", "market-cap")  # their results follow these fields as the user types:
 _STRIKES = ("above", "below", "strike", "floor_strike", "budget", "volatility", "normal_volatility")
@@ -33,17 +28,10 @@ def is_administered(rates: RateHistory) -> Array:
 class CapsPanel(AnalysisPanel):
     title, key, invitation = "Caps", "caps", "Price a cap"
     commands = tuple(own.command for own in CAPS)
-    book_requested = Signal()
-    samples_requested = Signal(object)
+    table_samples = ("book", "mortgage")
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self.book_button = button("Open contracts…", self.book_requested.emit, tip="The manual lists the columns (F1)")
-        sample = [samples()[key] for key in ("mortgage", "book")]
-        self.sample_button = button("Use the sample book", partial(self.samples_requested.emit, sample), "link")
-        self._book = QWidget()
-        stack(row(self.book_button, self.sample_button), on=self._book)
-        self.beside_inputs.addWidget(self._book)
         for command in _LIVE:
             self.forms[command].typed.connect(self._follow_typing)
         self.input_changed()
@@ -54,7 +42,6 @@ class CapsPanel(AnalysisPanel):
         return bool(is_administered(dataset.rates).any())
 
     def input_changed(self) -> None:
-        self._book.setVisible(self.analysis.takes_table)
         if not isinstance(self.chosen, Dataset):
             self.form.offer("series", (), blank=False)
             return

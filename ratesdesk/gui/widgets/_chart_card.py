@@ -18,7 +18,7 @@ from ratesdesk.gui.widgets._dialogs import choose_target
 from ratesdesk.gui.widgets._plot import Plot, has_dates
 
 _SYMBOLS = {"points": "●", "band": "■", "bars": "■", "box": "■", "whisker": "│", "dashed": "╍"}
-_PLOT_HEIGHT = 270
+_PLOT_HEIGHT, _DRAWING_HEIGHT = 270, 380
 
 
 class ChartCard(QFrame):
@@ -83,10 +83,11 @@ class ChartCard(QFrame):
                 self.plot.hide()
                 self.plot.deleteLater()
             self.plot = Plot(dates=dates)
-            self.plot.setFixedHeight(_PLOT_HEIGHT)
             self.plot.dragged.connect(self._pass_on)
             self.plot.hovered.connect(self._readout.setText)
             self._layout.insertWidget(2, self.plot)
+        self.plot.setFixedHeight(_DRAWING_HEIGHT if chart.wide else _PLOT_HEIGHT)
+        self._legend.setVisible(not chart.wide)
         self._title.setText(chart.title)
         self.plot.setAccessibleName(chart.title)
         self.plot.draw(self._report, chart)

@@ -99,6 +99,7 @@ class Plot(pg.PlotWidget):
             axis.showLabel(bool(text))
             axis.setTicks(None)
             axis.setZValue(-10)
+            axis.setVisible(not chart.wide)
         self.getAxis("left").setGrid(False if chart.heatmap else 255)
         self.getAxis("left").powers = chart.log_y
         if chart.y_names:
@@ -152,6 +153,15 @@ class Plot(pg.PlotWidget):
             item = pg.ScatterPlotItem(
                 x, y, size=8 if len(x) < 60 else 5, brush=ink, pen=colour("surface"), antialias=True
             )
+        elif trace.style == "labels":
+            font = QApplication.font()
+            font.setPixelSize(11)
+            for across, up, words in zip(x, y, table[trace.upper or trace.y].values[trace.span], strict=True):
+                text = pg.TextItem(words, colour("text"), anchor=(0, 0.5), border=ink, fill=colour("surface"))
+                text.setFont(font)
+                text.setPos(across, up)
+                self.plotItem.addItem(text, ignoreBounds=True)
+            item = pg.ScatterPlotItem([0, x.max() + 1], [y.max() + 0.3, y.min() - 0.3], size=0, pen=None)  # the room
         elif trace.style in ("box", "whisker"):
             top, width = _numbers(table[trace.upper or trace.y])[trace.span], 0.5 if trace.style == "box" else 0.01
             item = pg.BarGraphItem(x=x, y0=y, y1=top, width=width, brush=ink, pen=ink)
@@ -174,6 +184,8 @@ class Plot(pg.PlotWidget):
         """The values nearest to a point, given in the chart's own units."""
         if self.heatmap:
             return self.heatmap.readout(point)
+        if self._chart.wide:
+            return ""
         found, has_lines = [], any(trace.style != "points" for trace in self._chart.traces)
         for trace in self._chart.traces:
             table = self._report.table(trace.table)
@@ -194,7 +206,7 @@ class Plot(pg.PlotWidget):
         super().mouseMoveEvent(event)
         point = self.plotItem.vb.mapSceneToView(self.mapToScene(event.position().toPoint()))
         self._marker.setPos(point.x())
-        self._marker.setVisible(not self._chart.heatmap)
+        self._marker.setVisible(not self._chart.heatmap and not self._chart.wide)
         self.hovered.emit(self.readout(point))
 
     def leaveEvent(self, event: QEvent) -> None:

@@ -116,8 +116,9 @@ class ReportView(QWidget):
         until = time.perf_counter() + seconds
         while self.undrawn:
             index, charts = self.undrawn.pop(0)
-            alone = not self.undrawn and index % 2 == 0
-            self._grid.addWidget(self.cards[index], index // 2, index % 2, 1, 2 if alone else 1)
+            alone = charts[0].wide or (index % 2 == 0 and (not self.undrawn or self.undrawn[0][1][0].wide))
+            place = (index, 0) if charts[0].wide else (index // 2, index % 2)  # drawings come last
+            self._grid.addWidget(self.cards[index], *place, 1, 2 if alone else 1)
             self._grid.setColumnStretch(index % 2, 1)
             self.cards[index].show()
             self.cards[index].present(self.report, charts)

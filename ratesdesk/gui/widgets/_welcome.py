@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QLabel, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from ratesdesk.analyses._samples import samples
 from ratesdesk.core._words import shorten
@@ -21,7 +21,9 @@ class Welcome(QWidget):
         super().__init__()
         logo = QLabel()
         logo.setPixmap(icon("ratesdesk").pixmap(56, 56))
-        tagline = label("Curves, rate models, scenarios and caps from your own workbooks. All offline.", "muted")
+        tagline = label(
+            "Curves, rate models, scenarios, caps and scorecards from your own workbooks. All offline.", "muted"
+        )
         heading = row(logo, stack(label("RatesDesk", "hero"), tagline, spacing=0), spacing=14)
         heading.setStretch(1, 1)
 
@@ -40,9 +42,11 @@ class Welcome(QWidget):
             link = button("Open this sample", partial(self.samples_chosen.emit, [sample]), "link")
             texts = label(sample.title, "heading"), label(sample.purpose), label(sample.origin, "small")
             stack(*texts, STRETCH, link, on=cards[-1], margin=12, spacing=5)
-        shelf = row(*cards, spacing=12)
-        for index in range(len(cards)):
-            shelf.setStretch(index, 1)
+        shelf = QGridLayout()
+        shelf.setSpacing(12)
+        for index, card in enumerate(cards):
+            shelf.addWidget(card, index // 3, index % 3)
+            shelf.setColumnStretch(index % 3, 1)
         self._recent = stack(spacing=0)
         body = QWidget()
         parts = (heading, drop, label("Samples", "heading"), shelf, label("Recent", "heading"), self._recent)

@@ -1,3 +1,3 @@
-"""Orthogonal GARCH. Private: its public names are in `ratesdesk.quant`."""
+"""Orthogonal GARCH; exported by `ratesdesk.quant`. Private."""
 
 __all__: list[str] = []

@@ -1,0 +1,156 @@
+"""What an analysis is run on: rate histories, tables of records or saved calibrations, listed and chosen."""
+
+from typing import Any
+
+from ratesdesk.analyses._analysis import Analysis
+from ratesdesk.analyses._data_notes import span
+from ratesdesk.analyses._models import MODELS
+from ratesdesk.core._dataset import Dataset
+from ratesdesk.core._project import Run
+from ratesdesk.core._words import count, listing
+from ratesdesk.gui._workspace import Workspace
+from ratesdesk.gui.panels._panel import Panel
+from ratesdesk.gui.widgets._basics import Choice
+
+
+class InputsPanel(Panel):
+    """The two lists of inputs, which follow the project and the chosen analysis."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.inputs: list[Any] = []
+        self._others: list[Dataset] = []  # for the second input
+        self._newest: object = None
+        self._aside: dict[bool, Any] = {}  # the last choice, by whether it is a calibration
+        self.second_picked = ""  # the second input, once the user has chosen it
+        self.source, self.second = Choice(), Choice()
+        self.source.activated.connect(self._choose)
+        self.second.activated.connect(self._choose_second)
+        workspace.datasets_changed.connect(self.list_inputs)
+        workspace.runs_changed.connect(self._follow_runs)
+
+    @property
+    def analysis(self) -> Analysis:
+        raise NotImplementedError
+
+    def _show_input(self) -> None:
+        """Another input was chosen."""
+
+    def _input_changed(self) -> None:
+        """The same input is chosen, but the project has changed."""
+
+    @property
+    def chosen(self) -> Any:
+        return self.inputs[self.source.currentIndex()] if self.inputs else None
+
+    def suits(self, dataset: Dataset) -> bool:
+        """Whether a rate history is the kind that this panel is meant for. Any may still be chosen."""
+        return True
+
+    def name_of(self, own: Any) -> object:
+        """How a project remembers that an input was chosen."""
+        return own.number if isinstance(own, Run) else list(own.identity)
+
+    def calibrations(self, analysis: Analysis) -> list[Run]:
+        """Those that it can use, newest first."""
+        runs = reversed(self.workspace.project.runs)
+        return [run for run in runs if (own := run.report.calibration) and own.model in (analysis.models or MODELS)]
+
+    def list_inputs(self) -> None:
+        before, calibrated = self.chosen, self.analysis.needs_calibration
+        self._aside[isinstance(before, Run)] = before or self._aside.get(False)
+        (self._list_calibrations if calibrated else self._list_datasets)(self._aside.get(calibrated))
+        self._list_others()
+        self._newest = self.workspace.current
+        if self.chosen is not before:
+            self._show_input()
+        else:
+            self._input_changed()
+
+    def _follow_runs(self) -> None:
+        if self.analysis.needs_calibration:
+            self.list_inputs()
+
+    def _list_calibrations(self, before: Run | None) -> None:
+        """A new calibration becomes the choice."""
+        known, self.inputs = self.inputs, self.calibrations(self.analysis)
+        ranked = sorted(self.inputs, key=lambda run: (run in known, run is not before))
+        names = [f"{run.number}. {run.report.title}" for run in self.inputs]
+        self.source.fill(names, self.inputs.index(ranked[0]) if ranked else -1)
+
+    def _list_datasets(self, before: Dataset | None) -> None:
+        """Follow the Data dock where its dataset suits; else keep the choice, or find one that does."""
+        current, tables = self.workspace.current, self.analysis.takes_table and len(self._roles) == 1
+        self.inputs = [own for own in self.workspace.project.datasets if (own.history is None) == tables]
+        kept = [own for own in self.inputs if before and own.identity == before.identity]
+        fresh: list[Any] = [own for own in self.inputs if own is current and own is not self._newest]
+        ranked = [own for own in (*fresh, *kept, *self.inputs) if self.suits(own)] + fresh + kept + self.inputs
+        self.source.fill([own.name for own in self.inputs], self.inputs.index(ranked[0]) if ranked else -1)
+
+    def _list_others(self) -> None:
+        if len(self._roles) < 2:
+            return
+        if self.analysis.takes_table:
+            self._others = [own for own in self.workspace.project.datasets if own.records is not None]
+            if (current := self.workspace.current) and current is not self._newest and current in self._others:
+                self.second_picked = current.name
+            others = [own for own in self._others if own.name == self.second_picked] or self._others[-1:]
+        else:
+            self._others = self.inputs
+            others = sorted(
+                (own for own in reversed(self.inputs) if own is not self.chosen),
+                key=lambda own: (own.name != self.second_picked, own.source != self.chosen.source, not self.suits(own)),
+            )
+        self.second.fill([own.name for own in self._others], self._others.index(others[0]) if others else -1)
+
+    def choose_input(self, own: Any) -> None:
+        if own in self.inputs and own is not self.chosen:
+            self.source.setCurrentIndex(self.inputs.index(own))
+            self._choose()
+
+    def _choose(self) -> None:
+        if (
+            self.second.currentIndex() == self.source.currentIndex()
+            and not self.second_picked
+            and self._others is self.inputs
+        ):
+            self.second.setCurrentIndex((self.source.currentIndex() + 1) % len(self.inputs))
+        self._show_input()
+        self._keep_inputs()
+
+    def _choose_second(self) -> None:
+        self.second_picked = self.second.currentText()
+        self._choose()
+
+    def _used(self) -> list[Any]:
+        boxes = ((self.source, self.inputs), (self.second, self._others))[: len(self._roles)]
+        return [listed[box.currentIndex()] for box, listed in boxes if box.currentIndex() >= 0]
+
+    @property
+    def _roles(self) -> tuple[str, ...]:
+        own = self.analysis
+        if own.needs_calibration:
+            return ("Scorecard", *own.inputs) if own.takes_table else ("Calibration",)
+        return own.inputs
+
+    def _keep_inputs(self) -> None:
+        self.workspace.keep_input(self.key, [self.name_of(own) for own in self._used()])
+
+    def describe_input(self) -> str:
+        if not self.inputs and self.analysis.takes_table and self.analysis.needs_calibration:
+            return "Build a scorecard first, or open a project that has one."
+        if not self.inputs and self.analysis.takes_table and len(self._roles) == 1:
+            return "Open a table, or use the sample."
+        if not self.inputs:
+            model = listing(map(str.upper, self.analysis.models), joiner="or") or "a model"
+            needed = (
+                f"Calibrate {model} in the Calibration"
+                if self.analysis.needs_calibration
+                else "Open a rate history in the Data"
+            )
+            return f"{needed} dock first."
+        if isinstance(run := self.chosen, Run) and run.report.calibration:
+            return " · ".join(filter(None, [f"The model is {run.report.calibration.title}", run.report.byline]))
+        if (records := self.chosen.records) is not None:
+            return f"{count(len(records), 'row')} · {count(len(records.columns), 'column')}"
+        return f"{count(len(self.chosen.rates.names), 'series', 'series')} · {span(self.chosen.rates)}"

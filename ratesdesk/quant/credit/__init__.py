@@ -1,0 +1,3 @@
+"""Credit scorecards; exported by `ratesdesk.quant`. Private."""
+
+__all__: list[str] = []
