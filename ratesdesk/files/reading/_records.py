@@ -148,7 +148,7 @@ def _field(reading: Reading, rows: Array, column: int, name: str, marks: Array) 
         if numbers.divisors.any() and numbers.values[plain].any():
             cell = rows[np.argmax(plain & (numbers.values != 0))], column
             text = f"'{name}' mixes cells that show % or bp with plain ones, such as {sheet.address(*cell)}."
-            findings.note(warning(f"{text} Those were read as they stand, so 4.25 is 425%."))
+            findings.note(warning(f"{text} The table holds 4.25% as 0.0425, and a plain 4.25 as it stands."))
         if mark is None and doubtful is not None:
             reading.ask_if_thousands(rows[doubtful], column)
         return Column(name, name, numbers.values / np.maximum(numbers.divisors, 1))
