@@ -10,7 +10,14 @@ import scipy
 from ratesdesk.analyses._analysis import Analysis, Section
 from ratesdesk.analyses._cap_losses import LossSettings, losses
 from ratesdesk.analyses._cap_terms import Contract, Terms, contract_of
-from ratesdesk.analyses._renewal_input import EXPECTED_COST, Administered, RenewalSettings, SeriesChoice, administered
+from ratesdesk.analyses._renewal_input import (
+    EXPECTED_COST,
+    PREFERRED,
+    Administered,
+    RenewalSettings,
+    SeriesChoice,
+    administered,
+)
 from ratesdesk.analyses._renewal_views import model_tables, outlook
 from ratesdesk.core._arrays import Floats, percent
 from ratesdesk.core._progress import Progress
@@ -106,13 +113,14 @@ def _run(job: Job, settings: CapSettings, progress: Progress) -> Report:
     grid = _grid(contract, {own: Chances.of(longest, contract.resetting, weights_for(own)) for own in terms}, per_year)
     bought = _bought(contract, chances, settings.budget)
 
-    other = ""
-    if rate.prefers_dispersion and not model.dispersion:
-        dispersed = exact_forecast(
-            rate.fit_to(rate.rates.values[:, 0], "negative-binomial").model, periods, progress.quiet()
-        )
+    other = rival = ""
+    if preferred := rate.dispersed_model():
+        dispersed = exact_forecast(preferred, periods, progress.quiet())
         would = 1e4 * Chances.of(dispersed, contract.resetting, weights).premiums(contract, margins)[0]
         other = f"With that, the first premium is {would:z.1f} bp, not {basis_points[0]:z.1f}."
+        rival = f" {PREFERRED} the premium is {would:z.1f} bp."
+    floors = {"floor": margins, "collar": [contract.floor_margin]}.get(contract.kind, [])
+    idle = [] if contract.resetting else rate.floor_notes(model.start + np.array(floors) / 100)
     interval = ""
     if doubt:
         interval = (
@@ -135,7 +143,8 @@ def _run(job: Job, settings: CapSettings, progress: Progress) -> Report:
         (
             f"A {name[0].lower()}{name[1:]} for {term} is expected to cost the bank "
             f"{basis_points[0]:z.1f} basis points a "
-            f"year, or {money[0]:z,.0f} on {settings.notional:,.0f}.{interval} {risk.finding} {bought.finding}".strip(),
+            f"year, or {money[0]:z,.0f} on {settings.notional:,.0f}.{interval}{rival} "
+            f"{risk.finding} {bought.finding}".strip(),
             f"The rate is {model.start:.2%} and has been in a {'rising' if model.rising else 'falling'} phase for "
             f"{phase}; a phase lasts {rate.mean_length(model.intensity, model.dispersion):.1f} on average.",
         ),
@@ -155,6 +164,9 @@ def _run(job: Job, settings: CapSettings, progress: Progress) -> Report:
         ),
         (
             info(f"The premium is exact. {EXPECTED_COST}"),
+            *contract.notes,
+            *idle,
+            *settings.doubts(),
             *bought.notes,
             *rate.fit_notes(other),
             *risk.notes,

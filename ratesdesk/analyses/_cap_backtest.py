@@ -1,5 +1,6 @@
 """How the pricing of caps on an administered rate would have done (Beran and Ocker, 5.2 and 5.3)."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from ratesdesk.analyses._analysis import Analysis, Section
 from ratesdesk.analyses._renewal_input import Administered, RenewalSettings, SeriesChoice, administered
+from ratesdesk.analyses._strikes import margin_warnings
 from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
@@ -96,6 +98,9 @@ def _run(job: Job, settings: CapBacktestSettings, progress: Progress) -> Report:
         if np.isnan(test.fixed.premium).all():
             raise InputError(text, setting=error.setting or "window", suggestion=error.suggestion)
         notes.append(warning(f"{text} Caps that need those dates are left out.", error.setting or "window"))
+    notes += margin_warnings(settings.above, "above") + margin_warnings(settings.resetting_above, "resetting_above")
+    with suppress(InputError):  # the windows can be fitted where the whole history cannot
+        notes += rate.phase_notes()
     kinds = {
         "Fixed": (test.fixed, np.unique(settings.above)),
         "Resetting": (test.resetting, np.unique(settings.resetting_above)),
@@ -109,8 +114,8 @@ def _run(job: Job, settings: CapBacktestSettings, progress: Progress) -> Report:
         f"Of {count(int(first['contracts']), 'fixed cap')} at {first['above_pct']:+g} points, started "
         f"from {dates[0]} to "
         f"{dates[-1]}, the mean premium was {first['premium_bp']:.1f} {_BP} and the mean cost {first['cost_bp']:.1f}. "
-        f"The worst lost {max(first['worst_bp'], 0):.0f} {_BP} after its premium. Premiums covered costs at {ahead} of "
-        f"{count(len(kinds['Fixed'][1]), 'strike')}."
+        f"The worst lost {max(first['worst_bp'], 0):.0f} {_BP} after its premium. On average, premiums covered "
+        f"costs at {ahead} of {count(len(kinds['Fixed'][1]), 'strike')}."
     )
     if "Resetting" in kinds:
         margin, worst = (
@@ -132,7 +137,7 @@ def _run(job: Job, settings: CapBacktestSettings, progress: Progress) -> Report:
         for number, (kind, rows) in enumerate(summary.groups("kind").items())
         for label, key in (("premium", "premium_bp"), ("cost", "cost_bp"))
     )
-    caption = "Where the line is over the points, the premiums covered what the caps cost."
+    caption = "Where the line is over the points, the premiums covered what the caps cost, on average."
     how = f"simulated with {count(settings.paths, 'path')}" if settings.paths else "exact"
     return Report(
         f"Backtest of caps on {rates.names[0]}",
@@ -145,7 +150,8 @@ def _run(job: Job, settings: CapBacktestSettings, progress: Progress) -> Report:
         ),
         (
             Chart("Mean premium and cost", "Cap over the rate (% points)", _BP, traces, caption=caption),
-            *(chart for own in sections for chart in own.charts),
+            # A workbook has room for only the first charts, so the many of single strikes come last.
+            *sorted((chart for own in sections for chart in own.charts), key=lambda own: own.group == "pairs"),
         ),
         (Table("summary", "By strike", summary.columns), *(table for own in sections for table in own.tables)),
         (
@@ -217,11 +223,9 @@ def _boxes(kinds: dict[str, tuple[Contracts, Floats]]) -> Section:
     """The paper's Figure 4, with fixed caps near 1, 2 and 3 points; and the same for the net loss."""
     boxes: dict[str, Floats] = {}
     for kind, (contracts, strikes) in kinds.items():
-        chosen = (
-            np.abs(strikes - [[1], [2], [3]]).argmin(axis=1)
-            if kind == "Fixed" and len(strikes) > 3
-            else range(min(len(strikes), 3))
-        )
+        chosen = np.unique(np.abs(strikes - [[1], [2], [3]]).argmin(axis=1))
+        if kind != "Fixed" or len(chosen) < 3:  # the least, the middle and the greatest
+            chosen = np.unique(np.linspace(0, len(strikes) - 1, 3).astype(int))
         boxes |= {
             f"{kind[0]} {strikes[i]:g}": 1e4
             * np.array([contracts.premium[:, i], (contracts.loss - contracts.premium)[:, i]])

@@ -9,8 +9,7 @@ import numpy as np
 from ratesdesk.analyses._analysis import Analysis
 from ratesdesk.analyses._book_contracts import Book, read_book
 from ratesdesk.analyses._cap_losses import SHORTFALL, LossSettings, losses
-from ratesdesk.analyses._data_notes import data_notes
-from ratesdesk.analyses._renewal_input import EXPECTED_COST, RenewalSettings, SeriesChoice, administered
+from ratesdesk.analyses._renewal_input import EXPECTED_COST, PREFERRED, RenewalSettings, SeriesChoice, administered
 from ratesdesk.analyses._renewal_views import model_tables, outlook
 from ratesdesk.core._arrays import Array, Floats, percent
 from ratesdesk.core._errors import InputError
@@ -138,6 +137,13 @@ def _run(job: Job, settings: BookSettings, progress: Progress) -> Report:
         f"{'is' if len(costs) == 1 else 'are'} expected to cost the bank {costs.sum():z,.0f}. {risk.finding}"
     )
     notes = [info(f"Each premium is exact. {EXPECTED_COST}")]
+    if dispersed := rate.dispersed_model():
+        other, would = exact_forecast(dispersed, periods, progress.quiet()), 0.0
+        for rows, resetting, paid in _batches(book, other, progress.quiet()):
+            law = other.moves if resetting and other.moves else other
+            would += np.sum(_weights(book, rows, discounts, model.start / per_year) @ law.probabilities * paid)
+        finding += f" {PREFERRED} the expected cost is {would:z,.0f}."
+    notes += rate.floor_notes(book.floors[~book.resetting & (book.kinds != "cap")])
     if charged.any():
         under = int(np.sum((income < costs)[charged]))
         finding += f" The premiums still to be charged come to {income[charged].sum():z,.0f};"
@@ -173,7 +179,7 @@ def _run(job: Job, settings: BookSettings, progress: Progress) -> Report:
             *model_tables(rate),
             *future.tables,
         ),
-        (*book.notes, *notes, *rate.fit_notes(), *risk.notes, *rate.notes, *data_notes(job.datasets[1])),
+        (*book.notes, *notes, *settings.doubts(), *rate.fit_notes(), *risk.notes, *rate.notes),
     )
 
 

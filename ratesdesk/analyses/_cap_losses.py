@@ -7,7 +7,7 @@ import numpy as np
 from ratesdesk.analyses._analysis import Section
 from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._errors import InputError
-from ratesdesk.core._report import Chart, Table, Trace, column, info, text_column
+from ratesdesk.core._report import Chart, Note, Table, Trace, column, info, text_column, warning
 from ratesdesk.core._settings import Settings, setting
 from ratesdesk.core._words import count
 from ratesdesk.quant import RenewalModel
@@ -32,6 +32,11 @@ class LossSettings(Settings):
         20_000, "Paths", "For the distribution of the total loss.", bounds=(100, 1_000_000), advanced=True
     )
     seed: int = setting(1, "Seed", "The same seed gives the same paths.", bounds=(0, 10**12), advanced=True)
+
+    def doubts(self) -> list[Note]:
+        rate = self.discount_rate or 0
+        text = f"A discount rate of {rate:g}% is tiny. If you meant {100 * rate:g}%, give that."
+        return [warning(text, "discount_rate")] * (0 < abs(rate) < 0.2)
 
     def discounts(self, periods: int, per_year: int) -> Floats:
         return (1 + (self.discount_rate or 0) / 100) ** -(np.arange(1, periods + 1) / per_year)

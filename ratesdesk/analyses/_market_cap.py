@@ -95,8 +95,10 @@ def _volatility(settings: MarketCapSettings, deal: Deal, leg: Leg) -> tuple[floa
         )
         return _ASSUMED[settings.formula] / scale, [warning(text, name)]
     small = 0 < typed < (1 if black else 5)
-    text = f"A volatility of {typed:g}{unit} a year is tiny. If you meant {typed * 100:g}{unit}, type that."
-    return typed / scale, [warning(text, name)] * small
+    meant = typed * (1e4 if not black and typed < 0.05 else 100)  # Bachelier's may be a decimal, or in percent
+    text = f"A volatility of {typed:g}{unit} a year is tiny. If you meant {meant:g}{unit}, type that."
+    unused = warning("The other formula's volatility was not used.", other)
+    return typed / scale, [warning(text, name)] * small + [unused] * (getattr(settings, other) is not None)
 
 
 def _run(job: Job, settings: MarketCapSettings, progress: Progress) -> Report:
@@ -106,6 +108,11 @@ def _run(job: Job, settings: MarketCapSettings, progress: Progress) -> Report:
     volatility, said = _volatility(settings, deal, deal.legs[0]._replace(shift=shift))
     legs = tuple(leg._replace(volatility=volatility, shift=shift) for leg in deal.legs)
     section = priced(deal, legs, np.array([leg.values(deal.strip) for leg in legs]), shift or 0)
+    if settings.shift and shift is None:
+        said.append(warning("The shift was not used: Bachelier's formula has none.", "shift"))
+    elif 0 < settings.shift < 0.1:
+        text = f"A shift of {settings.shift:g} points is tiny. If you meant {100 * settings.shift:g}, type that."
+        said.append(warning(text, "shift"))
     if shift is None:
         how = f"Bachelier's formula, with a volatility of {1e4 * volatility:.1f} bp"
     else:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ratesdesk.analyses._strikes import wrong_unit
+from ratesdesk.analyses._strikes import doubtful_level, wrong_unit
 from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._day_counts import DAY_COUNTS, add_years, year_fraction
 from ratesdesk.core._errors import InputError
@@ -24,7 +24,7 @@ class MarketTerms(Settings):
     contract: str = setting("cap", "Contract", "A collar's buyer gets the cap and gives the floor.", choices=KINDS)
     strike: float | None = setting(None, "Strike", "For a collar, that of its cap.", unit="%", blank="At the money")
     floor_strike: float | None = setting(
-        None, "Floor at", "A collar's floor.", unit="%", blank="At the money", when=("collar",)
+        None, "Floor strike", "A collar's floor.", unit="%", blank="At the money", when=("collar",)
     )
     term: float | None = setting(
         None, "Term", "From the start.", unit="years", bounds=(1 / 12, 100), blank="5, or the curve's"
@@ -145,6 +145,10 @@ def deal_of(
             found := wrong_unit(own, level_rate, floor=name != "strike" or terms.contract == "floor")
         ):
             raise InputError(f"{found[0]}. Give it in percent.", setting=name, suggestion=found[1])
+        if own is not None and (why := doubtful_level(own, level_rate)):
+            notes.append(warning(f"{'A known rate' if name == 'fixing' else 'A strike'} of {why}.", name))
+    if terms.maturity and terms.term is not None:
+        notes.append(warning("The end date was used, and the term was not.", "term"))
     per_period = (level_rate if typed["strike"] is None else typed["strike"]) / 1200 * _TENORS[terms.index]
     notionals = terms.notional * outstanding(terms.amortisation, len(whole) - 1, per_period)[first:]
     fixing = terms.fixing / 100 if running and terms.fixing is not None else None

@@ -23,6 +23,16 @@ from ratesdesk.quant.models._curve_model import CurveModel
 from ratesdesk.quant.simulation._engine import Sampling
 from ratesdesk.quant.simulation._martingale import LIMIT
 
+# Far from the money few paths pay, and their standard error is no guide. This much a year does not show in a premium.
+_UNSEEN = 0.05e-4
+_DRIFTS = {
+    "bgm": "BGM takes no drift from the history: the rate for each distance ahead keeps today's level as its median",
+    "hjm": (
+        "HJM moves rates along today's forwards, plus the risk premium that was estimated from the history, with or "
+        "without its trend as chosen in the calibration"
+    ),
+}
+
 
 @dataclass(frozen=True)
 class ModelCapSettings(MarketTerms):
@@ -55,15 +65,19 @@ def _run(job: Job, settings: ModelCapSettings, progress: Progress) -> Report:
     strip, sampling = deal.strip, Sampling(settings.paths, settings.seed, antithetic=True)
     both = [*deal.legs, *(leg._replace(floor=not leg.floor, sign=0) for leg in deal.legs)]
     neutral = simulate_caplets(replace(model, risk_neutral=True), strip, both, sampling, progress.part(0, 0.5))
-    real = simulate_caplets(model, strip, deal.legs, sampling, progress.part(0.5, 1))
+    real = simulate_caplets(model, strip, both, sampling, progress.part(0.5, 1))
     signs, (values, opposites) = np.array([leg.sign for leg in deal.legs]), np.split(neutral.values, 2)
-    simulated, expected, notes = signs @ values, signs @ real.values, []
+    costs, mirrored = np.split(real.values, 2)
+    simulated, expected, notes = signs @ values, signs @ costs, []
+    # A cap less a floor pays the rate less the strike, which gives the mean rate behind the cost.
+    swap = np.sum(costs[0] - mirrored[0]) * (-1 if deal.legs[0].floor else 1)
+    mean_rate = deal.legs[0].strike + swap / strip.annuities.sum()
     if isinstance(model, BGM):
         volatilities, shifts = bgm_volatilities(model, strip)
         legs = tuple(leg._replace(volatility=volatilities, shift=shifts) for leg in deal.legs)
         values = np.array([leg.values(strip) for leg in legs])
         gap, size = abs(np.sum(signs @ values) - simulated.sum()), values.sum()
-        agree = gap <= LIMIT * neutral.error + 0.002 * size
+        agree = gap <= LIMIT * neutral.error + 0.002 * size + _UNSEEN * strip.annuities.sum()
         how = (
             f"That is by Black's formula with the volatilities of {calibration.title}. Simulation "
             f"{'agrees' if agree else 'differs'}: {simulated.sum():z,.0f}, with a standard error of "
@@ -84,7 +98,7 @@ def _run(job: Job, settings: ModelCapSettings, progress: Progress) -> Report:
         column("simulated", "Simulated price", [simulated.sum()], 2),
         column("standard_error", "Its error", [neutral.error], 2),
         column("expected_cost", "Real-world expected cost", [expected.sum()], 2),
-        column("expected_cost_error", "Its error", [real.error], 2),
+        column("expected_cost_error", "Its sampling error", [real.error], 2),
     )
     each = (
         column("simulated", "Simulated", simulated, 2),
@@ -93,8 +107,10 @@ def _run(job: Job, settings: ModelCapSettings, progress: Progress) -> Report:
     )
     section = priced(deal, legs, values, getattr(model, "shift", 0.0), (whole, each))
     cost = (
-        f"Its real-world expected cost is {expected.sum():z,.0f}: the mean payment if rates behave as in the history, "
-        "discounted on today's curve. That is a forecast, and not a price."
+        f"Its real-world expected cost is {expected.sum():z,.0f}: the mean payment under the model's drift, "
+        f"discounted on today's curve. {_DRIFTS['bgm' if isinstance(model, BGM) else 'hjm']}. The capped rate then "
+        f"averages {mean_rate:z.2%}, against {strip.swap_rate:z.2%} on today's forwards. That is an assumption, and "
+        "another can give several times the cost. It is not a price."
     )
     return Report(
         f"{KINDS[settings.contract]} under {calibration.model.upper()} on {today}",
@@ -104,6 +120,9 @@ def _run(job: Job, settings: ModelCapSettings, progress: Progress) -> Report:
         section.tables,
         (
             *notes,
+            info(
+                "The errors shown are sampling error only. They leave out any error in the drift or the volatilities."
+            ),
             info("The volatilities come from history. A dealer's would also hold a margin for risk."),
             info("Each period has its own dates' forward rate, and the moves of the model's nearest quarters."),
             *section.notes,

@@ -15,12 +15,13 @@ from ratesdesk.core._report import Note, info, warning
 from ratesdesk.core._selection import select
 from ratesdesk.core._settings import Settings, setting
 from ratesdesk.core._words import count, listing
-from ratesdesk.quant import fit_renewal
+from ratesdesk.quant import RenewalModel, fit_renewal
 from ratesdesk.quant.caps._phase_lengths import LengthFit, dispersion_p_value, fit_lengths, some_length
 from ratesdesk.quant.caps._renewal_fit import RenewalFit, detect_step
 
 LAWS = {"poisson": "Poisson", "negative-binomial": "Negative binomial"}
 EXPECTED_COST = "It is the bank's expected real-world cost, with no margin for risk. It is not a market price."
+PREFERRED = "The data reject Poisson phase lengths. With the negative binomial that they prefer,"
 _USUAL_STEP = 0.0025
 
 
@@ -97,6 +98,44 @@ class Administered:
     def mean_length(self, intensity: float, dispersion: float) -> float:
         return intensity / (some_length(intensity, dispersion) if self.settings.estimator == "likelihood" else 1)
 
+    def dispersed_model(self) -> RenewalModel | None:
+        """The negative binomial fit, where the data reject the Poisson that is in use."""
+        if self.prefers_dispersion and not self.fit.model.dispersion:
+            return self.fit_to(self.rates.values[:, 0], "negative-binomial").model
+        return None
+
+    def floor_notes(self, strikes: Floats) -> list[Note]:
+        """For fixed floors that the model's rate can never go under."""
+        model = self.fit.model
+        lowest = model.start - model.step * np.floor((model.start - model.floor) / model.step + 1e-9)
+        if not len(idle := np.unique(strikes[strikes <= lowest + 1e-12])):
+            return []
+        text = (
+            f"A floor at {listing((f'{own:z.2%}' for own in idle), 4, 'or')} is worth nothing here only because the "
+            f"model lets the rate fall no lower than {lowest:z.2%}. If it can, lower the lowest rate."
+        )
+        return [warning(text, "floor")]
+
+    def phase_notes(self, consequence: str = "") -> Iterator[Note]:
+        """Doubts about the phases of the whole history. `consequence` says what a negative binomial would change."""
+        fit, values = self.fit, self.rates.values[:, 0]
+        if self.prefers_dispersion and not fit.model.dispersion:
+            text = "Phase lengths vary far more than a Poisson allows: the data prefer a negative binomial."
+            yield warning(f"{text} {consequence or 'Choose it under Phase lengths.'}", "phase_lengths")
+        slight = []
+        for start, length, rising in zip(fit.phase_starts, fit.phase_lengths, fit.phase_rising, strict=True):
+            move = np.max((values[start : start + length] - values[start - 1]) * (1 if rising else -1))
+            if move < self.step / 2 - 1e-12:
+                slight.append(
+                    f"the {'rise' if rising else 'fall'} of {1e4 * move:.3g} bp from {self.rates.dates[start]}"
+                )
+        if slight:
+            yield warning(
+                f"Moving rates to the grid made {count(len(slight), 'phase')} out of less than half a step: "
+                f"{listing(slight, 6)}. Each counts as a full phase, so phases may look shorter than they are.",
+                "step",
+            )
+
     def fit_notes(self, consequence: str = "") -> Iterator[Note]:
         """`consequence` says what a negative binomial would change."""
         model, complete = self.fit.model, len(self.fit.phase_starts) - 2
@@ -104,9 +143,7 @@ class Administered:
             f"Fitted to {span(self.rates)}, with "
             f"{'negative binomial' if model.dispersion else 'Poisson'} phase lengths."
         )
-        if self.prefers_dispersion and not model.dispersion:
-            text = "Phase lengths vary far more than a Poisson allows: the data prefer a negative binomial."
-            yield warning(f"{text} {consequence or 'Choose it under Phase lengths.'}", "phase_lengths")
+        yield from self.phase_notes(consequence)
         if self.settings.phase_lengths == "negative-binomial" and not model.dispersion:
             yield info("Phase lengths vary no more than a Poisson's, which is the negative binomial's limit.")
         if complete < 10:

@@ -198,3 +198,68 @@ def test_every_bad_row_is_named_by_its_cell_and_stops_no_other(cli, tmp_path):
 )
 def test_books_that_cannot_be_priced(refusal, csv, rows, message):
     assert message in refusal("cap-book", MORTGAGE, csv(as_csv(rows)))
+
+
+def history(csv, levels):
+    dates = (np.datetime64("1990-04") + 3 * np.arange(len(levels))).astype("datetime64[D]") - 1
+    return csv("Date,Rate (%)\n" + "".join(f"{day},{own:.4f}\n" for day, own in zip(dates, levels, strict=True)))
+
+
+@pytest.mark.parametrize(
+    ("words", "names"),
+    [
+        (("--above=1,1",), ["Cap at 6.75%"]),
+        (("--above=1,1.001",), ["Cap at 6.750%", "Cap at 6.751%"]),
+        (("--above=1,1.00001",), ["Cap at 6.75000%", "Cap at 6.75001%"]),
+        (("--above=0.125",), ["Cap at 5.875%"]),
+        (("--above=1,1.001", "--reset=resetting"), ["Cap at +1 points", "Cap at +1.001 points"]),
+    ],
+)
+def test_close_strikes_have_their_own_names(cli, words, names):
+    assert column_of(cli("cap", MORTGAGE, "--resamples=0", *words), "losses", "contract") == names
+
+
+@pytest.mark.parametrize(
+    ("words", "warning"),
+    [
+        (("cap", "--above=0.01"), "0.01 points is tiny"),
+        (("cap", "--above=6", "--reset=resetting"), "looks like a level"),
+        (("cap", "--discount-rate=0.04"), "If you meant 4%"),
+        (("cap", "--budget=0.5"), "give 50"),
+        (("cap", "--strike=7", "--above=2"), "the caps above the last rate were not"),
+        (("cap", "--contract=floor", "--floor-strike=1", "--floor=1"), "fall no lower than 1.00%"),
+        (("cap-backtest", "--above=0.01", "--periods=2"), "0.01 points is tiny"),
+    ],
+)
+def test_doubtful_terms_are_warned_of(cli, words, warning):
+    assert warning in cli(words[0], MORTGAGE, *words[1:], "--paths=100")["warnings"]
+
+
+@pytest.mark.parametrize(("strike", "warning"), [(0.02, "If you meant 2%"), (15, "give 0.15")])
+def test_a_strike_s_unit_is_doubted_at_low_rates_too(cli, csv, strike, warning):
+    rates = history(csv, [0.5, 0.75, 1, 1, 0.75] * 6 + [0.5])
+    assert warning in cli("cap", rates, "--strike", strike, "--resamples=0")["warnings"]
+
+
+def test_a_phase_made_by_snapping_is_named(cli, csv):
+    rates = history(csv, [3, 3.25, 3.5, 3.25] * 4 + [3.12, 3.13, 3, 2.75, 3])
+    warnings = cli("cap", rates, "--step=0.25", "--resamples=0")["warnings"]
+    assert "1 phase out of less than half a step: the rise of 1 bp from 1994-06-30" in warnings
+
+
+def test_a_rejected_poisson_is_in_the_headline_and_the_backtest(cli, csv):
+    lengths = [1, 1, 20, 2, 1, 19] * 3
+    moves = np.concatenate([np.full(own, 0.25 * (-1) ** number) for number, own in enumerate(lengths)])
+    rates, other = history(csv, 3 + moves.cumsum()), "--phase-lengths=negative-binomial"
+    would = column_of(cli("cap", rates, "--resamples=0", other), "premiums", "premium_bp")[0]
+    assert f"the premium is {would:.1f} bp" in cli("cap", rates, "--resamples=0")["findings"][0]
+    book = csv("Notional,Cap,Periods\n1000000,4,12\n", "book.csv")
+    would = column_of(cli("cap-book", rates, book, other), "contracts", "premium")[0]
+    assert f"the expected cost is {would:,.0f}" in cli("cap-book", rates, book)["findings"][0]
+    assert "than a Poisson allows" in cli("cap-backtest", rates, "--periods=2")["warnings"]
+
+
+def test_the_backtest_has_three_boxes_for_small_strikes(cli):
+    result = cli("cap-backtest", MORTGAGE, "--periods=2", "--above=0.1,0.2,0.3,0.4,0.5")
+    assert column_of(result, "boxes", "cap")[:3] == ["F 0.1", "F 0.3", "F 0.5"]
+    assert "On average, premiums covered" in result["findings"][0]

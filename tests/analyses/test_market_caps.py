@@ -174,3 +174,35 @@ def test_a_model_refuses_dates_off_its_grid(refusal):
     assert "whole quarters" in refusal("model-cap", *SHORT, *BGM, "--effective-date=2019-02-15", "--term=2")
     assert "no 1M rate" in refusal("model-cap", *SHORT, *BGM, "--index=1M")
     assert "invalid choice" in refusal("model-cap", *SHORT, "--model=log-ou")
+
+
+@pytest.mark.parametrize(
+    ("rate", "words", "warning"),
+    [
+        (3, ("--formula=bachelier", "--normal-volatility=0.01"), "If you meant 100 bp"),
+        (3, ("--formula=bachelier", "--normal-volatility=90", "--volatility=20"), "volatility was not used"),
+        (3, ("--formula=bachelier", "--shift=2"), "shift was not used"),
+        (3, ("--shift=0.02",), "If you meant 2,"),
+        (3, ("--term=2", "--maturity=2027-01-15"), "the term was not"),
+        (0.3, ("--strike=0.01",), "If you meant 1%"),
+    ],
+)
+def test_slips_and_unused_settings_are_warned_of(cli, flat, rate, words, warning):
+    assert warning in cli("market-cap", *flat(rate), *words)["warnings"]
+
+
+def test_a_far_strike_that_no_path_reaches_is_no_disagreement(cli):
+    result = cli("model-cap", *SHORT, *BGM, "--strike=6", "--term=1", "--paths=1000")
+    assert whole(result)["simulated"] == 0 < whole(result)["price"]
+    assert "Simulation agrees" in result["findings"][0]
+
+
+@pytest.mark.parametrize(
+    ("model", "drift"), [(BGM, "BGM takes no drift"), (("--model=hjm", "--volatility=constant"), "risk premium")]
+)
+def test_the_expected_cost_states_its_drift(cli, model, drift):
+    result = cli("model-cap", *SHORT, *model, "--strike=-3", "--term=2", "--paths=1000")
+    annuity = sum(own["notional"] * own["accrual"] * own["discount"] for own in result["tables"]["caplets"])
+    assert drift in result["findings"][1]
+    assert f"averages {whole(result)['expected_cost'] / annuity - 0.03:.2%}" in result["findings"][1]
+    assert "sampling error only" in result["said"]

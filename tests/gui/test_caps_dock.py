@@ -1,3 +1,4 @@
+from PySide6.QtWidgets import QAbstractButton
 from pytest import approx
 
 from tests.gui.drawn import assert_drawn
@@ -58,4 +59,18 @@ def test_each_analysis_finds_its_own_kind_of_input(desk):
     desk.pick(panel.method, "Administered rate: backtest")
     desk.click(panel.run_button)
     assert desk.title == "Backtest of caps on Mortgage rate (simulated)"
+    assert [own.group for own in desk.view.report.charts[1:5]] == ["net", "net", "boxes", "boxes"]
     assert_drawn(desk, on_top=True)
+
+
+def test_a_result_that_no_longer_follows_the_strike_is_said_to_be_stale(desk):
+    panel = caps(desk, "Administered rate: one contract")
+    desk.click(panel.run_button)
+    editor = panel.form.editors["strike"]
+    editor.setFocus()
+    for typed, stale in (("6x", True), ("7", False), ("600", True)):
+        editor.selectAll()
+        desk.qtbot.keyClicks(editor, typed)
+        desk.idle()
+        assert ("for the earlier terms" in panel.message.text) == stale
+    assert "Set cap level to 6 %" in [own.text() for own in panel.message.findChildren(QAbstractButton)]

@@ -1,7 +1,5 @@
 """The Caps dock."""
 
-from contextlib import suppress
-
 import numpy as np
 
 from ratesdesk.analyses._registry import ANALYSES, CAPS
@@ -16,6 +14,7 @@ from ratesdesk.gui.panels._analysis import AnalysisPanel, Lead
 
 _LIVE = ("cap", "market-cap")  # their results follow these fields as the user types:
 _STRIKES = ("above", "below", "strike", "floor_strike", "budget", "volatility", "normal_volatility")
+_STALE = "The result on show is for the earlier terms."
 
 
 def is_administered(rates: RateHistory) -> Array:
@@ -52,9 +51,18 @@ class CapsPanel(AnalysisPanel):
     def _follow_typing(self, name: str) -> None:
         shown = self.workspace.shown
         if name in _STRIKES and shown and shown.job.analysis == self.analysis.command:
-            with suppress(InputError):  # half typed
+            try:
                 self.form.shown_value()
+            except InputError as error:  # half typed, so no fault to mark in red
+                self.message.say("warning", f"{error} {_STALE}")
+            else:
                 self.run_live()
+
+    def refuse(self, error: InputError) -> None:
+        shown = self.workspace.shown
+        if shown and shown.job.analysis == self.analysis.command and self.analysis.command in _LIVE:
+            error = InputError(f"{error} {_STALE}", setting=error.setting, suggestion=error.suggestion)
+        super().refuse(error)
 
     def lead_from(self, run: Run) -> Lead | None:
         """After a curve model's scenarios comes a cap under it. After others, one on an administered rate."""

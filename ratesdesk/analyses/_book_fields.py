@@ -1,0 +1,158 @@
+"""The columns and rows of a book of contracts: which is which, in what unit, and which rows are only totals."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ratesdesk.analyses._book_units import MEASURED, stated_unit
+from ratesdesk.analyses._data_notes import data_notes
+from ratesdesk.core._arrays import Array, Floats
+from ratesdesk.core._dataset import OWN_UNIT, Dataset
+from ratesdesk.core._errors import InputError
+from ratesdesk.core._report import Note, info, text_column, warning
+from ratesdesk.core._words import listing
+from ratesdesk.files.reading._date_text import parse_date
+from ratesdesk.files.reading._fields import Fields, records_of
+from ratesdesk.quant.caps._contracts import KINDS
+
+_NAMES = ("Contract", "Contract ID", "ID", "Loan ID", "Deal", "Reference", "Name")
+_HEADERS = {
+    **{own: (own,) for own in _NAMES},
+    "type": ("Type", "Kind"),
+    "product": ("Product",),
+    "notional": ("Notional", "Nominal", "Amount", "Principal", "Balance", "Outstanding"),
+    "cap": ("Cap", "Strike", "Cap strike", "Cap rate"),
+    "floor": ("Floor", "Floor strike", "Floor rate"),
+    "start": ("Start", "Start date", "Effective date"),
+    "maturity": ("Maturity", "Maturity date", "End", "End date", "Expiry"),
+    "periods": ("Periods", "Periods left", "Remaining periods"),
+    "reset": ("Reset", "Strike is", "Resetting"),
+    "repayment": ("Repayment", "Amortisation", "Amortization"),
+    "premium": ("Premium", "Charged", "Premium charged"),
+}
+TYPES = {f"{before}{own}": own for own in KINDS for before in ("", "interest rate ", "interest-rate ", "rate ", "ir ")}
+_TOTAL = r"(?:grand |sub-? ?)?totals?|sum|summe|gesamt(?:summe)?"
+_THOUSANDS = re.compile(r"\D*[1-9]\d{0,2}[.,]\d{3}\D*")
+
+
+class BookFields(Fields):
+    def __init__(self, dataset: Dataset) -> None:
+        super().__init__(dataset, _HEADERS)
+        for needed in (("notional",), ("cap", "floor"), ("maturity", "periods")):
+            if not self.columns.keys() & needed:
+                wanted, others = listing((_HEADERS[own][0] for own in needed), joiner="or"), listing(self.unused, 12)
+                raise InputError(
+                    f"{dataset.name} has no column called {wanted}." + f" Not recognised: {others}." * bool(others)
+                )
+        self.notes: list[Note] = []
+        if product := self.columns.pop("product", None):  # it may as well name the loan: Mortgage, Overdraft
+            if "type" not in self.columns and any(product.text(own).casefold() in TYPES for own in range(self.size)):
+                self.columns["type"] = product
+            else:
+                self.unused.append(product.key)
+        self.stated = {field: self._stated(field) for field in MEASURED if field in self.columns}
+        parts = [self.texts(own) for own in _NAMES if own in self.columns] or [[""] * self.size]
+        self.names = np.array([" · ".join(filter(None, own)) for own in zip(*parts, strict=True)], dtype=object)
+        self.notionals = self._notionals()
+        self.totals = self._totals()
+
+    def _as_written(self, field: str) -> dict[int, str]:
+        """The column's cells by row number, as far as the top of the sheet was kept."""
+        preview, letters = self._dataset.inspection.preview, self._place(field).label
+        own = next((own for own in preview.columns if own.key == letters), None)
+        return {row: own.text(index) for index, row in enumerate(preview["row"].cells())} if own else {}
+
+    def _stated(self, field: str) -> float | str | None:
+        header, top = self.columns[field].key, int(self._dataset.inspection.detected.get("header_row", 0))
+        under = " ".join(text for row, text in self._as_written(field).items() if top < row < self.rows[0]).strip()
+        try:
+            return stated_unit(field, header, under)
+        except ValueError as wanted:
+            named = f"'{header}'" + f", with '{under}' under it," * bool(under)
+            raise InputError(
+                f"{self._dataset.name}: the header {named} is not understood. The {field} must be {wanted}. "
+                "Convert the column if it is not, and correct the header."
+            ) from None
+
+    def unit(self, field: str, usual: str) -> str:
+        return str(self.stated[field] or self._dataset.options.unit or usual)
+
+    def assumed(self, field: str) -> Array:
+        """Where nothing says what unit a rate is in."""
+        if field not in self.columns or self.stated[field] or self._dataset.options.unit:
+            return np.zeros(self.size, dtype=bool)
+        return np.asarray(self._place(field).values != OWN_UNIT)
+
+    def doubt(self, records: Array | list[int], field: str, text: str) -> None:
+        """One warning for cells that are priced as they stand."""
+        if len(records) and field in self.columns:
+            cells = [f"{self._place(field).label}{row}" for row in self.rows[records][:1_000]]
+            self.notes.append(warning(f"{listing(cells, 6)}: {text}."))
+
+    def _notionals(self) -> Floats:
+        values, scale = self.numbers("notional"), self.stated["notional"]
+        if scale:
+            self.notes.append(info(f"The column {self.columns['notional'].key} was multiplied by {scale:,.0f}."))
+            return values * float(scale)
+        written, small = self._as_written("notional"), (np.abs(values) < 1_000) & (values != 0)
+        for record in np.flatnonzero(small).tolist() if not self._dataset.options.decimal else ():
+            if _THOUSANDS.fullmatch(text := written.get(self.rows[record], "")):
+                reason = f"'{text}' may be in the thousands or a fraction. Write it with no separator"
+                self.refuse([record], "notional", reason)
+                values[record], small[record] = np.nan, False
+        text = "a notional under 1,000 was read as it stands. If it is in thousands, head the column Notional (000)"
+        self.doubt(np.flatnonzero(small), "notional", text)
+        return values
+
+    def _totals(self) -> Array:
+        """A row called Total. One that only resembles that, like a customer's name, must also be the sum above it."""
+        called, hinted = np.zeros((2, self.size), dtype=bool)
+        for own in records_of(self._dataset).columns:
+            if own.kind == "text":
+                texts = [own.text(row).casefold() for row in range(self.size)]
+                called |= [bool(re.fullmatch(f"(?:{_TOTAL}):?", text)) for text in texts]
+                hinted |= [bool(re.search(rf"\b(?:{_TOTAL})\b", text)) for text in texts]
+        hinted[-1] |= self.size > 2 and not self.names[-1] and all(self.names[:-1])
+        for record in np.flatnonzero(hinted & ~called).tolist():
+            above = np.where(called, 0, np.nan_to_num(self.notionals))[:record]
+            since = np.flatnonzero(np.append(True, called[:record]))[-1]
+            sums = [above.sum(), above[since:].sum()]
+            called[record] = record > 1 and np.isclose(self.notionals[record], sums, rtol=1e-6).any()
+        if called.any():
+            rows = listing(map(str, self.rows[called]), 8)
+            self.notes.append(
+                warning(f"Taken for totals, and not priced: {'rows' if called.sum() > 1 else 'row'} {rows}.")
+            )
+        return called
+
+    def dates(self, field: str) -> Array:
+        """Under these headers a number can only be a date: Excel's serial number, or 20271231."""
+        own, system = self.columns.get(field), self._dataset.options.date_system or "1900"
+        if own is not None and own.kind != "date":
+            texts = [
+                f"{value:.12g}" if isinstance(value, float | int) and np.isfinite(value) else own.text(row)
+                for row, value in enumerate(own.cells())
+            ]
+            for row, text in enumerate(texts):
+                if re.fullmatch(r"\d{5}(\.\d+)?|\d{8}", text) and (cell := parse_date(text, system)):
+                    texts[row] = str(cell.readings[0])
+                    said = info(f"Serial numbers in {own.key} were read in Excel's {system} system.", "date_system")
+                    self.notes += [said] * (cell.form == "serial" and said not in self.notes)
+            self.columns[field] = text_column(own.key, own.label, texts)
+        return super().dates(field)
+
+    def reading_notes(self) -> Iterator[Note]:
+        """What the reader said of the sheet as a plain table, less what has been settled here."""
+        quality = self._dataset.quality
+        flagged = {int(re.sub(r"\D", "", own)) for own in quality["cell"].values[quality["kind"].values == "Total row"]}
+        settled = [f"'{self.columns[own].key}' mixes" for own in ("cap", "floor", "premium") if own in self.columns]
+        settled += ["Total row"] * (flagged <= set(self.rows[self.totals].tolist()))
+        for note in data_notes(self._dataset):
+            if "row of units" in note.text and all(map(self._as_written, self.stated)):
+                yield replace(note, text=note.text.replace(", and not read", ", and its units were applied"))
+            elif "row of units" in note.text:
+                yield warning(f"{note.text} Put the units in the headers.")
+            elif not note.text.startswith(tuple(settled)):
+                yield note
