@@ -79,7 +79,7 @@ def cap_book() -> Iterator[list[Any]]:
 
 
 def loan_book(size: int = 3_000) -> Iterator[list[Any]]:
-    """Default follows own resources, education, the account's age, the purpose and the debt ratio. The rest is noise."""
+    """Default follows own resources, education, the account's age, the purpose and the debt ratio, and no more."""
     rng = np.random.default_rng(3)
     schooling = {"Elementary": 0.9, "Vocational": 0.4, "Secondary": 0.0, "University": -0.8}
     purposes = {"Renovation": 0.4, "Land": 0.3, "Flat": -0.1, "House": -0.2, "Building": -0.6}

@@ -94,7 +94,7 @@ def _variants(
     strongest = sorted(full.used, key=lambda own: -own.information)[:1]
     chosen = [names.get(own.casefold()) for own in settings.variant_without] or [own.bins.name for own in strongest]
     models = {"stepwise": full}
-    for name, dropped in (("parsimonious", full.insignificant()), ("without", chosen)):
+    for name, dropped in (("parsimonious", full.insignificant()), ("variant", chosen)):
         if len(kept := [own for own in full.used if own.bins.name not in dropped]) < len(full.used):
             models[name] = fit_dummies(kept, book.samples["development"], progress, full)
     return models
@@ -138,25 +138,25 @@ def _coefficients(models: dict[str, Dummies]) -> Table:
 
 def _disagreements(book: LoanBook, risks: Risks, models: dict[str, Dummies]) -> Section:
     """Those who look safe only because of the dropped variables come first."""
-    if "without" not in risks:
+    if "variant" not in risks:
         return Section()
-    declared, other = (100 * np.concatenate(list(risks[name].values())) for name in ("stepwise", "without"))
-    rows, dropped = np.argsort(-np.abs(other - declared), kind="stable")[:_DISAGREEMENTS], _dropped(models, "without")
+    declared, other = (100 * np.concatenate(list(risks[name].values())) for name in ("stepwise", "variant"))
+    rows, dropped = np.argsort(-np.abs(other - declared), kind="stable")[:_DISAGREEMENTS], _dropped(models, "variant")
     rows = rows[np.argsort((declared - other)[rows], kind="stable")]
     columns = (
         column("row", "Row in the sheet", np.concatenate(list(book.rows.values()))[rows], 0),
         column("stepwise_pct", "Stepwise (%)", declared[rows], 1),
-        column("without_pct", "Without (%)", other[rows], 1),
+        column("variant_pct", "Variant (%)", other[rows], 1),
         column("gap_pct", "Gap (points)", (other - declared)[rows], 1),
         column("bad", "Defaulted", np.concatenate([own.bad for own in book.samples.values()])[rows]),
     )
     traces = (
         Trace("Agreement", "disagreements", "stepwise_pct", "stepwise_pct", colour=7),
-        Trace(f"The {len(rows)} widest gaps", "disagreements", "stepwise_pct", "without_pct", "points", colour=1),
+        Trace(f"The {len(rows)} widest gaps", "disagreements", "stepwise_pct", "variant_pct", "points", colour=1),
     )
     caption = (
         f"Probabilities of default. Applicants above the line look safe only because of {dropped}: check "
         "what they declared."
     )
-    chart = Chart("Fraud check", "Stepwise (%)", "Without (%)", traces, caption=caption)
+    chart = Chart("Fraud check", "Stepwise (%)", "Variant without them (%)", traces, caption=caption)
     return Section((Table("disagreements", "Fraud check", columns, main=False),), (chart,))

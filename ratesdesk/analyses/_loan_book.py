@@ -69,9 +69,9 @@ class LoanBook:
 
 
 def find_column(columns: Sequence[Column], name: str, setting: str | None) -> Column:
-    for same in (lambda key: key == name, lambda key: key.casefold() == name.strip().casefold()):
-        if found := [own for own in columns if same(own.key)]:
-            return found[0]
+    alike = [own for own in columns if own.key.casefold() == name.strip().casefold()]
+    if found := [own for own in columns if own.key == name] or alike:
+        return found[0]
     names = listing((shorten(own.key) for own in columns), 30)
     raise InputError(f"There is no column '{name}'. The columns are {names}.", setting=setting)
 

@@ -17,6 +17,7 @@ from ratesdesk.core._report import Calibration, Figure, Report, info, warning
 from ratesdesk.core._words import count, listing
 from ratesdesk.quant.credit._scorecard_fit import develop
 
+_FIRST = ("performance", "points", "scale", "variables")
 _NO_RATES = RateHistory(np.empty(0), (), np.empty((0, 0)), np.empty(0))
 
 
@@ -52,6 +53,7 @@ def _run(job: Job, settings: ScorecardSettings, progress: Progress) -> Report:
     counts = [(own.counts.total / own.counts.unit).tolist() for own in fit.used]
     title = f"Scorecard for {book.target}"
     charts = [chart for own in sections for chart in own.charts]
+    tables = [table for own in sections for table in own.tables]
     return Report(
         title,
         (
@@ -61,7 +63,7 @@ def _run(job: Job, settings: ScorecardSettings, progress: Progress) -> Report:
         ),
         (*judged.figures, Figure("Cut-off", f"{cut:g}")),
         tuple(sorted(charts, key=lambda own: own.wide)),
-        tuple(table for own in sections for table in own.tables),
+        tuple(sorted(tables, key=lambda own: own.name not in _FIRST)),
         (*book.notes, *notes, *(note for own in sections for note in own.notes), *data_notes(job.datasets[0])),
         calibration=Calibration(
             "scorecard",

@@ -51,10 +51,10 @@ def _formula(bins: Bins, cell: str, first: int) -> str:
 
     blank = f"{{lookup}}!$D${first + len(bins.groups) - 1}"
     if bins.categories is not None:
-        size = len(bins.categories)  # EXACT, because MATCH ignores case and takes * for a wildcard
-        return (
-            f'IF(TRIM({cell})="",{blank},SUMPRODUCT(EXACT({block("B", 0, size)},TRIM({cell}))*{block("D", 0, size)}))'
-        )
+        texts, points = (block(letter, 0, len(bins.categories)) for letter in "BD")
+        # MATCH would ignore case and take * for a wildcard. TRIM also shortens inner spaces, which FIND tells apart.
+        same = f"EXACT(TRIM({texts}),TRIM({cell}))*ISNUMBER(FIND({texts},{cell}))"
+        return f'IF(TRIM({cell})="",{blank},SUMPRODUCT({same}*{points}))'
     ranges, codes = len(bins.cuts) + 1, len(bins.special)
     found = f"INDEX({block('D', 0, ranges)},MATCH({cell},{block('C', 0, ranges)},1))"
     if codes:

@@ -149,7 +149,8 @@ def cut_off(
     if np.isnan(rate := columns[2].values[at]):
         finding += "no one."
     else:
-        finding += f"{approved[at] / total:.0%} of validation applicants, with a bad rate of {rate:.1f}% against {everyone:.1%} for all."
+        finding += f"{approved[at] / total:.0%} of validation applicants, "
+        finding += f"with a bad rate of {rate:.1f}% against {everyone:.1%} for all."
     traces = (
         *(Trace(own.label, "cut_offs", "score", own.key) for own in columns[1:3]),
         Trace("Cut-off", "cut_offs", "score", "approved_pct", "points", rows=(at, at + 1)),

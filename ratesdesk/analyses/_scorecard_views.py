@@ -46,9 +46,10 @@ def points(fit: ScorecardFit, book: LoanBook) -> Section:
         )
     table, charts = stacked("points", "Points", "variable", "Variable", parts), []
     for name, rows in table.groups("variable").items():
+        numbers, texts, given = (own.values for own in parts[name][:3])
         labels = (
-            f"{number}: {shorten(text, 34)}"
-            for number, text in enumerate(table["values"].values[slice(*rows)], start=1)
+            f"Bin {number:g}, {shorten(text, 34)}: {own:+g}"
+            for number, text, own in zip(numbers, texts, given, strict=True)
         )
         bars = (Trace("Points", "points", "bin", "points", "bars", rows=rows),)
         charts.append(Chart(f"Points for {name}", "Bin", "Points", bars, group="points", caption=" · ".join(labels)))
@@ -129,18 +130,22 @@ def doubts(fit: ScorecardFit, book: LoanBook, validation: Sequence[Array]) -> li
         used = listing(name for name in sensitive if name in names) or "none"
         text = f"The law may bar using {listing(sensitive, 10)}. The scorecard uses {used}."
         notes.append(warning(f"{text} That is your decision: leave out any that you may not use.", "exclude"))
-    for what, test, advice in (
-        ("only one class", lambda own: own.counts.pure, f"Their odds are smoothed by {SMOOTHING:g} of an applicant."),
+    for what, marks, advice in (
+        (
+            "only one class",
+            [own.counts.pure for own in fit.used],
+            f"Their odds are smoothed by {SMOOTHING:g} of an applicant.",
+        ),
         (
             f"under {_SMALL} applicants",
-            lambda own: own.counts.total < _SMALL * own.counts.unit,
+            [own.counts.total < _SMALL * own.counts.unit for own in fit.used],
             "Their points are mostly chance: merge them.",
         ),
     ):
         found = [
             f"{own.bins.name} ({shorten(own.bins.labels()[i], 24)})"
-            for own in fit.used
-            for i in np.flatnonzero(test(own))
+            for own, marked in zip(fit.used, marks, strict=True)
+            for i in np.flatnonzero(marked)
         ]
         if found:
             notes.append(warning(f"Bins with {what}: {listing(found)}. {advice}"))

@@ -25,7 +25,7 @@ def tree_section(tree: Tree) -> Section:
     pruning = (
         column("leaves", "Leaves", tree.leaves, 0),
         column("error", "Cross-validated squared error", tree.errors, 5),
-        column("standard_error", "Its error", tree.error_errors, 5),
+        column("standard_error", "Error of its gap to the least", tree.error_errors, 5),
         column("chosen", "Chosen", tree.leaves == len(leaves)),
     )
     marks: list[tuple[float, float, str]] = []

@@ -20,6 +20,7 @@ from ratesdesk.files.reading._assemble import assemble
 from ratesdesk.files.reading._date_text import dates_in
 from ratesdesk.files.reading._findings import Findings
 from ratesdesk.files.reading._layout import find_series
+from ratesdesk.files.reading._loans import outcome_column
 from ratesdesk.files.reading._numbers import parse_number
 from ratesdesk.files.reading._one_date import dates_in_sheet
 from ratesdesk.files.reading._records import read_records
@@ -85,7 +86,8 @@ def _read_sheet(source: Source, digest: str, book: Book, name: str, sheet: Sheet
             raise InputError("The sheet is empty.", setting="sheet")
         if len(sheet.rows) == 1 and options.layout is None and not any(map(parse_number, sheet.cells[0])):
             raise InputError("The sheet has one row of text, and no data under it.")
-        if options.layout == "table":
+        unasked = options.layout is None and not options.date_column
+        if options.layout == "table" or (unasked and outcome_column(sheet) is not None):
             records, places = read_records(reading)
         else:
             history, headers = assemble(*find_series(reading, _date_search(source, book, name)))

@@ -12,8 +12,8 @@ def best(work, repeats):
     return min(repeat(work, number=1, repeat=repeats))
 
 
-def shared_file(name):
-    path = Path(__file__).resolve().parents[3] / "shared" / "data" / "rates" / name
+def shared_file(name, folder="rates"):
+    path = Path(__file__).resolve().parents[3] / "shared" / "data" / folder / name
     if not path.exists():
         raise Absent(f"{name} is third-party data, expected under ../shared/data")
     return path

@@ -98,7 +98,7 @@ def _ranges(report: Report, trace: Trace, parts: list[Part]) -> Iterator[dict[st
     table = report.table(trace.table)
     keys = [column.key for column in table.columns]
     start, stop = trace.rows or (0, len(table))
-    for y in filter(None, (trace.y, trace.style != "labels" and trace.upper)):
+    for y in filter(None, (trace.y, None if trace.style == "labels" else trace.upper)):
         for part in parts:
             first, last = max(start, part.start) - part.start + 1, min(stop, part.stop) - part.start
             if first <= last:

@@ -53,7 +53,8 @@ class ScorecardPanel(AnalysisPanel):
     def _offer_outcomes(self, changed: str) -> None:
         form = self.forms[_BUILD]
         if changed == "target":
-            target, values = form.editors["target"].property("currentData"), ()
+            target = form.editors["target"].property("currentData")
+            values: tuple[str, ...] = ()
             if target and isinstance(self.chosen, Dataset) and self.chosen.records is not None:
                 own = self.chosen.records[target].values
                 values = Variable.of(target, own[:: 1 + len(own) // _GLANCE], as_text=True).categories or ()

@@ -44,7 +44,7 @@ class BinChart(pg.PlotWidget):
         else:
             groups, widths = np.arange(len(bins)), pieces.grouped(bins.groups).total
             gaps = (groups > 0) * _GAP * widths.sum()
-        ends, brushes = np.cumsum(widths + gaps), [colour_at(own) for own in groups]
+        ends, brushes = np.cumsum(widths + gaps), [colour_at(int(own)) for own in groups]
         self._bars = [
             pg.BarGraphItem(x0=ends - widths, x1=ends, height=rates[groups], brushes=brushes, pen=colour("surface"))
         ]

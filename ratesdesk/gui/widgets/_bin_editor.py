@@ -52,6 +52,7 @@ class BinEditor(QDialog):
         self.chart, self.table, self.cut = BinChart(), TableView(sortable=False), QLineEdit(placeholderText="Cut at")
         self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.cut.setMaximumWidth(100)
+        self.table.setMinimumHeight(250)
         for widget, name in (
             (self.variable, "Variable"),
             (self.piece, "Value to move"),
@@ -98,7 +99,7 @@ class BinEditor(QDialog):
         )
         for own in self.findChildren(type(self.refit_button)):
             own.setAutoDefault(False)
-        self.resize(960, 640)
+        self.resize(960, 680)
 
         self.variable.activated.connect(self._load)
         self.cut.returnPressed.connect(self._add_cut)

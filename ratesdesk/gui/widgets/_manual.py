@@ -17,6 +17,7 @@ _FIRST = (
     "scenarios",
     "caps",
     "market-caps",
+    "scorecard",
     "results",
     "projects",
 )

@@ -166,7 +166,7 @@ class Plot(pg.PlotWidget):
             top, width = _numbers(table[trace.upper or trace.y])[trace.span], 0.5 if trace.style == "box" else 0.01
             item = pg.BarGraphItem(x=x, y0=y, y1=top, width=width, brush=ink, pen=ink)
         elif trace.style == "bars":
-            item = pg.BarGraphItem(x=x, height=y, width=0.7 * np.diff(x).min(initial=1), brush=ink, pen=ink)
+            item = pg.BarGraphItem(x=x, height=y, width=0.7 * min(np.diff(x), default=1), brush=ink, pen=ink)
         else:
             if trace.style == "step":
                 x, y = np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1]

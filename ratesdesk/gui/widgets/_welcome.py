@@ -30,7 +30,7 @@ class Welcome(QWidget):
         listed = list(samples().values())
         self.open_button = button("Open a workbook…", self.open_requested.emit, "primary")
         self.samples_button = button("Try the samples", partial(self.samples_chosen.emit, listed[1::-1]))
-        drop, invitation = frame("drop"), label("Drop a rate history here", "title")
+        drop, invitation = frame("drop"), label("Drop rates or a loan book here", "title")
         hint = label("An Excel workbook or CSV file, just as it comes. Or paste a range with Ctrl+V.", "muted")
         for own in (invitation, hint):
             own.setAlignment(Qt.AlignmentFlag.AlignCenter)

@@ -11,7 +11,7 @@ FINE = 40  # pieces from which a supervised search starts
 SHAPES = {"auto": "One turn if clear", "monotonic": "Monotonic", "free": "Free"}
 LEAST_SHARE, FEWEST_IN_A_BIN = 0.01, 25
 _SORTED_ROWS = 200_000  # quantiles of more come from evenly spaced rows
-_COST, _COST_A_ROW, _TURN = 0.5, 1e-4, 6.0  # of a bin, in log-likelihood; and of a turn, in bins
+_COST, _COST_A_ROW, _TURN = 0.25, 1e-4, 6.0  # of a bin, in log-likelihood; and of a turn, in bins
 _SIMILAR = 3.84  # χ² at 5%
 
 

@@ -1,7 +1,9 @@
 """A variable's values, its bins, and what they say about default (Vojtek, eqs. 3.1 and 3.2)."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,8 +54,10 @@ def round_cut(below: float, above: float) -> float:
     """The roundest number over `below` and at most `above`, so that labels are short and exports exact."""
     if below < 0 <= above:
         return 0.0
-    tries = (float(f"{own:.{digits}g}") for digits in range(1, 18) for own in ((below + above) / 2, above))
-    return next(own for own in tries if below < own <= above)
+    first = -math.ceil(math.log10(max(abs(below), abs(above))))
+    middle, top = float(below / 2 + above / 2), float(above)
+    tries = (round(own, decimals) for decimals in range(first, first + 17) for own in (middle, top))
+    return next((own for own in tries if below < own <= above), top)
 
 
 @dataclass(frozen=True)
@@ -105,7 +109,7 @@ class Bins:
         if self.categories is not None:
             return [*self.categories, "Blank"]
         edges = [exact(own) for own in self.cuts]
-        inner = [f"{low} to under {high}" for low, high in zip(edges, edges[1:], strict=False)]
+        inner = [f"{low} to under {high}" for low, high in pairwise(edges)]
         ranges = [f"Under {edges[0]}", *inner, f"{edges[-1]} or more"] if edges else ["Any number"]
         return [*ranges, *(f"Code {exact(own)}" for own in self.special), "Blank"]
 
@@ -149,10 +153,11 @@ class Counts(NamedTuple):
         """`places` of −1 count in no bin."""
         from ratesdesk.quant.credit._kernels import tally
 
-        return cls(*tally(places, size, bad, weights), 1.0 if weights is None else float(weights.mean()))
+        good, defaulted = tally(places, size, bad, weights)
+        return cls(good, defaulted, 1.0 if weights is None else float(weights.mean()))
 
-    def grouped(self, groups: Sequence[int]) -> "Counts":
-        good, bad = (np.bincount(np.add(groups, 1), own)[1:] for own in self[:2])
+    def grouped(self, groups: Sequence[int] | Array) -> "Counts":
+        good, bad = (np.bincount(np.add(groups, 1), own)[1:].astype(float) for own in self[:2])
         return Counts(good, bad, self.unit)
 
     @property

@@ -82,7 +82,7 @@ def best_partition(good: Floats, bad: Floats, least: float, cost: float, sign: i
                     if now <= turns and score[turned, earlier, start] + own > score[now, start, end] + 1e-9:
                         score[now, start, end] = score[turned, earlier, start] + own
                         before[now, start, end, 0], before[now, start, end, 1] = turned, earlier
-    turned, start = divmod(np.argmax(score[:, :, size].copy()), size + 1)
+    turned, start = divmod(int(np.argmax(score[:, :, size].copy())), size + 1)
     best, end, groups = score[turned, start, size], size, np.zeros(size, dtype=np.int64)
     while end > 0:
         groups[start:end] = start

@@ -15,7 +15,7 @@ _RUNAWAY = 12.0  # a coefficient this large is on its way to infinity
 
 
 class Cells:
-    """Each applicant's bins, numbered across all variables. Cell 0 is the constant; a variable's first is its unseen."""
+    """Each applicant's bins, numbered across all variables. Cell 0 is the constant; a variable's first is unseen."""
 
     def __init__(self, places: Sequence[Array], sizes: Sequence[int], bad: Array, weights: Floats | None) -> None:
         self.starts = 2 + np.cumsum([0, *(size + 1 for size in sizes)])
@@ -106,7 +106,7 @@ def fit_logistic(
             break
         step, before = covariance @ gradient, likelihood - penalty @ b**2 / 2
         if settled := bool(np.abs(step).max() < 1e-5):  # the error left after it is about its square
-            b, likelihood = b + step, likelihood + gradient @ step / 2
+            b, likelihood = b + step, likelihood + float(gradient @ step) / 2
             break
         if np.abs(b).max() > 2 * _RUNAWAY:
             break

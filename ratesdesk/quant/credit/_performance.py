@@ -42,6 +42,6 @@ class Ranking(NamedTuple):
         return float(np.abs(np.diff(self.roc, axis=0)).max())
 
 
-def stability(before: Floats, after: Floats) -> float:
+def stability(before: Array, after: Array) -> float:
     """The population stability index of two sets of counts. It is the information value of one against the other."""
     return float(Counts(before, after).information.sum())

@@ -44,7 +44,7 @@ class Recipe:
     special: tuple[float, ...] = ()
     least_information: float = LEAST_INFORMATION
     edited: Mapping[str, Bins] = field(default_factory=dict)
-    scale: Scale = Scale()
+    scale: Scale = field(default_factory=Scale)
     default_rate: float | None = None
     seed: int = 1
 
@@ -109,7 +109,7 @@ def _binned(fine: Bins, pieces: Array, sample: Sample, recipe: Recipe) -> Binned
 
 def _groups_of_pieces(fine: Bins, coarse: Bins) -> Array:
     """The coarse bin of each fine piece, and then of no piece."""
-    ranges = np.searchsorted(coarse.cuts, [-np.inf, *fine.cuts], side="right") if fine.categories is None else []
+    ranges = np.searchsorted(coarse.cuts, [-np.inf, *fine.cuts] * (fine.categories is None), side="right")
     rest = coarse.groups[len(coarse.cuts) + (fine.categories is None) :]
     return np.array([*(coarse.groups[own] for own in ranges), *rest, UNSEEN], dtype=np.int16)
 
@@ -198,7 +198,8 @@ def develop(sample: Sample, recipe: Recipe, progress: Progress) -> ScorecardFit:
         # Centred, so that a bin with the sample's own bad rate gets about 0, which is what unseen values get.
         slope, level = np.polyfit(alone, effects, 1, w=np.sqrt(own.counts.total))
         points.append(tuple((np.round(-scale.slope * (effects - level), scale.decimals) + 0.0).tolist()))
-        odds, slopes = odds + level, [*slopes, slope]
+        slopes.append(slope)
+        odds += level
     if recipe.default_rate is not None:
         odds += scipy.special.logit(recipe.default_rate) - scipy.special.logit(sample.bad_rate)
     base = round(float(scale.even - scale.slope * odds), scale.decimals)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import scipy
@@ -33,7 +34,7 @@ class Dummies:
 
     def terms(self) -> list[slice]:
         ends = 1 + np.cumsum([0, *(len(own.bins) - 1 for own in self.used)])
-        return [slice(start, end) for start, end in zip(ends, ends[1:], strict=False)]
+        return [slice(start, end) for start, end in pairwise(ends)]
 
     def log_odds(self, variables: dict[str, Variable]) -> Floats:
         """A value unseen in development gets its variable's mean effect."""

@@ -63,7 +63,7 @@ def grow(fine: Sequence[Bins], pieces: Sequence[Array], sample: Sample, rows: Ar
     return root
 
 
-def _best_split(bins: Bins, sizes: Floats, bad: Floats, least: float) -> tuple[float, Array]:
+def _best_split(bins: Bins, sizes: Array, bad: Array, least: float) -> tuple[float, Array]:
     seen, blank = np.flatnonzero(sizes), len(sizes) - 1
     if bins.categories is None:
         numbers = seen[seen < blank]
@@ -133,7 +133,7 @@ class Tree:
     cost: float
     leaves: Array  # of each pruning that was tried
     errors: Floats  # its cross-validated squared error
-    error_errors: Floats
+    error_errors: Floats  # of its gap to the least
 
     def probability(self, variables: dict[str, Variable]) -> Floats:
         size = len(next(iter(variables.values())).values)
@@ -163,7 +163,7 @@ class Tree:
 
 
 def fit_tree(sample: Sample, seed: int, progress: Progress) -> Tree:
-    """The smallest pruning whose cross-validated error is within one standard error of the least."""
+    """The pruning with the least cross-validated error. Defaults are so noisy that the one-error rule leaves stumps."""
     fine = [fine_bins(own, _PLACES, (), sample.weights) for own in sample.variables]
     pieces, every = (
         [bins.pieces(own) for bins, own in zip(fine, sample.variables, strict=True)],
@@ -185,7 +185,8 @@ def fit_tree(sample: Sample, seed: int, progress: Progress) -> Tree:
         )
     squares = (rates - sample.bad) ** 2
     errors = np.average(squares, axis=1, weights=sample.weights)
-    spreads = np.sqrt(np.average((squares - errors[:, None]) ** 2, axis=1, weights=sample.weights) / len(every))
-    chosen = np.flatnonzero(errors <= (errors + spreads)[np.argmin(errors)])[-1]
+    excess, gaps = squares - squares[np.argmin(errors)], errors - errors.min()
+    spreads = np.sqrt(np.average((excess - gaps[:, None]) ** 2, axis=1, weights=sample.weights) / len(every))
+    chosen = np.flatnonzero(gaps <= 1e-12)[-1]
     leaves = np.array([sum(not node.branches(cost) for node, _ in walk(root, cost)) for cost in costs])
     return Tree(root, fine, float(costs[chosen]), leaves, errors, spreads)
