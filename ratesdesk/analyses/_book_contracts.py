@@ -67,9 +67,9 @@ def read_book(dataset: Dataset, today: np.datetime64, last: float, per_year: int
     charged = _premiums(fields)
     fields.refuse(np.flatnonzero(np.isnan(notionals) | (notionals == 0)), "notional", "There is no notional")
 
-    faults = sorted(own for own in fields.faults if not fields.totals[own.record])
-    sound, unsound = fields.sound & ~fields.totals, ~fields.sound & ~fields.totals
-    if fields.totals.all():
+    faults = sorted(own for own in fields.faults if not fields.skipped[own.record])
+    sound, unsound = fields.sound & ~fields.skipped, ~fields.sound & ~fields.skipped
+    if fields.skipped.all():
         raise InputError(f"{dataset.name} has a total, but no contracts.")
     columns = (
         column("row", "Row", np.array([fields.rows[own.record] for own in faults], dtype=int), 0),
@@ -77,7 +77,7 @@ def read_book(dataset: Dataset, today: np.datetime64, last: float, per_year: int
         text_column("cell", "Cell", (own.cell for own in faults)),
         text_column("reason", "Reason", (own.reason for own in faults)),
     )
-    notes = _notes(fields, names[~fields.totals], notionals[sound])
+    notes = _notes(fields, names[~fields.skipped], notionals[sound])
     if faults:
         first = f"{faults[0].cell}: {faults[0].reason}."
         if not sound.any():
@@ -101,7 +101,7 @@ def _premiums(fields: BookFields) -> Floats:
     fields.refuse(np.flatnonzero(sizes > 2_000), "premium", "The premium must be a rate a year, and is over 2,000 bp")
     plain, remedy = fields.assumed("premium") & (sizes > 0), "Head the column Premium (bp) or Premium (%)"
     fields.refuse(np.flatnonzero(plain & (sizes < 1)), "premium", f"A premium under 1 bp looks like percent. {remedy}")
-    plain &= fields.sound & ~fields.totals
+    plain &= fields.sound & ~fields.skipped
     odd = plain & ((sizes > 500) | (sizes[plain].max(initial=0) < 5))
     fields.doubt(np.flatnonzero(odd), "premium", f"read as basis points a year, but of an unusual size. {remedy}")
     return charged
@@ -138,7 +138,7 @@ def _strikes(fields: BookFields, resetting: Array, last: float) -> tuple[Array, 
         fields.refuse(np.flatnonzero(needed & np.isnan(values)), name, f"The {name} is missing")
         fields.refuse(np.flatnonzero(~needed & ~np.isnan(values)), name, f"The type has no {name}, but one is given")
         doubts: dict[int, str] = {}
-        for record in np.flatnonzero(needed & ~np.isnan(values) & ~fields.totals).tolist():
+        for record in np.flatnonzero(needed & ~np.isnan(values) & ~fields.skipped).tolist():
             own, home = 100 * values[record], homes[name][record]
             if resetting[record] and abs(own) > _WIDEST_MARGIN:
                 fields.refuse([record], home, f"A margin of {own:g} points looks like basis points")

@@ -1,7 +1,9 @@
 """The columns and rows of a book of contracts: which is which, in what unit, and which rows are only totals."""
 
 import re
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +17,7 @@ from ratesdesk.core._report import Note, info, text_column, warning
 from ratesdesk.core._words import listing
 from ratesdesk.files.reading._date_text import parse_date
 from ratesdesk.files.reading._fields import Fields, records_of
+from ratesdesk.files.reading._numbers import is_missing
 from ratesdesk.quant.caps._contracts import KINDS
 
 _NAMES = ("Contract", "Contract ID", "ID", "Loan ID", "Deal", "Reference", "Name")
@@ -37,6 +40,10 @@ _TOTAL = r"(?:grand |sub-? ?)?totals?|sum|summe|gesamt(?:summe)?"
 _THOUSANDS = re.compile(r"\D*[1-9]\d{0,2}[.,]\d{3}\D*")
 
 
+def _word(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split()).rstrip(".")
+
+
 class BookFields(Fields):
     def __init__(self, dataset: Dataset) -> None:
         super().__init__(dataset, _HEADERS)
@@ -48,15 +55,19 @@ class BookFields(Fields):
                 )
         self.notes: list[Note] = []
         if product := self.columns.pop("product", None):  # it may as well name the loan: Mortgage, Overdraft
-            if "type" not in self.columns and any(product.text(own).casefold() in TYPES for own in range(self.size)):
+            if "type" not in self.columns and any(_word(product.text(own)) in TYPES for own in range(self.size)):
                 self.columns["type"] = product
             else:
                 self.unused.append(product.key)
+        self._units_first = self._starts_with_units()
         self.stated = {field: self._stated(field) for field in MEASURED if field in self.columns}
         parts = [self.texts(own) for own in _NAMES if own in self.columns] or [[""] * self.size]
         self.names = np.array([" · ".join(filter(None, own)) for own in zip(*parts, strict=True)], dtype=object)
         self.notionals = self._notionals()
-        self.totals = self._totals()
+        self.skipped = self._totals()  # the rows that are no contracts
+        if self._units_first:
+            self.skipped[0] = True
+            self.notes.append(info(f"Row {self.rows[0]} was taken for a row of units, and its units were applied."))
 
     def _as_written(self, field: str) -> dict[int, str]:
         """The column's cells by row number, as far as the top of the sheet was kept."""
@@ -64,9 +75,20 @@ class BookFields(Fields):
         own = next((own for own in preview.columns if own.key == letters), None)
         return {row: own.text(index) for index, row in enumerate(preview["row"].cells())} if own else {}
 
+    def _starts_with_units(self) -> bool:
+        """The reader knows only bracketed units and a few signs. 'EUR 000' under Notional reaches here as a record."""
+        cells = {own: self._as_written(own).get(self.rows[0], "") for own in MEASURED if own in self.columns}
+        if self.size > 1 and not any(re.search("[1-9]", own) for own in cells.values()):
+            for field, text in cells.items():
+                with suppress(ValueError):
+                    if stated_unit(field, "", text):
+                        return True
+        return False
+
     def _stated(self, field: str) -> float | str | None:
         header, top = self.columns[field].key, int(self._dataset.inspection.detected.get("header_row", 0))
-        under = " ".join(text for row, text in self._as_written(field).items() if top < row < self.rows[0]).strip()
+        first, written = self.rows[int(self._units_first)], self._as_written(field)
+        under = " ".join(text for row, text in written.items() if top < row < first and not is_missing(text))
         try:
             return stated_unit(field, header, under)
         except ValueError as wanted:
@@ -78,6 +100,11 @@ class BookFields(Fields):
 
     def unit(self, field: str, usual: str) -> str:
         return str(self.stated[field] or self._dataset.options.unit or usual)
+
+    def choices(self, field: str, meanings: Mapping[str, str], blank: str) -> Array:
+        """Stray spaces, a full stop or wide letters do not change a word."""
+        spelt = {text.casefold(): meanings[_word(text)] for text in set(self.texts(field)) if _word(text) in meanings}
+        return super().choices(field, {**meanings, **spelt}, blank)
 
     def assumed(self, field: str) -> Array:
         """Where nothing says what unit a rate is in."""
@@ -148,11 +175,13 @@ class BookFields(Fields):
         quality = self._dataset.quality
         flagged = {int(re.sub(r"\D", "", own)) for own in quality["cell"].values[quality["kind"].values == "Total row"]}
         settled = [f"'{self.columns[own].key}' mixes" for own in ("cap", "floor", "premium") if own in self.columns]
-        settled += ["Total row"] * (flagged <= set(self.rows[self.totals].tolist()))
+        settled += ["Total row"] * (flagged <= set(self.rows[self.skipped].tolist()))
         for note in data_notes(self._dataset):
             if "row of units" in note.text and all(map(self._as_written, self.stated)):
                 yield replace(note, text=note.text.replace(", and not read", ", and its units were applied"))
             elif "row of units" in note.text:
                 yield warning(f"{note.text} Put the units in the headers.")
+            elif self._units_first and re.match(rf"Text among numbers in [A-Z]+{self.rows[0]} ", note.text):
+                continue  # any other such cell is among the rows that are not priced
             elif not note.text.startswith(tuple(settled)):
                 yield note

@@ -1,6 +1,7 @@
 """What a book's header says besides the column's name: '(000)', '(months)', '(% a year)'."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 _CURRENCIES = (
@@ -49,6 +50,7 @@ def stated_unit(field: str, header: str, under: str) -> float | str | None:
     `under` is the column's cell in a row of units. Raises ValueError, with what the column must hold, for any word
     that is not understood: it could change the meaning of every number.
     """
+    header, under = (unicodedata.normalize("NFKC", own) for own in (header, under))
     grammar, header = _GRAMMARS[field], re.sub(r" \([1-9]\)$", "", header).casefold()
     outside = re.sub(r"[(\[].*[)\]]", " ", header)
     signs = re.findall(r"[^\sa-z0-9_.,:*/'-]|(?<![a-z])(?:bps?|pct|percent)$", outside.strip())

@@ -37,6 +37,8 @@ def costs(result):
         "ID,Notional,Cap,Floor,Periods,Type\nA,500000,6,0,12,cap\n",
         "ID,Notional,Cap,Start,Periods left\nA,500000,6,2022-12-31,12\n",
         "ID,Notional,Cap,Start,Periods,Maturity\nA,500000,6,2022-12-31,20,2027-12-31\n",
+        "ID,Notional,Cap,Periods\n,EUR 000,in %,-\nA,500,6,12\n",
+        "ID,Notional,Cap （%）,Periods,Reset,Type\nA,500000,6,12,Fixed.,ｃａｐ\n",
         PLAIN + "Total,500000,6,12\n",
     ],
 )
