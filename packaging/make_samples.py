@@ -114,6 +114,56 @@ def loan_book(size: int = 3_000) -> Iterator[list[Any]]:
         ]
 
 
+def bank() -> Iterator[list[Any]]:
+    """A small dollar bank at the end of 2018, which lends long and borrows short. Each product shows its columns."""
+    rng, today = np.random.default_rng(5), date(2018, 12, 31)
+    header = (
+        "Maturity|ID|Product|Type|Side|Currency|Notional|Rate type|Rate (%)|Spread (bp)|Frequency|Day count|Repayment"
+    )
+    header += "|Start|Next reset|Index|Fixing (%)|Cap (%)|Floor (%)|Prepayment (% a year)|Redemption (%)|Category"
+    names = [*header.split("|"), "Core share (%)", "Life (years)", "Pass-through (%)"]
+    fixed, floating = {"Rate type": "fixed", "Day count": "30/360"}, {"Rate type": "floating", "Day count": "act/360"}
+    loan, owed = {"Type": "loan", "Side": "asset"}, {"Type": "deposit", "Side": "liability"}
+    sight = {"Type": "non-maturity deposit", "Side": "liability", "Floor (%)": 0}
+    annuity, swap = {"Frequency": "1M", "Repayment": "annuity"}, {"Type": "swap", "Side": "pay fixed", "Index": "3M"}
+
+    def core(category: str, share: float, life: float, passed: float) -> dict[str, Any]:
+        return sight | dict(zip(names[-4:], (category, share, life, passed), strict=True))
+
+    # The number of rows, their mean size in millions, their longest term in years, their rate, and their other terms.
+    products: dict[str, tuple[int, int, float, float, Any]] = {
+        "Fixed mortgages": (80, 4, 28, 4.3, loan | fixed | annuity | {"Prepayment (% a year)": 8}),
+        "Capped mortgages": (40, 4, 25, 4.2, loan | floating | annuity | {"Spread (bp)": 175, "Cap (%)": 6.5}),
+        "Corporate loans": (
+            50,
+            6,
+            7,
+            4.6,
+            loan | floating | {"Frequency": "3M", "Repayment": "linear", "Spread (bp)": 200, "Floor (%)": 2},
+        ),
+        "Government bonds": (20, 10, 10, 2.6, fixed | {"Type": "bond", "Side": "asset", "Frequency": "6M"}),
+        "Term deposits": (50, 5, 3, 2.2, owed | fixed | {"Frequency": "12M", "Redemption (%)": 5}),
+        "Money market": (10, 12, 0.5, 2.5, owed | fixed | {"Frequency": "at maturity", "Start": date(2018, 11, 30)}),
+        "Issued bonds": (4, 20, 8, 3.4, fixed | {"Type": "bond", "Side": "liability", "Frequency": "6M"}),
+        "Current accounts": (5, 40, 0, 0.2, core("retail transactional", 80, 3.5, 15)),
+        "Savings": (5, 35, 0, 1.1, core("other retail", 60, 2.5, 50)),
+        "Business accounts": (5, 20, 0, 1.4, core("wholesale", 35, 1.5, 70)),
+        "Hedges": (4, 15, 10, 2.7, swap | {"Frequency": "6M", "Day count": "30/360", "Fixing (%)": 2.6}),
+    }
+    yield names
+    for product, (rows, size, term, rate, terms) in products.items():
+        for number in range(1, rows + 1):
+            own = terms | {
+                "Maturity": today + timedelta(days=int(365 * term * rng.uniform(0.1, 1))) if term else None,
+                "ID": f"{''.join(word[0] for word in product.upper().split())}-{number:02}",
+                "Product": product,
+                "Currency": "USD",
+                "Notional": 10_000 * round(100 * size * rng.uniform(0.5, 1.5)),
+                "Rate (%)": round(rate * rng.uniform(0.9, 1.1), 2),
+            }
+            yield [own.get(name) for name in names]
+
+
 def swap_curves() -> dict[str, Iterator[list[Any]]]:
     """Semi-annual par rates to a tenth of a basis point, for an anchor currency and a candidate."""
     rng, weeks = np.random.default_rng(4), 416
@@ -140,6 +190,7 @@ def swap_curves() -> dict[str, Iterator[list[Any]]]:
 def write(sample: dict[str, str], **sheets: Iterator[list[Any]]) -> None:
     with xlsxwriter.Workbook(FOLDER / sample["file"]) as workbook:
         workbook.set_properties({"title": sample["title"], "created": datetime(2026, 1, 1)})
+        workbook.default_date_format = workbook.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
         bold = workbook.add_format({"bold": True})
         for name, rows in sheets.items():
             sheet = workbook.add_worksheet(name)
@@ -147,6 +198,7 @@ def write(sample: dict[str, str], **sheets: Iterator[list[Any]]) -> None:
             sheet.write_string(0, 0, sample["title"] + ", in percent" * ("layout" not in sample), bold)
             sheet.write_string(1, 0, sample["origin"])
             sheet.write_row(3, 0, next(rows), bold)
+            sheet.set_column(1, 30, 15)
             sheet.freeze_panes(4, 1)
             for number, row in enumerate(rows, start=4):
                 sheet.write_row(number, 0, row)
@@ -158,4 +210,5 @@ if __name__ == "__main__":
     write(listed["mortgage"], Rates=mortgage())
     write(listed["book"], Contracts=cap_book())
     write(listed["loans"], Loans=loan_book())
+    write(listed["bank"], Positions=bank())
     write(listed["union"], **swap_curves())

@@ -37,6 +37,7 @@ __all__ = ["main"]
 _S = TypeVar("_S", bound=Settings)
 _OK, _DIFFERENT, _REFUSED, _UNEXPECTED, _INTERRUPTED = 0, 1, 2, 3, 130
 _FILES = ("file", "second_file")
+_OF_POSITIONS = ("sheet", "date_order", "header_row", "decimal", "encoding")
 _SAMPLES_WORKBOOK = "ratesdesk-samples.xlsx"
 
 
@@ -124,6 +125,12 @@ def _parser() -> argparse.ArgumentParser:
         for number, role in enumerate(analysis.inputs):
             shape: dict[str, Any] = {"nargs": "?"} if number >= fewest else {}
             own.add_argument(_FILES[number], metavar="FILE", help=f"{role}: a workbook or delimited text", **shape)
+        if analysis.takes_curves:
+            own.add_argument("curves", metavar="CURVE", nargs="+", help="the rates of each currency")
+            own.add_argument("--curve-sheets", metavar="LIST", help="the sheet of each CURVE")
+            for field in fields_of(ImportOptions):
+                if field.name in _OF_POSITIONS:
+                    own.add_argument(f"--positions-{field.flag[2:]}", help=f"as {field.flag} is for the curves")
         if len(analysis.inputs) > 1:
             own.add_argument("--second-sheet", metavar="SHEET", help="the sheet of the second FILE")
         if len(analysis.inputs) > 1 and analysis.takes_table:
@@ -133,7 +140,7 @@ def _parser() -> argparse.ArgumentParser:
         _add_output(own)
         own.add_argument("--project", metavar=f"X{SUFFIX}", help="add the run to this project, or start it")
         _add_settings(own, "settings", analysis.settings)
-        if analysis.needs_calibration and analysis.takes_table:
+        if analysis.models == ("scorecard",):
             own.add_argument("--scorecard", metavar=f"X{SUFFIX}", required=True, help="the project that holds it")
             own.add_argument("--run", type=int, help="the number of its run. Default: the last scorecard")
         elif analysis.needs_calibration:
@@ -144,7 +151,7 @@ def _parser() -> argparse.ArgumentParser:
         for extra in analysis.extras:
             flag, names = "--" + extra.option.replace("_", "-"), "|".join(f"X{suffix}" for suffix in extra.buttons)
             own.add_argument(flag, metavar=names, type=Path, help=f"write {extra.contents} to this file")
-        if len(analysis.inputs) > analysis.takes_table:
+        if len(analysis.inputs) > analysis.takes_table or analysis.takes_curves:
             _add_settings(own, "choosing data", Selection)
         if analysis.inputs:
             _add_settings(own, "reading the file", ImportOptions)
@@ -191,7 +198,7 @@ def _progress() -> Progress:
 
 
 def _files(options: argparse.Namespace) -> list[str]:
-    return [file for name in _FILES if (file := getattr(options, name, None))]
+    return [file for name in _FILES if (file := getattr(options, name, None))] + getattr(options, "curves", [])
 
 
 def _read_files(options: argparse.Namespace, progress: Progress) -> tuple[Dataset, ...]:
@@ -203,6 +210,15 @@ def _read_files(options: argparse.Namespace, progress: Progress) -> tuple[Datase
         selection = Selection() if only_table else _given(options, Selection)
         if only_table:
             choices = replace(choices, layout="table")
+        elif options.analysis.takes_curves and not datasets:
+            given = ((own, getattr(options, f"positions_{own.name}", None)) for own in fields_of(ImportOptions))
+            selection = Selection()
+            choices = ImportOptions(layout="table", **{own.name: own.parse(text) for own, text in given if text})
+        elif options.analysis.takes_curves:
+            sheets = options.curve_sheets.split(",") if options.curve_sheets else [""] * len(options.curves)
+            if len(sheets) != len(options.curves):
+                raise InputError("Name one sheet for each curve, or leave its place empty.", setting="curve_sheets")
+            choices = replace(choices, sheet=sheets[len(datasets) - 1].strip() or choices.sheet)
         elif datasets and options.analysis.takes_table:  # the choices about rates say nothing of it
             selection = Selection()
             choices = ImportOptions(layout="table", sheet=options.second_sheet, date_order=options.second_date_order)
@@ -210,12 +226,12 @@ def _read_files(options: argparse.Namespace, progress: Progress) -> tuple[Datase
             choices = replace(choices, sheet=options.second_sheet or choices.sheet)
             selection = replace(selection, aggregate=options.second_aggregate or selection.aggregate)
         datasets.append(replace(read_dataset(file_source(file), choices, progress), selection=selection))
-    return share_columns(datasets)
+    return (datasets[0], *share_columns(datasets[1:])) if options.analysis.takes_curves else share_columns(datasets)
 
 
 def _calibrating(options: argparse.Namespace, datasets: tuple[Dataset, ...]) -> Job:
     model = MODELS[options.model]
-    own = {field.name for field in fields_of(model.settings)}
+    own = {field.name for settings in (model.settings, options.analysis.settings) for field in fields_of(settings)}
     for field in (field for other in options.analysis.models or MODELS for field in fields_of(MODELS[other].settings)):
         if field.name not in own and getattr(options, field.name) is not None:
             raise InputError(f"{field.flag} is not an option of the model {model.command}.")
@@ -256,7 +272,7 @@ def _run_analysis(options: argparse.Namespace) -> int:
     if hasattr(options, "scorecard"):
         calibration = _saved_scorecard(options)
     elif analysis.needs_calibration:
-        job = _calibrating(options, datasets)
+        job = _calibrating(options, datasets[1:2] if analysis.takes_curves else datasets)
         done.append((job, run_job(job, progress)))
         calibration = done[0][1].calibration
     job = Job(analysis.command, datasets, settings, calibration)

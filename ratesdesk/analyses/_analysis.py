@@ -37,6 +37,7 @@ class Analysis:
     inputs: tuple[str, ...] = ("Data",)  # a name for each dataset that it takes
     fewest_inputs: int | None = None  # where some may be left out
     takes_table: bool = False  # its last dataset is a table of records
+    takes_curves: bool = False  # but for the rate histories that follow it, one for each currency
     extras: tuple[Extra, ...] = ()
     data_unless: str | None = None  # a setting that, where it is given, makes the datasets unnecessary
 

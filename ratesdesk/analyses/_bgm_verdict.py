@@ -57,7 +57,8 @@ def _checks(fit: BGMFit) -> list[_Check]:
     numbers = np.arange(1, len(components) + 1)
     variances = garch.loadings**2 * garch.scores.var(axis=0)
     shares = np.mean(variances / variances.sum(axis=1, keepdims=True), axis=0)
-    converged = garch.converged and all(own.converged and abs(own.ar.sum()) < 1 for own in components)
+    stationary = all((np.abs(np.roots([1, *-own.ar])) < 1).all() for own in components)
+    converged = garch.converged and stationary and all(own.converged for own in components)
     integrated = np.array([own.integrated for own in components])
     tests = [residual_tests(own.standardised) for own in components]
     shock = max(np.abs(own.standardised).max() for own in components)

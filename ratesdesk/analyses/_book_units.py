@@ -38,10 +38,12 @@ _GRAMMARS = {
     "floor": _STRIKE,
     "premium": _Grammar(_RATES, "pa|annual|running|charged", "a rate a year, in bp or %"),
     "periods": _Grammar(_A_YEAR, "left|remaining|periods", "a number of periods, months, quarters or years"),
+    "rate": _Grammar(_RATES, "pa|annual|current|fixed|cpr", "a rate or share in % or bp; a speed is for a year"),
+    "life": _Grammar(_A_YEAR, "mean|average", "a mean life in years or months"),
+    "period": _Grammar({"months?|mths?": 12.0}, "every", "a period such as 3M, or a number of months"),
     "start": _DATE,
     "maturity": _DATE,
 }
-MEASURED = tuple(_GRAMMARS)  # in other columns the cells are words, which speak for themselves
 
 
 def stated_unit(field: str, header: str, under: str) -> float | str | None:

@@ -36,10 +36,10 @@ def chapter_models(book: LoanBook, settings: ScorecardSettings, progress: Progre
         column("short_listed", "Short-listed", np.arange(len(every)) < len(short_list)),
     )
     tables = [
-        Table("information", "Paper's information values", values, main=False),
+        Table("information", "Decile information values", values, main=False),
         stacked(
             "deciles",
-            "Paper's bins",
+            "Decile bins",
             "variable",
             "Variable",
             {own.bins.name: bin_columns(own.bins, own.counts) for own in every},

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ratesdesk.analyses._data_notes import data_notes
 from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._dataset import Dataset
 from ratesdesk.core._errors import InputError
@@ -51,6 +52,14 @@ class BookChoices(Settings):
     categorical: tuple[str, ...] = setting(
         (), "Numbers as codes", "Columns of numbers that have no order.", offers="columns", blank="None", advanced=True
     )
+    numeric: tuple[str, ...] = setting(
+        (),
+        "Text as numbers",
+        "Columns that are numbers, with any text blank.",
+        offers="columns",
+        blank="None",
+        advanced=True,
+    )
     seed: int = setting(1, "Seed", "For the random third and the cross-validation.", bounds=(0, 10**12), advanced=True)
 
 
@@ -87,17 +96,24 @@ def variable_of(dataset: Dataset, column: Column, numeric: bool | None = None) -
     numbers, words = as_numbers(dataset, [*(text.categories or ()), ""])
     values, unread = numbers[text.values], np.flatnonzero(words[text.values])
     # Without any word, the reader kept it as text because it is a code, such as 007.
-    if numeric or 0 < len(unread) < 0.2 * np.isfinite(values).sum():
+    marks = 0 < words.sum() <= 10 and np.isfinite(numbers).sum() > 20  # such as 'not stated', however often
+    if numeric or marks or 0 < len(unread) < 0.2 * np.isfinite(values).sum():
         return Variable(column.key, values), unread
     return text, none
+
+
+def reading_notes(dataset: Dataset) -> list[Note]:
+    """The reader keeps a column with stray text as text. Here it is numbers, and says so itself."""
+    return [own for own in data_notes(dataset) if not own.text.startswith("Text among numbers")]
 
 
 def _target(columns: Sequence[Column], choices: BookChoices, notes: list[Note]) -> Variable:
     if choices.target:
         column = find_column(columns, choices.target, "target")
         return Variable.of(column.key, column.values, as_text=True)
-    likely = (Variable.of(own.key, own.values, as_text=True) for own in columns if _TARGET.search(own.key))
-    if len(found := [own for own in likely if len(own.categories or ()) == 2]) != 1:
+    likely = [Variable.of(own.key, own.values, as_text=True) for own in columns if _TARGET.search(own.key)]
+    two, three = ([own for own in likely if len(own.categories or ()) == size] for size in (2, 3))
+    if len(found := two or three) != 1:  # a third value is then refused by its cell
         names = listing((shorten(own.key) for own in columns), 30, "or")
         raise InputError(f"Choose the column that says who defaulted: {names}.", setting="target")
     notes.append(info(f"No target was chosen, so {found[0].name} was taken for it.", "target"))
@@ -228,7 +244,9 @@ def loan_book(dataset: Dataset, choices: BookChoices, progress: Progress) -> Loa
 
     roles = [target.name, *keys("", choices.validation, choices.out_of_time, choices.weight)]
     left_out = {own: "was left out by you" for own in keys("exclude", *choices.exclude) if own not in roles}
-    codes, variables, learning = keys("categorical", *choices.categorical), [], records["development"]
+    told = dict.fromkeys(keys("numeric", *choices.numeric), True)
+    told |= dict.fromkeys(keys("categorical", *choices.categorical), False)
+    variables, learning = [], records["development"]
     for number, column in enumerate(columns):
         progress.update(number / len(columns), "Checking the columns")
         if column.key in roles or column.key in left_out:
@@ -237,7 +255,7 @@ def loan_book(dataset: Dataset, choices: BookChoices, progress: Progress) -> Loa
             left_out[column.key] = "holds dates, which later applicants will not share"
             notes.append(info(f"Left out: {column.key} {left_out[column.key]}."))
             continue
-        variable, unread = variable_of(dataset, column, False if column.key in codes else None)
+        variable, unread = variable_of(dataset, column, told.get(column.key))
         if reason := screen(variable.take(known), bad[known]) or screen(variable.take(learning), bad[learning]):
             left_out[column.key] = reason
             notes.append(warning(f"Left out: {column.key} {reason}."))
@@ -247,9 +265,19 @@ def loan_book(dataset: Dataset, choices: BookChoices, progress: Progress) -> Loa
             notes.append(
                 warning(
                     f"{column.key} holds numbers, so its text was taken as blank: "
-                    f"{count(len(unread), 'cell')}, from {first}."
+                    f"{count(len(unread), 'cell')}, from {first}. To keep it, list the column under Numbers as codes.",
+                    "categorical",
                 )
             )
+        elif (
+            column.key not in told
+            and len(own := variable.categories or ()) > 2
+            and np.isfinite(as_numbers(dataset, own)[0]).mean() > 0.5
+        ):
+            text = (
+                f"{column.key} was taken as codes, with no order. If it is a quantity, list it under Text as numbers."
+            )
+            notes.append(warning(text, "numeric"))
         variables.append(variable)
     if not variables:
         raise InputError(

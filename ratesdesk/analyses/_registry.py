@@ -7,6 +7,8 @@ from functools import cache
 from threadpoolctl import threadpool_limits
 
 from ratesdesk.analyses._backtest import BACKTEST
+from ratesdesk.analyses._balance_scenarios import BALANCE_SCENARIOS
+from ratesdesk.analyses._balance_sheet import BALANCE_SHEET
 from ratesdesk.analyses._breaks import BREAKS
 from ratesdesk.analyses._cap import CAP
 from ratesdesk.analyses._cap_backtest import CAP_BACKTEST
@@ -42,6 +44,8 @@ ANALYSES = {
         *CAPS,
         SCORECARD,
         SCORE,
+        BALANCE_SHEET,
+        BALANCE_SCENARIOS,
     )
 }
 

@@ -3,8 +3,7 @@
 import numpy as np
 
 from ratesdesk.analyses._analysis import Analysis
-from ratesdesk.analyses._data_notes import data_notes
-from ratesdesk.analyses._loan_book import find_column, variable_of
+from ratesdesk.analyses._loan_book import find_column, reading_notes, variable_of
 from ratesdesk.core._arrays import Array
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
@@ -17,7 +16,7 @@ from ratesdesk.quant.credit._bins import UNSEEN
 from ratesdesk.quant.credit._performance import stability
 from ratesdesk.quant.credit._scorecard import Scorecard
 
-_REASONS, _SHIFTED, _FEWEST_FOR_PSI = 3, 0.25, 200
+_REASONS, _SHIFTED, _FEWEST_FOR_PSI, _FEWEST_TO_REFUSE = 3, 0.25, 200, 20
 
 
 def _reasons(card: Scorecard, places: list[Array]) -> list[Array]:
@@ -40,6 +39,14 @@ def _reasons(card: Scorecard, places: list[Array]) -> list[Array]:
     return reasons
 
 
+def _far(values: Array, seen: list[float]) -> Array:
+    """Beyond development's range by its width, or under a tenth of a positive least value."""
+    if not seen:
+        return np.zeros(len(values), dtype=bool)
+    low, high = seen
+    return (values > 2 * high - low) | (values < (low / 10 if low > 0 else 2 * low - high))
+
+
 def _run(job: Job, settings: Settings, progress: Progress) -> Report:
     if job.calibration is None or not job.datasets:
         raise InputError("Open a workbook of applicants first." if job.calibration else "Build a scorecard first.")
@@ -57,7 +64,14 @@ def _run(job: Job, settings: Settings, progress: Progress) -> Report:
         variable, unread = variable_of(dataset, own, bins.categories is None)
         places.append(bins.place(variable))
         unseen = np.setdiff1d(np.flatnonzero(places[-1] == UNSEEN), unread)
+        if bins.categories and len(unseen) == len(records) >= _FEWEST_TO_REFUSE:
+            raise InputError(
+                f"The scorecard knows no value of {bins.name}, such as '{own.text(0)}'. "
+                f"It has {listing(bins.categories)}."
+            )
+        far = np.flatnonzero(_far(variable.values, saved["ranges"][number]) & ~np.isin(variable.values, bins.special))
         for rows, flag, meaning in (
+            (far, "out of range", "a value far outside those of development. Check the unit"),
             (unread, "text", "text among its numbers, taken as blank"),
             (unseen, "unseen", "a value that development lacked, which gets 0 points"),
         ):
@@ -122,7 +136,7 @@ def _run(job: Job, settings: Settings, progress: Progress) -> Report:
         (
             *notes,
             info("The reasons are the variables on which an applicant lost most points against the best bin."),
-            *data_notes(dataset),
+            *reading_notes(dataset),
         ),
     )
 

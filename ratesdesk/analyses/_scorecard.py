@@ -4,8 +4,7 @@ import numpy as np
 
 from ratesdesk.analyses._analysis import Analysis
 from ratesdesk.analyses._chapter_models import chapter_models
-from ratesdesk.analyses._data_notes import data_notes
-from ratesdesk.analyses._loan_book import loan_book
+from ratesdesk.analyses._loan_book import loan_book, reading_notes
 from ratesdesk.analyses._scorecard_exports import SQL, calculator
 from ratesdesk.analyses._scorecard_settings import ScorecardSettings
 from ratesdesk.analyses._scorecard_validation import cut_off, performance, reliability
@@ -15,10 +14,17 @@ from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
 from ratesdesk.core._report import Calibration, Figure, Report, info, warning
 from ratesdesk.core._words import count, listing
+from ratesdesk.quant.credit._bins import Variable
 from ratesdesk.quant.credit._scorecard_fit import develop
 
 _FIRST = ("performance", "points", "scale", "variables")
 _NO_RATES = RateHistory(np.empty(0), (), np.empty((0, 0)), np.empty(0))
+
+
+def _range(variable: Variable, special: tuple[float, ...]) -> list[float]:
+    """The least and the greatest number, or nothing."""
+    values = variable.values[np.isfinite(variable.values) & ~np.isin(variable.values, special)]
+    return [float(values.min()), float(values.max())] if variable.categories is None and len(values) else []
 
 
 def _run(job: Job, settings: ScorecardSettings, progress: Progress) -> Report:
@@ -51,6 +57,7 @@ def _run(job: Job, settings: ScorecardSettings, progress: Progress) -> Report:
         info("The sample holds only accepted applicants, if it is a loan book. Those who were refused may differ."),
     ]
     counts = [(own.counts.total / own.counts.unit).tolist() for own in fit.used]
+    ranges = [_range(book.named("development")[own.name], own.special) for own in card.bins]
     title = f"Scorecard for {book.target}"
     charts = [chart for own in sections for chart in own.charts]
     tables = [table for own in sections for table in own.tables]
@@ -64,12 +71,12 @@ def _run(job: Job, settings: ScorecardSettings, progress: Progress) -> Report:
         (*judged.figures, Figure("Cut-off", f"{cut:g}")),
         tuple(sorted(charts, key=lambda own: own.wide)),
         tuple(sorted(tables, key=lambda own: own.name not in _FIRST)),
-        (*book.notes, *notes, *(note for own in sections for note in own.notes), *data_notes(job.datasets[0])),
+        (*book.notes, *notes, *(note for own in sections for note in own.notes), *reading_notes(job.datasets[0])),
         calibration=Calibration(
             "scorecard",
             f"a scorecard for {book.target}",
             _NO_RATES,
-            {**card._plain(), "cut_off": cut, "counts": counts},
+            {**card._plain(), "cut_off": cut, "counts": counts, "ranges": ranges},
         ),
     )
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ratesdesk.analyses._analysis import Extra, Section
 from ratesdesk.analyses._loan_book import LoanBook
+from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
@@ -31,7 +32,7 @@ def _lookup(card: Scorecard, cut: float) -> Table:
     pieces = {"": ([*constants], [np.nan] * len(constants), list(constants.values()))}
     for number, bins in enumerate(card.bins):
         keys = [_LOWEST, *bins.cuts, *bins.special, np.nan] if bins.categories is None else [np.nan] * len(bins.groups)
-        pieces[bins.name] = bins.piece_labels(), keys, card._points(number, np.array(bins.groups)).tolist()
+        pieces[bins.name] = bins.piece_labels(), keys, _known_points(card, number, np.array(bins.groups)).tolist()
     parts = {
         name: (
             text_column("values", "Values", labels),
@@ -43,23 +44,29 @@ def _lookup(card: Scorecard, cut: float) -> Table:
     return stacked("lookup", "Lookup", "variable", "Variable", parts)
 
 
+def _known_points(card: Scorecard, variable: int, places: Array) -> Floats:
+    return np.where(places == UNSEEN, np.nan, card._points(variable, places))
+
+
 def _formula(bins: Bins, cell: str, first: int) -> str:
-    """`first` is the sheet row of the variable's first piece."""
+    """`first` is the sheet row of the variable's first piece. What development lacked shows ?, which sums as 0."""
 
     def block(letter: str, start: int, size: int) -> str:
         return f"{{lookup}}!${letter}${first + start}:${letter}${first + start + size - 1}"
 
-    blank = f"{{lookup}}!$D${first + len(bins.groups) - 1}"
     if bins.categories is not None:
-        texts, points = (block(letter, 0, len(bins.categories)) for letter in "BD")
+        texts = block("B", 0, len(bins.categories))
+        if set(bins.categories) <= {"TRUE", "FALSE"}:  # LibreOffice would turn a truth value into 1 or 0
+            cell = f'IF(ISLOGICAL({cell}),IF({cell},"TRUE","FALSE"),UPPER({cell}))'
         # MATCH would ignore case and take * for a wildcard. TRIM also shortens inner spaces, which FIND tells apart.
-        same = f"EXACT(TRIM({texts}),TRIM({cell}))*ISNUMBER(FIND({texts},{cell}))"
-        return f'IF(TRIM({cell})="",{blank},SUMPRODUCT({same}*{points}))'
-    ranges, codes = len(bins.cuts) + 1, len(bins.special)
-    found = f"INDEX({block('D', 0, ranges)},MATCH({cell},{block('C', 0, ranges)},1))"
-    if codes:
-        found = f"IFERROR(INDEX({block('D', ranges, codes)},MATCH({cell},{block('C', ranges, codes)},0)),{found})"
-    return f"IF(ISNUMBER({cell}),{found},{blank})"
+        row = f"MAX(1,SUMPRODUCT(EXACT(TRIM({texts}),TRIM({cell}))*ISNUMBER(FIND({texts},{cell}))*ROW({texts})))"
+    else:
+        ranges, codes = len(bins.cuts) + 1, len(bins.special)
+        row = f"{first - 1}+MATCH({cell},{block('C', 0, ranges)},1)"
+        if codes:
+            row = f"IFERROR({first + ranges - 1}+MATCH({cell},{block('C', ranges, codes)},0),{row})"
+    row = f'IF(TRIM({cell})="",{first + len(bins.groups) - 1},{row})'
+    return f'IFERROR(VALUE(INDEX({{lookup}}!$D:$D,{row})&""),"?")'  # the header and an empty cell are no value
 
 
 def calculator(card: Scorecard, book: LoanBook, cut: float) -> Section:
@@ -76,21 +83,29 @@ def calculator(card: Scorecard, book: LoanBook, cut: float) -> Section:
         formula = _formula(bins, f"{column_letters(3 + number)}{{row}}", starts[bins.name][0] + 2)
         points.append(
             replace(
-                column(f"points_{number + 1}", f"{bins.name}: points", card._points(number, bins.place(own)), decimals),
+                column(
+                    f"points_{number + 1}",
+                    f"{bins.name}: points",
+                    _known_points(card, number, bins.place(own)),
+                    decimals,
+                ),
                 formula=formula,
             )
         )
-    scores = np.round(card.base + np.sum([own.values for own in points], axis=0), decimals)
-    total = f"SUM({column_letters(3 + size)}{{row}}:{column_letters(2 + 2 * size)}{{row}})"
+    scores = np.round(card.base + np.nansum([own.values for own in points], axis=0), decimals)
+    unknown = np.isnan([own.values for own in points]).any(axis=0)
+    cells = f"{column_letters(3 + size)}{{row}}:{column_letters(2 + 2 * size)}{{row}}"
     results = (
-        replace(column("score", "Score", scores, decimals), formula=f"ROUND({{lookup}}!$D$2+{total},{decimals})"),
+        replace(column("score", "Score", scores, decimals), formula=f"ROUND({{lookup}}!$D$2+SUM({cells}),{decimals})"),
         replace(
             column("default_pct", "Probability of default (%)", 100 * card.scale.probability(scores), 2),
             formula="100/(1+EXP((A{row}-{lookup}!$D$3)/{lookup}!$D$4))",
         ),
         replace(
-            text_column("decision", "Decision", np.where(scores >= cut, "Approve", "Refuse").tolist()),
-            formula='IF(A{row}>={lookup}!$D$5,"Approve","Refuse")',
+            text_column(
+                "decision", "Decision", np.select([unknown, scores >= cut], ["Check", "Approve"], "Refuse").tolist()
+            ),
+            formula=f'IF(COUNT({cells})<{size},"Check",IF(A{{row}}>={{lookup}}!$D$5,"Approve","Refuse"))',
         ),
     )
     text = "In the exported workbook, the Calculator sheet has live formulas: type over its examples, or fill it down."
@@ -108,6 +123,13 @@ def _quoted(text: str, mark: str) -> str:
     return mark + text.replace(mark, mark * 2) + mark
 
 
+def _spellings(text: str, categories: tuple[str, ...]) -> list[str]:
+    """A database may hold a truth value or a whole code in another form."""
+    if text in ("TRUE", "FALSE"):
+        return [text, text.title(), text.lower(), *({str(int(text == "TRUE"))} - set(categories))]
+    return [text, f"{text}.0"] if text.removeprefix("-").isdigit() else [text]
+
+
 def _case(bins: Bins, values: list[float]) -> str:
     """`values` are for the pieces, and then for an unseen category."""
     name = "a." + _quoted(bins.name, '"')
@@ -120,7 +142,10 @@ def _case(bins: Bins, values: list[float]) -> str:
         tests, last = [(f"{name} IS NULL OR TRIM({name}) = ''", values[-2])], values[-1]
         for value in dict.fromkeys(values[:-2]):
             texts = ", ".join(
-                _quoted(text, "'") for text, own in zip(bins.categories, values, strict=False) if own == value
+                _quoted(each, "'")
+                for text, own in zip(bins.categories, values, strict=False)
+                if own == value
+                for each in _spellings(text, bins.categories)
             )
             tests.append((f"TRIM({name}) IN ({texts})", value))
     return (

@@ -76,15 +76,17 @@ class ScorecardSettings(BookChoices):
     bins: str | None = setting(None, "Edited bins", "As JSON. The window's bin editor writes it.", blank="None")
 
     @property
+    def edited(self) -> dict[str, Bins]:
+        return {name: own.with_codes(self.special) for name, own in read_bins(self.bins).items()}
+
+    @property
     def recipe(self) -> Recipe:
         scale = Scale(self.base_score, self.base_odds, self.points_to_double)
         rate, penalised = (
             None if self.default_rate is None else self.default_rate / 100,
             None if self.fit is None else self.fit == "penalised",
         )
-        return Recipe(
-            self.shape, penalised, self.special, self.least_information, read_bins(self.bins), scale, rate, self.seed
-        )
+        return Recipe(self.shape, penalised, self.special, self.least_information, self.edited, scale, rate, self.seed)
 
 
 def read_bins(text: str | None) -> dict[str, Bins]:

@@ -195,12 +195,10 @@ def reliability(
     held, weights = book.samples["validation"], _portfolio_weights(book, "validation", settings)
     group, risk = groups["validation"], fit.model.scale.probability(scores["validation"])
     filled = np.bincount(group) > 0
-    total, expected, seen, variance = (
-        np.bincount(group, own)[filled]
-        for own in (weights, weights * risk, weights * held.bad, (weights * (held.bad - risk)) ** 2)
-    )
-    if np.ptp(weights) == 0:
-        variance = np.bincount(group, weights**2 * risk * (1 - risk))[filled]
+    # The variance if the probabilities are right. That of the residuals would vanish in a tenth with no default.
+    good, bad = (np.average(weights[own], weights=weights[own]) for own in (~held.bad, held.bad))
+    spread = risk * (1 - risk) * (bad * (1 - risk) + good * risk)
+    total, expected, seen, variance = (np.bincount(group, weights * own)[filled] for own in (1, risk, held.bad, spread))
     p_value = scipy.special.chdtrc(len(total), np.sum((seen - expected) ** 2 / np.maximum(variance, total**2 * 1e-12)))
     columns = (
         column("score_from", "Score from", np.append(np.nan, edges)[: len(filled)][filled], fit.model.scale.decimals),

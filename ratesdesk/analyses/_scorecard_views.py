@@ -14,8 +14,9 @@ from ratesdesk.quant.credit._bins import SMOOTHING, UNSEEN, Bins, Counts
 from ratesdesk.quant.credit._scorecard_fit import Binned, ScorecardFit
 
 _SENSITIVE = re.compile(
-    r"(?i)(?<![a-z])(sex|gender|race|ethnic|religio|marital|marri|nationalit|foreign|disab|pregnan|birth|age(?![a-z]))"
+    r"(?i)(?<![a-z])(sex|gender|(fe)?male|dob(?![a-z])|race|ethnic|religio|marital|marri|nationalit|foreign|disab|pregnan|birth|age(?![a-z]))"
 )
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _LEAK, _INFLATED, _SMALL = 1.0, 5.0, 10
 
 
@@ -126,7 +127,7 @@ def doubts(fit: ScorecardFit, book: LoanBook, validation: Sequence[Array]) -> li
         _inflation(fit.used) > _INFLATED,
         f"Collinear, with variance inflation over {_INFLATED:g}: {{}}. Their points are unstable; keep fewer.",
     )
-    if sensitive := [name for name in book.named("development") if _SENSITIVE.search(name)]:
+    if sensitive := [name for name in book.named("development") if _SENSITIVE.search(_CAMEL.sub(" ", name))]:
         used = listing(name for name in sensitive if name in names) or "none"
         text = f"The law may bar using {listing(sensitive, 10)}. The scorecard uses {used}."
         notes.append(warning(f"{text} That is your decision: leave out any that you may not use.", "exclude"))

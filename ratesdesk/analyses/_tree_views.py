@@ -34,15 +34,18 @@ def tree_section(tree: Tree) -> Section:
     def draw(node: Node, depth: int, words: str, top: float) -> tuple[float, float]:
         """Gives the node's height, and the next one that is free."""
         children, heights = node.branches(tree.cost) if depth < _DRAWN_LEVELS else (), []
+        name = tree.fine[node.variable].name
         for child, left in zip(children, (True, False), strict=False):
-            height, top = draw(child, depth + 1, shorten(tree.condition(node, left, 3), 30), top)
+            height, top = draw(
+                child, depth + 1, shorten(tree.condition(node, left, 3).removeprefix(f"{name} "), 28), top
+            )
             heights.append(height)
         own = float(np.mean(heights)) if heights else top
         for height in heights:
             lines.extend(
                 [(depth, own), (depth + 0.93, own), (depth + 0.93, height), (depth + 1, height), (np.nan, np.nan)]
             )
-        more = " …" * bool(node.branches(tree.cost) and not children)
+        more = f"\nBy {shorten(name, 26)}" if children else " …" * bool(node.branches(tree.cost))
         marks.append((depth, own, f"{words}\n{(node.good + node.bad) / total:.0%} of all, {node.rate:.0%} bad{more}"))
         return own, top - (not heights)
 

@@ -81,6 +81,7 @@ class Table:
     columns: tuple[Column, ...]
     main: bool = True  # printed on the terminal
     opens: str | None = None  # a command that a click on a row runs, for the row's `date`
+    drills: str | None = None  # a finer table, of which a click on a row shows those with the same texts
 
     def __post_init__(self) -> None:
         if len({column.values.shape for column in self.columns}) > 1:

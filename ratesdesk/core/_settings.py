@@ -14,6 +14,8 @@ from typing import Any, Self
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._words import listing
 
+_MONEY, _GROUPED = 1e12, re.compile(r"[1-9]\d{0,2}([, ]\d{3})+(\.\d+)?")  # only amounts have so high a bound
+
 
 @dataclass(frozen=True)
 class Field:
@@ -51,6 +53,10 @@ class Field:
         return None if not text and self.optional else self._parse_one(text)
 
     def _parse_one(self, text: str) -> Any:
+        if self.kind is float and self.bounds and self.bounds[1] >= _MONEY and _GROUPED.fullmatch(text):
+            if re.fullmatch(r"\d+,\d{3}", text):
+                raise self._refusal(f"could be in the thousands or a fraction. Write '{text}' without the comma")
+            text = re.sub("[, ]", "", text)
         try:
             if self.kind is date:
                 return date.fromisoformat(text)

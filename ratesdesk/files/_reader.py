@@ -17,10 +17,10 @@ from ratesdesk.files._disk import read_bytes
 from ratesdesk.files.formats._open import open_book
 from ratesdesk.files.formats._sheet import Book, Sheet
 from ratesdesk.files.reading._assemble import assemble
+from ratesdesk.files.reading._books import is_book
 from ratesdesk.files.reading._date_text import dates_in
 from ratesdesk.files.reading._findings import Findings
 from ratesdesk.files.reading._layout import find_series
-from ratesdesk.files.reading._loans import outcome_column
 from ratesdesk.files.reading._numbers import parse_number
 from ratesdesk.files.reading._one_date import dates_in_sheet
 from ratesdesk.files.reading._records import read_records
@@ -87,7 +87,7 @@ def _read_sheet(source: Source, digest: str, book: Book, name: str, sheet: Sheet
         if len(sheet.rows) == 1 and options.layout is None and not any(map(parse_number, sheet.cells[0])):
             raise InputError("The sheet has one row of text, and no data under it.")
         unasked = options.layout is None and not options.date_column
-        if options.layout == "table" or (unasked and outcome_column(sheet) is not None):
+        if options.layout == "table" or (unasked and is_book(sheet)):
             records, places = read_records(reading)
         else:
             history, headers = assemble(*find_series(reading, _date_search(source, book, name)))

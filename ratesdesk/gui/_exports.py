@@ -9,10 +9,12 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from ratesdesk.analyses._analysis import Extra
+from ratesdesk.analyses._samples import samples
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Run
-from ratesdesk.files._disk import same_file
+from ratesdesk.core._resources import shipped
+from ratesdesk.files._disk import atomic_write, same_file
 from ratesdesk.files.export._workbook import write_workbook
 from ratesdesk.gui._preferences import Preferences
 from ratesdesk.gui._workspace import Workspace
@@ -41,6 +43,15 @@ class Exports(QObject):
     def extra(self, extra: Extra, suffix: str) -> None:
         if shown := self._workspace.shown:
             self._write(extra.name + suffix, partial(extra.write, shown.job, shown.report))
+
+    def template(self, keys: Sequence[str]) -> None:
+        """A copy of the first of those samples."""
+
+        def write(path: Path, progress: Progress) -> None:
+            with atomic_write(path) as stream:
+                stream.write(shipped("resources", "samples", samples()[keys[0]].file).read_bytes())
+
+        self._write("Template.xlsx", write)
 
     def _reports(self, runs: Sequence[Run], name: str) -> None:
         if runs:

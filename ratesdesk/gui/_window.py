@@ -22,6 +22,7 @@ from ratesdesk.gui._project_files import ProjectFiles
 from ratesdesk.gui._theme import apply_theme, icon
 from ratesdesk.gui._workspace import Workspace
 from ratesdesk.gui.panels._analysis import AnalysisPanel
+from ratesdesk.gui.panels._balance import BalancePanel
 from ratesdesk.gui.panels._calibration import CalibrationPanel
 from ratesdesk.gui.panels._caps import CapsPanel
 from ratesdesk.gui.panels._curves import CurvesPanel
@@ -44,6 +45,7 @@ ANALYSIS_PANELS: tuple[type[AnalysisPanel], ...] = (
     ScenariosPanel,
     CapsPanel,
     ScorecardPanel,
+    BalancePanel,
 )
 _RAIL_INK = "#DCE5F5"
 
@@ -142,6 +144,7 @@ class MainWindow(QMainWindow):
         for panel in self.analyses:
             panel.export_requested.connect(self.exports.extra)
             panel.table_requested.connect(self.choose_table)
+            panel.template_requested.connect(partial(self.exports.template, panel.table_samples))
             panel.samples_requested.connect(self.data.read_samples)
         self.report_view.next_button.clicked.connect(lambda: self._next and self._next())
 

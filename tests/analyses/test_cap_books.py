@@ -111,9 +111,9 @@ def test_cells_with_and_without_a_unit_need_no_warning(price):
     assert "mixes" not in result["said"]
 
 
-def test_contracts_are_not_opened_as_a_history_but_nominal_yields_are(cli, refusal, csv, tmp_path):
+def test_contracts_are_not_opened_as_a_history_but_nominal_yields_are(cli, csv, tmp_path):
     rows = [["Maturity", "Notional", "Cap"], *([date(2026 + own, 12, 31), 1e6, 6] for own in range(4))]
-    assert "a table of contracts" in refusal("import", workbook(tmp_path / "book.xlsx", Book=rows))
+    assert len(cli("import", workbook(tmp_path / "book.xlsx", Book=rows))["tables"]["records"]) == 4
     yields = csv(
         "Date,Nominal,Real,Maturity\n" + "".join(f"2024-0{own}-15,4.{own},2.{own},10\n" for own in range(1, 6))
     )

@@ -171,3 +171,40 @@ def test_scoring_names_a_missing_column_and_changed_units(cli, refusal, book, tm
     assert "differ from development in Debt" in cli("score", book(columns), "--scorecard", project)["warnings"]
     del columns["Job"]
     assert "1 column that the scorecard needs: Job" in refusal("score", book(columns), "--scorecard", project)
+
+
+def test_a_few_applicants_in_another_unit_or_spelling_are_caught(cli, refusal, book, tmp_path):
+    project, columns = tmp_path / "card.rdesk", loan_columns()
+    cli("scorecard", book(columns), "--project", project)
+    new = {"Income": [50, 0.5, 50], "Debt": [0.5, 0.5, 50], "Job": ["farm"] * 3}
+    result = cli("score", book(new | {"Noise": [0] * 3}), "--scorecard", project)
+    assert column_of(result, "scores", "flags") == [None, "Income out of range", "Debt out of range"]
+    columns["Job"] = [own.upper() for own in columns["Job"]]
+    assert "knows no value of Job" in refusal("score", book(columns), "--scorecard", project)
+
+
+def test_a_default_rate_does_not_make_sound_probabilities_look_wrong(cli, book):
+    result = cli("scorecard", book(loan_columns(2400)), "--default-rate=2")
+    caption = next(own for own in result["captions"] if "Hosmer" in own)
+    assert float(caption.split("p-value is ")[1].split(". ")[0]) > 0.01
+
+
+def test_numbers_are_kept_as_numbers_or_said_to_be_codes(cli, book):
+    columns = loan_columns(**{"Enquiries no.": np.arange(900) % 7, "ApplicantGender": np.arange(900) % 2})
+    columns["Income"][::3] = "not stated"
+    result = cli("scorecard", book(columns))
+    assert "Income" in used(result)
+    assert "kept as text" not in result["said"]
+    for words in ("Enquiries no. was taken as codes", "may bar using ApplicantGender"):
+        assert words in result["warnings"]
+    assert "taken as codes" not in cli("scorecard", book(columns), "--numeric=Enquiries no.")["warnings"]
+
+
+def test_edited_bins_take_a_later_special_code_and_a_lone_blank_has_no_bin(cli, book):
+    columns = loan_columns(Hold=EVERY_THIRD)
+    columns["Debt"][:60], columns["Job"][0] = -9, None
+    bins = json.dumps([{"name": "Debt", "cuts": [0.72], "groups": [0, 1, 2]}])
+    result = cli("scorecard", book(columns), "--special=-9", "--validation=Hold", "--bins", bins)
+    labels = {(row["variable"], row["values"]) for row in result["tables"]["points"]}
+    assert ("Debt", "Code -9") in labels
+    assert any(name == "Job" and text.endswith(" or Blank") for name, text in labels)

@@ -20,6 +20,7 @@ NEW = {
     "Income": [50, None, -9, 1e6, -3, 47.5, 50, 50],
     "Debt": [0.72, 0.7199999, 0, None, 0.72, 1, 0.05, 0.3],
     JOB: [*TEXTS.values(), "abc", None, " a*  b ", "O'Brien  & Co"],
+    "Owner": [True, False, True, True, False, False, True, False],
     "score": range(8),
 }
 
@@ -29,6 +30,7 @@ def built(cli, tmp_path):
     columns = loan_columns()
     columns[JOB] = [TEXTS[own] for own in columns.pop("Job")]
     columns["Income"][:60], columns["score"] = -9, np.arange(900) % 2
+    columns["Owner"] = np.where(np.arange(900) % 3, columns["Bad"] == 0, np.arange(900) % 2 == 0).tolist()
     bins = [{"name": "Debt", "cuts": [0.72], "groups": [0, 1, 2]}]
     files = ("--project", tmp_path / "card.rdesk", "--out", tmp_path / "card.xlsx", "--sql", tmp_path / "card.sql")
     book = workbook(tmp_path / "loans.xlsx", Loans=as_rows(columns))
@@ -41,8 +43,8 @@ def built(cli, tmp_path):
 def test_sqlite_gives_the_same_scores(built, tmp_path):
     database = sqlite3.connect(":memory:")
     database.create_function("EXP", 1, math.exp)  # not every build of SQLite has it
-    database.execute('CREATE TABLE applicants (Income REAL, Debt REAL, "Job ""main""; --" TEXT, score INT)')
-    database.executemany("INSERT INTO applicants VALUES (?, ?, ?, ?)", as_rows(NEW)[1:])
+    database.execute('CREATE TABLE applicants (Income REAL, Debt REAL, "Job ""main""; --" TEXT, Owner BOOL, score INT)')
+    database.executemany("INSERT INTO applicants VALUES (?, ?, ?, ?, ?)", as_rows(NEW)[1:])
     *_, unseen, scores, risks = zip(*database.execute((tmp_path / "card.sql").read_text("utf-8")), strict=True)
     database.close()
     assert list(scores) == column_of(built, "scores", "score")
@@ -54,7 +56,7 @@ def test_sqlite_gives_the_same_scores(built, tmp_path):
 def test_libreoffice_gives_the_same_scores_for_typed_applicants(built, tmp_path):
     book = openpyxl.load_workbook(tmp_path / "card.xlsx")  # saving it drops the stored results
     sheet = book["Calculator"]
-    for head in sheet[1][3:6]:
+    for head in sheet[1][3:7]:
         for row, value in enumerate(NEW[head.value], start=2):
             sheet.cell(row, head.column).value = value
     book.save(tmp_path / "typed.xlsx")
@@ -65,6 +67,10 @@ def test_libreoffice_gives_the_same_scores_for_typed_applicants(built, tmp_path)
     scores, risks, decisions = zip(*(own[:3] for own in rows[:8]), strict=True)
     assert list(scores) == column_of(built, "scores", "score")
     assert risks == approx(column_of(built, "scores", "default_pct"), rel=1e-10)
-    assert [own == "Approve" for own in decisions] == column_of(built, "scores", "approved")
+    assert list(decisions) == [
+        "Check" if "unseen" in (own["flags"] or "") else "Approve" if own["approved"] else "Refuse"
+        for own in built["tables"]["scores"]
+    ]
+    assert len(set(decisions)) == 3
     stored = list(openpyxl.load_workbook(tmp_path / "card.xlsx", data_only=True)["Calculator"].values)[1:]
     assert [own[0] for own in rows[8:]] == [own[0] for own in stored[8:]]

@@ -24,7 +24,7 @@ class Fault(NamedTuple):
 def _bare(header: str) -> str:
     """Without its unit, case or punctuation."""
     return re.sub(
-        r"[^a-z0-9]", "", re.sub(r"[(\[].*[)\]]|(?:\b|_)(?:in )?(?:bps?|pct|percent)$", "", header.casefold())
+        r"[^a-z0-9]", "", re.sub(r"[(\[（].*[)\]）]|(?:\b|_)(?:in )?(?:bps?|pct|percent)$", "", header.casefold())
     )
 
 
@@ -79,6 +79,8 @@ class Fields:
 
     def refuse(self, records: Array | Sequence[int], field: str, reason: str) -> None:
         """A cell is refused once, for the first reason found."""
+        if not len(records):
+            return
         letters, known = (
             self._place(field).label if field in self.columns else "row ",
             {own.cell for own in self.faults},
@@ -91,17 +93,20 @@ class Fields:
     def sound(self) -> Array:
         return ~np.isin(np.arange(self.size), [own.record for own in self.faults])
 
+    def _checked(self, field: str) -> Column:
+        broken = np.flatnonzero(self._place(field).values == BROKEN)
+        self.refuse(broken, field, "The cell holds an error, or a formula with no value")
+        return self.columns[field]
+
     def texts(self, field: str) -> list[str]:
         """Empty where a cell is blank, or says that it has no value."""
         if field not in self.columns:
             return [""] * self.size
-        self.refuse(
-            np.flatnonzero(self._place(field).values == BROKEN),
-            field,
-            "The cell holds an error, or a formula with no value",
-        )
-        own = self.columns[field]
-        return ["" if is_missing(text := own.text(row)) else text for row in range(self.size)]
+        own = self._checked(field)
+        cells = own.cells()
+        rows = dict(zip(cells, range(self.size), strict=True))  # each distinct cell is looked at once
+        texts = {cell: "" if is_missing(text := own.text(row)) else text for cell, row in rows.items()}
+        return [texts[cell] for cell in cells]
 
     def _reject(self, record: int, field: str, text: str, wanted: str) -> None:
         self.faults.append(
@@ -110,24 +115,23 @@ class Fields:
 
     def choices(self, field: str, meanings: Mapping[str, str], blank: str) -> Array:
         """`meanings` maps each accepted word, in lower case, to its value."""
-        values = np.full(self.size, blank, dtype=object)
-        for record, text in enumerate(self.texts(field)):
-            if text.casefold() in meanings:
-                values[record] = meanings[text.casefold()]
-            elif text:
-                self._reject(record, field, text, listing(dict.fromkeys(meanings.values()), joiner="or"))
-        return values
+        texts, wanted = self.texts(field), listing(dict.fromkeys(meanings.values()), joiner="or")
+        unknown = {text for text in set(texts) if text and text.casefold() not in meanings}
+        for record in [record for record, text in enumerate(texts) if text in unknown] if unknown else ():
+            self._reject(record, field, texts[record], wanted)
+        known = {text: meanings.get(text.casefold(), blank) for text in set(texts)}
+        return np.array([known[text] for text in texts], dtype=object)
 
     def numbers(self, field: str, unit: str | None = None) -> Floats:
         """With a `unit`, rates as decimals. A plain cell has that unit, unless its header or the options name one."""
-        texts, values = self.texts(field), np.full(self.size, np.nan)
+        values = np.full(self.size, np.nan)
         if field not in self.columns:
             return values
-        own, shown = self.columns[field], self._place(field).values == OWN_UNIT
+        own, shown = self._checked(field), self._place(field).values == OWN_UNIT
         if own.kind == "number":
             values[:] = own.values
         else:
-            values, words = as_numbers(self._dataset, texts)
+            values, words = as_numbers(self._dataset, texts := self.texts(field))
             for record in np.flatnonzero(words).tolist():
                 self._reject(record, field, texts[record], "a number")
         if unit is None:
@@ -147,9 +151,11 @@ class Fields:
         return stated or self._dataset.options.unit or usual
 
     def dates(self, field: str) -> Array:
-        texts, values = self.texts(field), np.full(self.size, "NaT", dtype="datetime64[D]")
         if field in self.columns and self.columns[field].kind == "date":
-            return self.columns[field].values
+            return self._checked(field).values
+        texts, values = self.texts(field), np.full(self.size, "NaT", dtype="datetime64[D]")
+        if not any(texts):
+            return values
         cells = [parse_date(text) if text else None for text in texts]
         typed = [own.readings for own in cells if own and not own.numeric]
         # The order is the one chosen, or else the only one that every date allows.

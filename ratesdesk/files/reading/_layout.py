@@ -1,6 +1,5 @@
 """Recognising the kind of layout: where the dates are, or the tenors if there are no dates."""
 
-import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -18,9 +17,6 @@ from ratesdesk.files.reading._one_date import DateSearch, TenorAxis, read_one_da
 from ratesdesk.files.reading._series import Reading, Series
 
 _PROBED_LINES = 100  # columns, or rows, in which the dates are looked for
-_AMOUNT = re.compile(r"(?i)(?:notional|nominal|principal)(?:[ _]?(?:amount|value))?\s*(?:[(\[].*)?")
-_TERM = re.compile(r"(?i)(?:cap|floor|strike|maturity|expiry|periods|contract|deal|(?:loan )?id)(?![a-z])")
-_OPTION = re.compile(r"(?i)(?:cap|floor|strike)(?![a-z])")
 
 
 class _Axis(NamedTuple):
@@ -77,27 +73,9 @@ def _best(axes: list[_Axis]) -> _Axis | None:
     return top and next(a for a in axes if a.merit[0] == top.merit[0] and a.dated >= 0.5 * top.dated)
 
 
-def _amount_header(sheet: Sheet) -> str | None:
-    """The header that marks a table of contracts. Nominal also names a yield, so the word alone is not enough."""
-    for row in range(min(len(sheet.rows), 30)):
-        texts = [sheet.text(row, column) for column in range(min(len(sheet.columns), _PROBED_LINES))]
-        for column, text in enumerate(texts):
-            if _AMOUNT.fullmatch(text) and any(map(_TERM.match, texts)):
-                sizes = [abs(own.value) for own in map(parse_number, sheet.cells[row + 1 : row + 100, column]) if own]
-                if sizes and (np.median(sizes) >= 1_000 or any(map(_OPTION.match, texts))):
-                    return f"'{text}' in {sheet.address(row, column)}"
-    return None
-
-
 def find_series(reading: Reading, search: DateSearch) -> tuple[Reading, list[Series]]:
     """The series in a sheet, and the reading turned so that each runs down a column."""
     options, layout = reading.options, reading.options.layout
-    if layout is None and not options.date_column and (header := _amount_header(reading.sheet)):
-        raise InputError(
-            f"The header {header} marks a table of contracts, and not a history of rates. Choose the layout 'table'.",
-            setting="layout",
-            suggestion="table",
-        )
     flipped = replace(reading, sheet=reading.sheet.flipped())
     down = _axes(reading.sheet) if layout not in ("dates-across", "one-date") else []
     across = _axes(flipped.sheet) if layout in (None, "dates-across") and not options.date_column else []

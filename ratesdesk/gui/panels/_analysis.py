@@ -44,6 +44,7 @@ class AnalysisPanel(InputsPanel):
     own_controls: tuple[str, ...] = ()  # settings that the subclass shows in its own way
     table_samples: tuple[str, ...] = ()  # the samples that an analysis of a table can be tried on
     table_requested = Signal()
+    template_requested = Signal()  # a copy of the first of them
     samples_requested = Signal(object)
     export_requested = Signal(object, str)  # an `Extra`, and the suffix
 
@@ -58,7 +59,7 @@ class AnalysisPanel(InputsPanel):
         self.forms = {command: Form(ANALYSES[command].settings, without=self.own_controls) for command in self.commands}
         self.run_button = button("", self.run, "primary")
         self.task_bar = TaskBar(workspace.workers)
-        self.extras, self.afterwards, self._tables = stack(), stack(), QWidget()
+        self.beside_inputs, self.extras, self.afterwards, self._tables = stack(), stack(), stack(), QWidget()
         self.table_button = button(
             "Open a table…", self.table_requested.emit, tip="A workbook or text file, with a row for each record"
         )
@@ -79,6 +80,7 @@ class AnalysisPanel(InputsPanel):
             self._summary,
             stack(self._headings[0], self.source, self._about_input, self._headings[1], self.second, spacing=4),
             self._tables,
+            self.beside_inputs,
             *self.forms.values(),
             self.extras,
             self.run_button,

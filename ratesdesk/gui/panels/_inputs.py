@@ -94,7 +94,8 @@ class InputsPanel(Panel):
             self._others = [own for own in self.workspace.project.datasets if own.records is not None]
             if (current := self.workspace.current) and current is not self._newest and current in self._others:
                 self.second_picked = current.name
-            others = [own for own in self._others if own.name == self.second_picked] or self._others[-1:]
+            suited = [own for own in self._others if not self.analysis.takes_curves or self.suits(own)]
+            others = [own for own in suited if own.name == self.second_picked] or (suited or self._others)[-1:]
         else:
             self._others = self.inputs
             others = sorted(
@@ -130,19 +131,23 @@ class InputsPanel(Panel):
     def _roles(self) -> tuple[str, ...]:
         own = self.analysis
         if own.needs_calibration:
-            return ("Scorecard", *own.inputs) if own.takes_table else ("Calibration",)
+            return ("Scorecard" if self._scores else "Calibration", *own.inputs * own.takes_table)
         return own.inputs
+
+    @property
+    def _scores(self) -> bool:
+        return self.analysis.models == ("scorecard",)
 
     def _keep_inputs(self) -> None:
         self.workspace.keep_input(self.key, [self.name_of(own) for own in self._used()])
 
     def describe_input(self) -> str:
-        if not self.inputs and self.analysis.takes_table and self.analysis.needs_calibration:
+        if not self.inputs and self._scores:
             return "Build a scorecard first, or open a project that has one."
         if not self.inputs and self.analysis.takes_table and len(self._roles) == 1:
             return "Open a table, or use the sample."
         if not self.inputs:
-            model = listing(map(str.upper, self.analysis.models), joiner="or") or "a model"
+            model = listing(map(str.upper, self.analysis.models[:2]), joiner="or") or "a model"
             needed = (
                 f"Calibrate {model} in the Calibration"
                 if self.analysis.needs_calibration

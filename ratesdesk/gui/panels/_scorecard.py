@@ -79,11 +79,9 @@ class ScorecardPanel(AnalysisPanel):
 
     def lead_from(self, run: Run) -> Lead | None:
         dataset = self.workspace.dataset_like(run.job.datasets[0].identity) if run.job.analysis == "import" else None
-        # A table with a notional holds contracts, and not applicants.
-        if (
-            dataset
-            and dataset.records is not None
-            and not any("notional" in own.key.casefold() for own in dataset.records.columns)
-        ):
-            return Lead(self.invitation, _BUILD, dataset)
-        return None
+        if dataset is None or dataset.records is None:
+            return None
+        names = {own.key.casefold() for own in dataset.records.columns}
+        of_deals = any("notional" in own for own in names) or names >= {"currency", "date", "amount"}
+        of_deals |= names >= {"currency", "type", "maturity"}
+        return None if of_deals else Lead(self.invitation, _BUILD, dataset)

@@ -1,6 +1,7 @@
 """The bin editor: drag a cut, split, merge and regroup, with undo. It edits a copy until the user refits."""
 
 import math
+import re
 from collections.abc import Callable
 from functools import partial
 
@@ -9,7 +10,7 @@ from PySide6.QtWidgets import QDialog, QLineEdit, QTableView, QWidget
 
 from ratesdesk.analyses._bin_editing import Editable
 from ratesdesk.analyses._loan_book import loan_book
-from ratesdesk.analyses._scorecard_settings import ScorecardSettings, read_bins
+from ratesdesk.analyses._scorecard_settings import ScorecardSettings
 from ratesdesk.analyses._scorecard_views import bin_columns
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
@@ -24,7 +25,7 @@ from ratesdesk.gui.widgets._table import TableView
 from ratesdesk.quant.credit._bins import Bins, Counts, exact
 from ratesdesk.quant.credit._sample import Sample
 
-_CHANNEL = "bin editor"
+_CHANNEL, _THOUSANDS = "bin editor", re.compile(r"(?<=\d)(?<!\b0)[, ](?=\d{3}\b)")
 
 
 class BinEditor(QDialog):
@@ -38,7 +39,7 @@ class BinEditor(QDialog):
         self._sample: Sample | None = None
         self.own: Editable | None = None
         # Each state is the variable that was changed, and all the edits then.
-        self._states: list[tuple[str, dict[str, Bins]]] = [("", read_bins(self._settings.bins))]
+        self._states: list[tuple[str, dict[str, Bins]]] = [("", self._settings.edited)]
         self._at = 0
         listed = run.report.table("variables")
         self._names = [
@@ -99,7 +100,7 @@ class BinEditor(QDialog):
         )
         for own in self.findChildren(type(self.refit_button)):
             own.setAutoDefault(False)
-        self.resize(960, 680)
+        self.resize(1000, 680)
 
         self.variable.activated.connect(self._load)
         self.cut.returnPressed.connect(self._add_cut)
@@ -219,7 +220,7 @@ class BinEditor(QDialog):
     def _add_cut(self) -> None:
         assert self.own is not None
         try:
-            cut = float(self.cut.text().replace(",", ".").replace("−", "-"))
+            cut = float(_THOUSANDS.sub("", self.cut.text()).replace(",", ".").replace("−", "-"))
         except ValueError:
             cut = math.nan
         values = self.own.values

@@ -18,6 +18,7 @@ _FIRST = (
     "caps",
     "market-caps",
     "scorecard",
+    "balance-sheet",
     "results",
     "projects",
 )

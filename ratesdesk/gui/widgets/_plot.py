@@ -138,9 +138,10 @@ class Plot(pg.PlotWidget):
     def _draw_trace(self, table: Table, trace: Trace, ink: QColor, points: int) -> None:
         x, y = _across(table, trace), _numbers(table[trace.y], self._chart.log_y)[trace.span]
         if table[trace.x].kind == "text":
-            self.getAxis("bottom").setTicks(
-                [[(at, shorten(own, 14)) for at, own in zip(x, table[trace.x].values[trace.span], strict=True)]]
-            )
+            ticks = [(at, shorten(own, 14)) for at, own in zip(x, table[trace.x].values[trace.span], strict=True)]
+            self.getAxis("bottom").setTicks([ticks if len(ticks) <= 16 else ticks[:: len(ticks) // 6]])
+        elif trace.style == "bars" and table[trace.x].values.dtype.kind == "i" and len(x) <= 20:
+            self.getAxis("bottom").setTicks([[(at, f"{at:g}") for at in x]])
         item: Any
         if trace.style == "band":
             ink.setAlpha(52 if QColor(colour("surface")).lightness() > 128 else 80)
@@ -166,7 +167,9 @@ class Plot(pg.PlotWidget):
             top, width = _numbers(table[trace.upper or trace.y])[trace.span], 0.5 if trace.style == "box" else 0.01
             item = pg.BarGraphItem(x=x, y0=y, y1=top, width=width, brush=ink, pen=ink)
         elif trace.style == "bars":
-            item = pg.BarGraphItem(x=x, height=y, width=0.7 * min(np.diff(x), default=1), brush=ink, pen=ink)
+            item = pg.BarGraphItem(
+                x=x, height=np.nan_to_num(y), width=0.7 * min(np.diff(x), default=1), brush=ink, pen=ink
+            )
         else:
             if trace.style == "step":
                 x, y = np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1]

@@ -4,8 +4,10 @@ The widgets are kept and refilled, so a result that follows a slider does not fl
 """
 
 import time
+from dataclasses import replace
 
-from PySide6.QtCore import QModelIndex, Qt, QTimer, Signal
+import numpy as np
+from PySide6.QtCore import QModelIndex, QSignalBlocker, Qt, QTimer, Signal
 from PySide6.QtWidgets import QGridLayout, QLabel, QTabBar, QWidget
 
 from ratesdesk.core._report import Chart, Report, Table, text_column
@@ -43,9 +45,12 @@ class ReportView(QWidget):
         self._tables: tuple[Table, ...] = ()
         self.tabs, self.table = QTabBar(expanding=False), TableView()
         self.tabs.currentChanged.connect(self._show_table)
+        self.tabs.tabBarClicked.connect(
+            lambda number: self._show_table() if number == self.tabs.currentIndex() else None
+        )
         self.table.clicked.connect(self._open_row)
         self.table.activated.connect(self._open_row)
-        self._table_hint = label("Click a date to see its curve.", "small")
+        self._table_hint = label(role="small")
         self._notes_heading = label("Notes", "heading")
 
         tables, body = frame(), QWidget()
@@ -127,13 +132,33 @@ class ReportView(QWidget):
                 return
 
     def _show_table(self) -> None:
-        self.table.present(self._tables[self.tabs.currentIndex()])
+        self._present(self._tables[self.tabs.currentIndex()])
+
+    def _present(self, table: Table, only: str = "") -> None:
+        self.table.present(table)
         self.table.setFixedHeight(self.table.height_for(_TABLE_ROWS))
-        self._table_hint.setVisible(bool(self.table.source.table.opens))
+        hints = (
+            only,
+            "Click a date to see its curve." * bool(table.opens),
+            "Click a name for its parts." * bool(table.drills),
+        )
+        self._table_hint.setText(" ".join(filter(None, hints)))
+        self._table_hint.setVisible(any(hints))
+
+    def _drill(self, table: Table, number: int) -> None:
+        finer = next(own for own in self._tables if own.name == table.drills)
+        wanted = {own.key: own.values[number] for own in table.columns if own.kind == "text"}
+        rows = np.all([finer[key].values == own for key, own in wanted.items()], axis=0)
+        with QSignalBlocker(self.tabs):
+            self.tabs.setCurrentIndex(self._tables.index(finer))
+        part = replace(finer, columns=tuple(replace(own, values=own.values[rows]) for own in finer.columns))
+        self._present(part, f"Only {' · '.join(wanted.values())}: click the tab for all.")
 
     def _open_row(self, index: QModelIndex) -> None:
         table = self.table.source.table
-        if table.opens and table.columns[index.column()].key == "date":
+        if table.drills and table.columns[index.column()].kind == "text":
+            self._drill(table, self.table.source.order[index.row()])
+        elif table.opens and table.columns[index.column()].key == "date":
             self.date_chosen.emit(
                 table.opens, "date", table["date"].values[self.table.source.order[index.row()]].item()
             )

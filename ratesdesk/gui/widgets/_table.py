@@ -60,8 +60,10 @@ class TableModel(QAbstractTableModel):
             return tooltip(text)
         if role == _BACKGROUND and (index.row() == self.highlighted[0] or index.column() == self.highlighted[1]):
             return _HIGHLIGHT
-        if role == _FOREGROUND and self.table.opens and self.table.columns[index.column()].key == "date":
-            return QApplication.palette().link()
+        if role == _FOREGROUND:
+            own = self.table.columns[index.column()]
+            if (self.table.opens and own.key == "date") or (self.table.drills and own.kind == "text"):
+                return QApplication.palette().link()
         return None
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:

@@ -10,8 +10,9 @@ from ratesdesk.quant.credit._bins import UNSEEN, Bins, Counts, Variable, round_c
 FINE = 40  # pieces from which a supervised search starts
 SHAPES = {"auto": "One turn if clear", "monotonic": "Monotonic", "free": "Free"}
 LEAST_SHARE, FEWEST_IN_A_BIN = 0.01, 25
+_FEWEST_ALONE = 5
 _SORTED_ROWS = 200_000  # quantiles of more come from evenly spaced rows
-_COST, _COST_A_ROW, _TURN = 0.25, 1e-4, 6.0  # of a bin, in log-likelihood; and of a turn, in bins
+_COST, _COST_A_ROW, _TURN = 0.25, 1e-4, 8.0  # of a bin, in log-likelihood; and of a turn, in bins
 _SIMILAR = 3.84  # χ² at 5%
 
 
@@ -53,11 +54,14 @@ def _chain(fine: Bins, counts: Counts) -> list[list[int]]:
 
 
 def _assembled(fine: Bins, counts: Counts, chain: list[list[int]], groups: Sequence[int]) -> Bins:
-    """Special codes and the blank keep bins of their own."""
+    """Special codes and the blank keep bins of their own. With too few applicants, they join the most average one."""
     every = np.where(counts.total > 0, len(fine.groups) + np.arange(len(fine.groups)), UNSEEN)
     if any(counts.total[link].any() for link in chain):
         for link, group in zip(chain, groups, strict=True):
             every[link] = group
+        joined = counts.grouped(np.where(every < len(fine.groups), every, UNSEEN))
+        few = (every >= len(fine.groups)) & (counts.total < _FEWEST_ALONE * counts.unit * (1 - 1e-9))
+        every[few] = np.nanargmin(np.abs(joined.bad_rates - counts.bad.sum() / counts.total.sum()).round(12))
     return fine.regrouped(every)
 
 

@@ -1,6 +1,7 @@
 """A variable's values, its bins, and what they say about default (Vojtek, eqs. 3.1 and 3.2)."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -42,7 +43,9 @@ class Variable(NamedTuple):
 def _text(cell: Any) -> str:
     if cell is None or cell != cell:
         return ""
-    return f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip(" ")
+    text = f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip(" ")
+    # Programs spell truth values and whole codes differently, and must still agree on the category.
+    return text.upper() if text.casefold() in ("true", "false") else re.sub(r"^(-?\d+)\.0$", r"\1", text)
 
 
 def exact(number: float) -> str:
@@ -132,6 +135,15 @@ class Bins:
     def with_piece_in(self, piece: int, number: int) -> "Bins":
         """A `number` past the last makes a new bin."""
         return self.regrouped((*self.groups[:piece], number, *self.groups[piece + 1 :]))
+
+    def with_codes(self, codes: Sequence[float]) -> "Bins":
+        """Those that it lacks get bins of their own."""
+        if self.categories is not None:
+            return self
+        first, special = len(self.cuts) + 1, tuple(dict.fromkeys((*codes, *self.special)))
+        known = dict(zip(self.special, self.groups[first:], strict=False))
+        groups = (known.get(own, len(self) + number) for number, own in enumerate(special))
+        return replace(self, special=special, groups=(*self.groups[:first], *groups, self.groups[-1]))
 
     def with_cut(self, cut: float) -> "Bins":
         if cut in self.cuts:

@@ -1,0 +1,157 @@
+"""The Balance sheet dock: positions, a curve and an exchange rate for each of their currencies, and the shocks."""
+
+import json
+from dataclasses import fields, replace
+from typing import Any
+
+from PySide6.QtWidgets import QLineEdit, QWidget
+
+from ratesdesk.analyses._balance_settings import BalanceSettings
+from ratesdesk.analyses._curve_settings import FitSettings
+from ratesdesk.analyses._positions import currencies_in
+from ratesdesk.core._dataset import Dataset
+from ratesdesk.core._errors import InputError
+from ratesdesk.core._project import Job, Run
+from ratesdesk.core._settings import fields_of
+from ratesdesk.core._words import listing
+from ratesdesk.gui._workspace import Workspace
+from ratesdesk.gui.panels._analysis import AnalysisPanel, Lead
+from ratesdesk.gui.widgets._basics import Choice, button, empty, label, row, stack
+from ratesdesk.gui.widgets._shock_editor import ShockEditor
+
+_SHOCKS, _CURVES, _MOST_CURRENCIES = "balance-sheet", "balance curves", 40
+_FITTING = tuple(own.name for own in fields(FitSettings))
+_RATE = next(own for own in fields_of(BalanceSettings) if own.name == "exchange_rates")
+
+
+class BalancePanel(AnalysisPanel):
+    title, key, invitation = "Balance sheet", "balance-sheet", "Value the balance sheet"
+    commands = (_SHOCKS, "balance-scenarios")
+    own_controls = (*_FITTING, "currencies", "exchange_rates", "curve_settings", "sizes", "shocks")
+    table_samples = ("bank", "treasury")
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.rows: dict[str, tuple[Choice, QLineEdit]] = {}
+        self.editor: ShockEditor | None = None
+        self._histories: list[Dataset] = []
+        self._table: Dataset | None = None
+        self._held: list[str] = []
+        self._list, self._edited = stack(spacing=4), label(role="small")
+        self._hint = label("Fitted as they last were in the Curves dock.", "small")
+        self.shocks_button = button("Edit shocks…", self._edit, tip="Change the sizes, or add your own")
+        self.template_button = button(
+            "Save a template…", self.template_requested.emit, "link", "The sample bank, to fill in"
+        )
+        self.afterwards.addWidget(self.template_button)
+        self.beside_inputs.addLayout(self._list)
+        self.beside_inputs.addWidget(self._hint)
+        self.extras.addLayout(stack(self.shocks_button, self._edited, spacing=4))
+        self.input_changed()
+
+    def suits(self, dataset: Dataset) -> bool:
+        return bool(
+            dataset.records and any(own.key.casefold() in ("currency", "ccy") for own in dataset.records.columns)
+        )
+
+    def input_changed(self) -> None:
+        table = next((own for own in self._used() if isinstance(own, Dataset)), None)
+        if table is not self._table:
+            self._table, self._held = table, currencies_in(table)[:_MOST_CURRENCIES] if table else []
+        datasets, saved = self.workspace.project.datasets, self.workspace.project.inputs.get(_CURVES, [])
+        self._histories = [own for own in datasets if own.history and (own.history.tenors > 0).sum() > 1]
+        kept = {code: (identity, rate) for code, identity, rate in saved}
+        empty(self._list)
+        self.rows = {
+            code: self._row(code, *kept.get(code, (None, "1" * (len(self._held) == 1)))) for code in self._held
+        }
+        self._hint.setVisible(bool(self.rows))
+        self.form.offer("currencies", self._held)
+        others = self.form.others
+        edited = [*(own[:3] for own in others["sizes"]), *(own.rpartition(":")[0] for own in others["shocks"])]
+        self._edited.setText(f"With your changes: {listing(edited)}.")
+        self._edited.setVisible(bool(edited))
+
+    def _row(self, code: str, identity: object, rate: str) -> tuple[Choice, QLineEdit]:
+        curve, worth, holder = Choice(), QLineEdit(rate, placeholderText="Worth"), QWidget()
+        found = [number for number, own in enumerate(self._histories) if self.name_of(own) == identity]
+        named = [number for number, own in enumerate(self._histories) if code in own.name.upper()]
+        only = [0] * (len(self._histories) == len(self._held) == 1)
+        curve.fill(["Choose its curve", *(own.name for own in self._histories)], 1 + [*found, *named, *only, -1][0])
+        curve.setAccessibleName(f"{code} curve")
+        worth.setAccessibleName(f"{code} exchange rate")
+        worth.setToolTip(f"What one {code} is worth in the reporting currency")
+        worth.setFixedWidth(64)
+        curve.activated.connect(self._keep_curves)
+        worth.textEdited.connect(self._keep_curves)
+        row(label(code, wrap=False), curve, worth, on=holder, spacing=6).setStretch(1, 1)
+        self._list.addWidget(holder)
+        worth.setVisible(len(self._held) > 1 or rate != "1")
+        return curve, worth
+
+    def _curves(self) -> dict[str, Dataset]:
+        chosen = {code: curve.currentIndex() for code, (curve, _) in self.rows.items()}
+        return {code: self._histories[number - 1] for code, number in chosen.items() if number > 0}
+
+    def _keep_curves(self) -> None:
+        curves, earlier = self._curves(), self.workspace.project.inputs.get(_CURVES, [])
+        now = [
+            [code, code in curves and self.name_of(curves[code]), rate.text()] for code, (_, rate) in self.rows.items()
+        ]
+        self.workspace.keep_input(_CURVES, [*(own for own in earlier if own[0] not in self.rows), *now])
+
+    def _last_fit(self, dataset: Dataset) -> dict[str, Any]:
+        """But not its date, which the valuation sets."""
+        usual = FitSettings().to_plain()
+        for job in (run.job for run in reversed(self.workspace.project.runs)):
+            if job.analysis == "curve" and job.datasets[0].identity == dataset.identity:
+                return {
+                    name: own for name, own in job.settings.items() if name != "date" and usual.get(name, own) != own
+                }
+        return {}
+
+    def job(self, settings: dict[str, Any]) -> Job:
+        curves = self._curves()
+        if missing := [code for code in self.rows if code not in curves]:
+            raise InputError(f"Choose a curve for {listing(missing, 20)}. Its rates are opened in the Data dock.")
+        rates = {
+            code: replace(_RATE, many=False, optional=True).parse(own.text()) for code, (_, own) in self.rows.items()
+        }
+        if missing := [code for code, own in rates.items() if own is None]:
+            raise InputError(f"Beside {listing(missing, 20)}, type what one unit is worth in the reporting currency.")
+        self._keep_curves()
+        fits = {code: own for code, dataset in curves.items() if (own := self._last_fit(dataset))}
+        settings = settings | FitSettings().to_plain() | {"currencies": [*curves], "exchange_rates": [*rates.values()]}
+        settings["curve_settings"] = json.dumps(fits) if fits else None
+        job = super().job(settings)
+        if job.calibration and not settings["moved"]:  # the currency on whose rates the model was calibrated
+            fitted = [own.identity for own in self.chosen.job.datasets]
+            settings["moved"] = [code for code, own in curves.items() if own.identity in fitted][:1]
+        return replace(job, datasets=(*job.datasets, *curves.values()), settings=settings)
+
+    def _edit(self) -> None:
+        own, rules = self.form.others, self.form.editors["rules"].property("currentData")
+        self.editor = ShockEditor(self, rules, self._held, own["sizes"], own["shocks"])
+        self.editor.chosen.connect(self._keep_shocks)
+        self.editor.open()
+
+    def _keep_shocks(self, sizes: tuple[str, ...], shocks: tuple[str, ...]) -> None:
+        for command, form in self.forms.items():
+            form.set("sizes", tuple(sizes))
+            form.set("shocks", tuple(shocks))
+            self.keep(command)
+        self._show_input()
+
+    def _show_analysis(self) -> None:
+        """The two analyses share their terms."""
+        other = next(own for own in self.forms.values() if own is not self.form)
+        for name in self.form.editors.keys() & other.editors.keys() if not other.isHidden() else ():
+            try:
+                self.form.set(name, getattr(other.value(), name))
+            except InputError:
+                break
+        super()._show_analysis()
+
+    def lead_from(self, run: Run) -> Lead | None:
+        dataset = self.workspace.dataset_like(run.job.datasets[0].identity) if run.job.analysis == "import" else None
+        return Lead(self.invitation, _SHOCKS, dataset) if dataset and self.suits(dataset) else None

@@ -1,0 +1,243 @@
+from datetime import date
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from ratesdesk.quant.alm._shocks import supervisory_shocks
+from tests.balance_books import AS_ZEROS, BANK, CURVE, TODAY, InQuantLib, as_sheet, position, sight, simulated_positions
+from tests.helpers import TREASURY, as_csv, column_of
+
+SIX = "parallel_up", "parallel_down", "steepener", "flattener", "short_up", "short_down"
+
+
+@pytest.fixture
+def words(csv):
+    def command(positions, *more, flat=3):
+        text = positions if isinstance(positions, str) else as_csv(as_sheet(positions))
+        curve = CURVE if flat is None else f"Date,1Y (%),40Y (%)\n{TODAY},{flat},{flat}\n"
+        return "balance-sheet", csv(text, "book.csv"), csv(curve), *more, *AS_ZEROS
+
+    return command
+
+
+@pytest.fixture
+def value(cli, words):
+    return lambda *given, **more: cli(*words(*given, **more))
+
+
+def each(result, key, family="values"):
+    return np.array(column_of(result, f"{family}_by_position", key), dtype=float)
+
+
+def test_basel_s_example_of_the_shocks():
+    shocks = supervisory_shocks(np.full((1, 3), 100.0))
+    found = [own.shift(0, np.array(3.5), np.array(0.03)) for own in shocks]
+    assert found == approx([100, -100, 25.4, -1.6, 41.7, -41.7], abs=0.05)
+
+
+def test_the_reference_loss_of_one_bucketed_cash_flow(value):
+    result = value("Currency,Date,Amount\nEUR,2027-03-01,100\n", "--bucketed")
+    assert column_of(result, "shocks", "value_loss")[:2] == approx([6.818071, 0], abs=5e-7)
+
+
+def test_a_bucket_holds_its_upper_end(value):
+    days = "2024-01-16", "2024-01-17", "2024-02-15", "2024-02-16", "2028-01-15", "2044-01-15", "2044-01-16"
+    result = value("Currency,Date,Amount\n" + "".join(f"EUR,{day},{2**i}\n" for i, day in enumerate(days)))
+    gaps = {row["bucket"]: row["gap"] for row in result["tables"]["gap"] if row["gap"]}
+    assert gaps == {"O/N": 1, "1M": 6, "3M": 8, "4Y": 16, "20Y": 32, "Over 20Y": 64}
+    assert len(result["tables"]["gap"]) == 19
+
+
+def test_bonds_loans_floaters_and_swaps_equal_quantlib_s(value):
+    peer = InQuantLib(pytest.importorskip("QuantLib", reason="QuantLib is in the bench extra"))
+    positions = [*simulated_positions(240), position(maturity=date(2030, 8, 31), frequency="6M")]
+    result, built = value(positions, flat=None), [peer.build(own) for own in positions]
+    capped = np.array(["cap" in own for own in positions])
+    for change, shift, volatility in ((0, 0, 0.01), (each(result, "value_parallel_up"), 0.0225, 0.0125)):
+        peer.shock(lambda _, shift=shift: shift, volatility)
+        ours, theirs = each(result, "value") + change, peer.values(built)
+        assert ours[~capped] == approx(theirs[~capped], abs=1e-5)
+        assert ours[capped] == approx(theirs[capped], rel=1e-4)  # its options count time in days, and ours in months
+    assert np.abs(each(result, "options")).max() > 10_000
+
+
+def test_a_floater_at_par_loses_value_only_up_to_its_next_reset(value):
+    rate = 400 * np.expm1(0.03 / 4)
+    result = value(
+        [position(rate_type="floating", rate=rate, frequency="3M", maturity=date(own, 1, 15)) for own in (2025, 2054)]
+    )
+    assert each(result, "value") == approx([1e6, 1e6])
+    assert each(result, "value_parallel_up") == approx([1e6 * np.expm1(-0.0225 / 4)] * 2)
+    assert each(result, "duration") == approx([0.25, 0.25])
+    assert each(result, "income_parallel_up", "income") == approx([1e6 * 0.0225 * 0.75] * 2)
+
+
+def test_a_loan_that_floats_later_is_a_fixed_one_until_then(value):
+    later = position(rate_type="floating", spread=0, next_reset=date(2029, 1, 15), maturity=date(2044, 1, 15))
+    between = position(rate_type="floating", spread=0, next_reset=date(2024, 7, 15))
+    values = each(value([position(), later, between]), "value")
+    assert values[1] == approx(values[0])
+    assert values[2] == approx(1e6 * (np.exp(-0.015) + 0.04 * 182 / 366 * np.exp(-0.03)))
+
+
+def test_interest_at_maturity_runs_from_the_start(value):
+    own = position(type="deposit", frequency="at maturity", start=date(2022, 7, 15), maturity=date(2024, 7, 15))
+    assert each(value([own]), "value") == approx([-1.08e6 * np.exp(-0.015)])
+
+
+def test_prepayment_and_redemption_take_each_shock_s_multiplier(value):
+    two = {"maturity": date(2026, 1, 15)}
+    result = value(
+        [position(prepayment=10, **two), position(prepayment=90, **two), position(type="deposit", redemption=10, **two)]
+    )
+    t, decay = np.array([1 / 372, 1, 2]), np.exp(-np.array([1 / 372, 1, 2]) / 4)
+    shifts = 225, -225, 180 * (1 - decay) - 227.5 * decay, 280 * decay - 120 * (1 - decay), 350 * decay, -350 * decay
+    for key, shift, faster, sooner in zip(SIX, shifts, (0.8, 1.2) * 3, (1.2, 0.8, 0.8, 1.2, 1.2, 0.8), strict=True):
+        loans = [[0, 0.04 + own, 1.04 * (1 - own)] for own in (0.1 * faster, min(0.9 * faster, 1))]
+        deposit = [-0.1 * sooner, -0.04 * (1 - 0.1 * sooner), -1.04 * (1 - 0.1 * sooner)]
+        expected = 1e6 * np.array([*loans, deposit]) @ np.exp(-t * (0.03 + shift / 1e4))
+        assert each(result, "value") + each(result, f"value_{key}") == approx(expected), key
+
+
+def test_a_sight_deposit_has_its_core_and_mean_life_within_basel_s_caps(value):
+    deposits = [sight(), sight(category="wholesale", life=6)]
+    result = value(deposits, flat=0)
+    assert each(result, "duration") == approx([0.8 * 3 + 0.2 / 372, 0.5 * 4 + 0.5 / 372])
+    assert "cut to Basel's cap: 1 position" in result["warnings"]
+    assert each(value(deposits, "--no-deposit-caps", flat=0), "duration")[1] == approx(0.8 * 6 + 0.2 / 372)
+
+
+def test_income_follows_what_reprices_within_its_cap_floor_and_pass_through(value):
+    floater = {"rate_type": "floating", "frequency": "6M", "spread": 100}
+    result = value(
+        [
+            position(),
+            position(maturity=date(2024, 4, 15)),
+            position(cap=5, floor=3.5, **floater),
+            sight(rate=0.5, pass_through=40, floor=0),
+        ]
+    )
+    assert each(result, "income", "income") == approx([40_000, 40_000, 40_000, -5_000])
+    assert each(result, "income_parallel_up", "income") == approx([0, 22_500 * 0.75, 10_000 / 2, -9_000])
+    assert each(result, "income_parallel_down", "income") == approx([0, -22_500 * 0.75, -5_000 / 2, 5_000])
+
+
+def test_key_rates_are_the_slopes_of_the_value_and_add_up_to_dv01(value):
+    shocks = "--shocks=a: 0.01; b: -0.01; c: 3Y 0 5Y 0.01 7Y 0; d: 3Y 0 5Y -0.01 7Y 0"
+    result = value([*simulated_positions(16), position(prepayment=20), sight()], shocks, flat=None)
+    slopes = [50 * (each(result, f"value_own_{own + 1}") - each(result, f"value_own_{own}")) for own in (1, 3)]
+    assert each(result, "dv01") == approx(slopes[0], rel=1e-5, abs=1e-5)
+    assert each(result, "dv01_5y", "dv01") == approx(slopes[1], rel=1e-5, abs=1e-5)
+
+
+def test_the_eu_floor_stops_a_fall_but_lifts_no_rate(value):
+    flow = "Currency,Date,Amount\nEUR,2034-01-15,100\n"
+    assert each(value(flow, "--rules=eu", flat=0), "value_parallel_down") == approx([100 * np.expm1(0.12)])
+    assert each(value(flow, "--rules=eu", flat=-2), "value_parallel_down") == approx([0])
+    assert each(value(flow, "--rules=eu", "--lowest-rate=-9", flat=0), "value_parallel_down") == approx(
+        [100 * np.expm1(0.2)]
+    )
+
+
+def test_currencies_have_their_own_curves_and_sizes_and_gains_count_by_the_rules(value, csv):
+    book = "Currency,Date,Amount\nEUR,2029-01-15,1000\nGBP,2029-01-15,-500\n"
+    more = csv(f"Date,1Y (%),9Y (%)\n{TODAY},5,5\n", "gbp.csv"), "--currencies=EUR,GBP", "--exchange-rates=1,1.2"
+    loss, gain = -1000 * np.exp(-0.15) * np.expm1(-0.1), -600 * np.exp(-0.25) * np.expm1(-0.125)
+    basel = value(book, *more, "--rules=basel-2016", "--tier-1=500")
+    assert basel["tables"]["shocks"][0]["value_change"] == approx(gain - loss)
+    assert basel["tables"]["shocks"][0]["value_loss"] == approx(loss)
+    assert f"{loss / 500:.1%} of Tier 1, an outlier" in basel["findings"][-1]
+    eu = value(book, *more, "--rules=eu", "--tier-1=500")["tables"]["shocks"][0]
+    assert (eu["value_loss"], eu["value_outlier"]) == (approx(loss - gain / 2), False)
+    edited = value(
+        book, *more, "--sizes=EUR 200/250/100; GBP 250/300/150", '--curve-settings={"gbp": {"compounding": "annual"}}'
+    )
+    assert each(edited, "value_parallel_up") == approx([-loss, -600 * 1.05**-5 * np.expm1(-0.125)])
+
+
+def test_positions_add_up_to_products_currencies_and_totals(cli):
+    result = cli("balance-sheet", BANK, TREASURY)
+    tables = result["tables"]
+    for family in ("values", "income", "gap", "dv01"):
+        total = tables[f"{family}_by_currency"][0]
+        for key in total.keys() - {"currency", "duration"}:
+            parts = [sum(column_of(result, f"{family}_by_{level}", key)) for level in ("product", "position")]
+            assert parts == approx([total[key]] * 2, abs=1e-5)
+    total = tables["values_by_currency"][0]
+    assert column_of(result, "shocks", "value_change") == approx([total[f"value_{own}"] for own in SIX])
+    assert sum(column_of(result, "balance", "value")[:3]) == approx(total["value"])
+    assert sum(column_of(result, "key_rates", "dv01")) == approx(total["dv01"])
+    principal = cli("balance-sheet", BANK, TREASURY, "--gap=principal")
+    assert principal["tables"]["gap"][-1]["cumulative"] == approx(total["notional"])
+
+
+def test_a_book_of_many_chunks_is_the_sum_of_its_copies(value):
+    positions = list(simulated_positions(16))
+    few, many = (value(positions * own)["tables"]["values_by_currency"][0] for own in (1, 200))
+    for key in ("value", "options", "dv01", "value_flattener"):
+        assert many[key] == approx(200 * few[key])
+
+
+def test_every_faulty_row_is_listed_and_the_result_says_that_it_is_incomplete(value):
+    faulty = {
+        "not after the valuation date": position(maturity=TODAY),
+        "'lease' is not": position(type="lease"),
+        "'ten' is not a number": position(notional="ten"),
+        "needs the side liability": position(type="bond", notional=-5e5),
+        "must be 1M to 12M": position(frequency=12),
+        "must be from -10% to 100%": position(rate=425),
+        "There is no rate": position(rate=None),
+        "Only a floating rate has a cap": position(cap=6),
+        "floor is above the cap": position(rate_type="floating", cap=5, floor=6),
+        "pay fixed or receive fixed": position(type="swap"),
+        "starts after": position(start=date(2025, 1, 1)),
+        "next reset is not after": position(rate_type="floating", next_reset=date(2023, 1, 1)),
+        "needs a next reset": position(rate_type="floating", frequency="1M", index="12M"),
+        "must be a code": position(currency="Euro"),
+        "no core share": sight(core_share=None),
+        "category must be": sight(category="private"),
+    }
+    result = value([position(), *faulty.values()], "--tier-1=100000")
+    for row, reason in enumerate(faulty, start=3):
+        assert any(own["row"] == row and reason in own["reason"] for own in result["tables"]["refused"]), reason
+    assert result["tables"]["refused"][0]["cell"] == "G3"
+    assert result["title"].endswith("(incomplete)")
+    assert result["findings"][0].startswith("Incomplete: 16 faulty rows are in no total")
+    assert "Tier 1" not in result["findings"][-1]
+    assert len(result["tables"]["values_by_position"]) == 1
+
+
+def test_units_are_applied_or_asked_for(value, words, refusal):
+    head, row = "Type,Currency,Maturity,Frequency,Rate type,", "loan,EUR,2029-01-15,annual,floating,"
+    plain = each(value(f"{head}Notional,Rate,Spread (bp)\n{row}500000,4,150\n"), "value")
+    assert each(value(f"{head}Notional (000),Rate (decimal),Spread\n{row}500,0.04,1.5%\n"), "value") == approx(plain)
+    assert "small enough to hold decimals" in refusal(*words(f"{head}Notional,Rate\n{row}500000,0.04\n"))
+    assert "in % or in bp" in refusal(*words(f"{head}Notional,Rate,Spread\n{row}500000,4,2\n"))
+    assert "is not understood" in refusal(*words(f"{head}Notional,Rate (monthly)\n{row}500000,4\n"))
+    assert "thousands or a fraction" in refusal(*words([position()], "--tier-1=110,000"))
+    assert value([position()], "--tier-1=1,000,000")["findings"] == value([position()], "--tier-1=1e6")["findings"]
+    assert "units agree" in value([position()], "--tier-1=0.1")["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("currencies", "more", "said"),
+    [
+        (("EUR", "USD"), ("--currencies=EUR",), "no curve for USD (from row 3)"),
+        (("EUR", "USD"), (), "The book is in EUR and USD"),
+        (("NOK",), (), "no shock sizes for NOK"),
+        (("EUR",), ("--sizes=EUR 2/3/1",), "10 to 5,000 basis points"),
+        (("EUR",), ("--shocks=Twist: 5Y 10 1Y 20",), "rising tenors"),
+        (("EUR",), ("--valuation-date=2020-01-01",), "after the valuation date"),
+        (("EUR",), ("--exchange-rates=1,2",), "what one unit of each"),
+    ],
+)
+def test_what_a_currency_or_shock_lacks_is_named(refusal, words, currencies, more, said):
+    assert said in refusal(*words([position(currency=own) for own in currencies], *more))
+
+
+def test_a_stale_or_short_curve_is_warned_of(value):
+    result = value([position(maturity=date(2074, 3, 15), rate=0)], "--valuation-date=2024-03-15")
+    assert "used unchanged 60 days later" in result["warnings"]
+    assert "ends at 40 years" in result["warnings"]
+    assert each(result, "value") == approx([1e6 * np.exp(-1.5)])
