@@ -4,6 +4,7 @@ python packaging/run.py                 open the application
 python packaging/run.py test [ARGS]     run the tests; ARGS go to pytest
 python packaging/run.py lint            run ruff, mypy and import-linter
 python packaging/run.py bench [NAMES]   run the benchmarks against their peers
+python packaging/run.py build           build the standalone folder and its archive, in dist
 python packaging/run.py ARGS            run the command line, as `ratesdesk ARGS`
 """
 
@@ -109,17 +110,18 @@ def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit(f"RatesDesk needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
     task, rest = arguments[0] if arguments else "", arguments[1:]
-    groups = {"test": "requirements-dev.txt", "lint": "requirements-dev.txt", "bench": "requirements-bench.txt"}
-    ensure_environment(groups.get(task, "requirements.txt"))
+    groups = {"test": "-dev", "lint": "-dev", "bench": "-bench", "build": "-build"}
+    ensure_environment(f"requirements{groups.get(task, '')}.txt")
     python = [str(PYTHON), "-P", "-m"]
     environment = {**os.environ, "PYTHONPATH": str(ROOT)}
 
-    if task in ("test", "bench") and not ensure_qt_libraries():
+    if task in ("test", "bench", "build") and not ensure_qt_libraries():
         return 1
     if task in groups:
         commands = {
             "test": [[*python, "pytest", *rest]],
             "bench": [[*python, "tests.benchmarks", *rest]],
+            "build": [[*python[:2], str(ROOT / "packaging" / "build_executable.py")]],
             "lint": [
                 [*python, "ruff", "check", "."],
                 [*python, "ruff", "format", "--check", "."],

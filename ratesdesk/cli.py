@@ -4,8 +4,10 @@ import argparse
 import io
 import os
 import sys
+import tempfile
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
@@ -23,7 +25,7 @@ from ratesdesk.core._project import Job, Project, Run
 from ratesdesk.core._report import Calibration, Report
 from ratesdesk.core._selection import Selection
 from ratesdesk.core._settings import Settings, fields_of
-from ratesdesk.core._words import listing
+from ratesdesk.core._words import count, listing
 from ratesdesk.files._disk import same_file
 from ratesdesk.files._log import log_unexpected
 from ratesdesk.files._project_file import SUFFIX, is_project, load_project, save_project
@@ -87,9 +89,13 @@ def _with_negative_lists_joined(words: list[str]) -> list[str]:
     return joined
 
 
-def _open_window(file: str | None) -> int:
+def _has_display() -> bool:
     shown = any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
-    if shown or sys.platform in ("win32", "darwin"):
+    return shown or sys.platform in ("win32", "darwin")
+
+
+def _open_window(file: str | None) -> int:
+    if _has_display():
         from ratesdesk.gui._app import run_application  # Qt is loaded only for the window
 
         return run_application(file)
@@ -162,6 +168,7 @@ def _parser() -> argparse.ArgumentParser:
     _add_output(own)
     own = command("samples", "Run the main job on the samples, and write one workbook.", handler=_run_samples)
     own.add_argument("--out", metavar="X.xlsx", default=_SAMPLES_WORKBOOK, help="default: %(default)s")
+    command("self-test", "Run every analysis on the samples against known values, and open the window.", handler=_test)
     return parser
 
 
@@ -307,6 +314,22 @@ def _run_samples(options: argparse.Namespace) -> int:
         )
     print(f"Wrote {Path(options.out).absolute()}")
     return _OK
+
+
+def _test(options: argparse.Namespace) -> int:
+    from ratesdesk.analyses._self_test import check_analyses
+    from ratesdesk.gui._self_test import check_window
+
+    if not _has_display():
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    failures = 0
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        os.environ["RATESDESK_HOME"], project = folder, Path(folder) / f"test{SUFFIX}"  # not the user's preferences
+        for passed, text in chain(check_analyses(project, Progress()), check_window(project)):
+            failures += not passed
+            print("ok    " if passed else "FAILED", text, flush=True)
+    print(f"RatesDesk {__version__}: {count(failures, 'check')} failed.")
+    return _DIFFERENT if failures else _OK
 
 
 def _spare_inputs(options: argparse.Namespace, option: str) -> None:

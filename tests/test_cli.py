@@ -1,5 +1,6 @@
 import importlib.util
 import inspect
+import json
 import os
 import subprocess
 import sys
@@ -10,7 +11,9 @@ import pytest
 
 import ratesdesk.quant
 from ratesdesk.analyses._registry import ANALYSES
+from ratesdesk.analyses._self_test import check_analyses
 from ratesdesk.cli import main
+from ratesdesk.core._progress import Progress
 from tests.helpers import MORTGAGE, TREASURY
 
 ROOT = Path(__file__).parents[1]
@@ -102,3 +105,13 @@ def test_the_public_api_is_documented():
         assert inspect.getdoc(getattr(ratesdesk.quant, name))
     for example in page.split("```python\n")[1:]:
         exec(example.split("```")[0], {})
+
+
+def test_the_self_test_covers_every_analysis_and_can_fail(tmp_path, monkeypatch):
+    cases = json.loads((ROOT / "resources" / "self_test.json").read_text(encoding="utf-8"))
+    assert cases.keys() == ANALYSES.keys()
+    cases["curve"]["first"][2] *= 1.01
+    (tmp_path / "cases.json").write_text(json.dumps(cases))
+    monkeypatch.setattr("ratesdesk.analyses._self_test.shipped", lambda *_: tmp_path / "cases.json")
+    failed = [text for passed, text in check_analyses(tmp_path / "test.rdesk", Progress()) if not passed]
+    assert [own.split(":")[0] for own in failed] == ["curve"]

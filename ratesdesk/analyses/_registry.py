@@ -24,6 +24,7 @@ from ratesdesk.analyses._provenance import provenance
 from ratesdesk.analyses._scenarios import SCENARIOS
 from ratesdesk.analyses._score import SCORE
 from ratesdesk.analyses._scorecard import SCORECARD
+from ratesdesk.analyses._warm_up import wait_for_loading
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
@@ -51,7 +52,7 @@ ANALYSES = {
 
 
 @cache
-def _one_thread_for_algebra() -> None:
+def one_thread_for_algebra() -> None:
     """Our matrices are small. More threads only spin, take the window's core, and change the rounding."""
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for SciPy's own copy, which may not be loaded yet
     threadpool_limits(1, "blas")
@@ -60,7 +61,8 @@ def _one_thread_for_algebra() -> None:
 def run_job(job: Job, progress: Progress) -> Report:
     if job.analysis not in ANALYSES:
         raise InputError(f"This version of RatesDesk has no analysis called '{job.analysis}'.")
-    _one_thread_for_algebra()
+    wait_for_loading(progress)
+    one_thread_for_algebra()
     analysis = ANALYSES[job.analysis]
     settings = analysis.settings.from_plain(job.settings)
     report = analysis.run(job, settings, progress)

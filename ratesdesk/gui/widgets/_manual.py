@@ -7,6 +7,7 @@ from ratesdesk.core._resources import shipped
 from ratesdesk.gui.widgets._basics import row
 
 _FIRST = (
+    "tutorial",
     "data",
     "curves",
     "union-entry",

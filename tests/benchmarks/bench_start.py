@@ -1,0 +1,44 @@
+"""The time to the first window, against a bare pyqtgraph window. It needs a display."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+
+from tests.benchmarks.data import Absent
+
+# Each ends as soon as its event loop has painted the window.
+UNTIL_PAINTED = """
+import os
+from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtWidgets import QApplication
+class Watch(QObject):
+    def eventFilter(self, widget, event):
+        if event.type() == QEvent.Type.Paint:
+            QTimer.singleShot(0, lambda: os._exit(0))
+        return False
+def watched(*_, loop=QApplication.exec):
+    watch = Watch()
+    for window in QApplication.topLevelWidgets():
+        window.installEventFilter(watch)
+    loop()
+QApplication.exec = watched
+"""
+OURS = "from ratesdesk.cli import main; main([])"
+PEER = "import pyqtgraph; window = pyqtgraph.plot([1, 3, 2]); QApplication.exec()"
+
+
+def main():
+    if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+        raise Absent("there is no display")
+    times = {OURS: [], PEER: []}
+    with tempfile.TemporaryDirectory() as home:
+        for code in [OURS, PEER] * 7:
+            start = time.perf_counter()
+            subprocess.run(
+                [sys.executable, "-c", UNTIL_PAINTED + code], env=os.environ | {"RATESDESK_HOME": home}, check=True
+            )
+            times[code].append(time.perf_counter() - start)
+    ours, peer = min(times[OURS]), min(times[PEER])
+    print(f"  First window: {ours:.2f} s, bare pyqtgraph {peer:.2f} s: {ours / peer:.2f} times as long")
