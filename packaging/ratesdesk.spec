@@ -9,6 +9,7 @@ sys.path.insert(0, str(root))
 from ratesdesk import __version__
 
 UNUSED_QT = ("Qml", "Quick", "Network", "Pdf", "Test", "VirtualKeyboard", "Designer", "Sql")
+ONLY_FOR_GTK = tuple(f"lib{own}" for own in ("gtk", "gdk", "atk", "atspi", "cairo", "pango", "pixman", "epoxy", "thai"))
 SCIPY = ("integrate", "interpolate", "linalg", "optimize", "signal", "sparse", "special", "stats")  # loaded lazily
 
 found = Analysis(
@@ -18,7 +19,7 @@ found = Analysis(
     hiddenimports=[*collect_submodules("ratesdesk"), *(f"scipy.{own}" for own in SCIPY)],
     excludes=[
         *("tkinter", "matplotlib", "IPython", "pytest", "hypothesis", "mypy", "rich", "pygments", "sklearn"),
-        *("QuantLib", "cvxpy", "jinja2", "xlwt", "setuptools", "pyqtgraph.examples", "pyqtgraph.opengl"),
+        *("QuantLib", "cvxpy", "jinja2", "xlwt", "PIL", "setuptools", "pyqtgraph.examples", "pyqtgraph.opengl"),
         *(f"PySide6.Qt{own}" for own in UNUSED_QT),
     ],
     module_collection_mode={"ratesdesk": "pyz+py"},  # numba keys its cache on the source files
@@ -29,7 +30,8 @@ def wanted(entry):
     parts = Path(entry[0]).parts
     unused = {"tests", "datasets", "translations", "tls", "networkinformation", "generic", "egldeviceintegrations"}
     of_qt = any(f"Qt6{own}" in parts[-1] or f"Qt{own}" in parts[-1] for own in UNUSED_QT)
-    plugin = any(own in parts[-1] for own in ("qpdf", "qvnc", "virtualkeyboard", "qgtk3"))
+    plugin = any(own in parts[-1].lower() for own in ("qpdf", "qvnc", "virtualkeyboard", "qgtk3", "eglfs"))
+    plugin |= len(parts) == 1 and parts[0].startswith(ONLY_FOR_GTK)
     return not (unused.intersection(parts[1:-1]) or of_qt or plugin)
 
 

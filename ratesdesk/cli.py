@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
-from typing import Any, NoReturn, TypeVar
 
+from ratesdesk._arguments import FILES, SAMPLES_WORKBOOK, parse, settings_of
 from ratesdesk._version import __version__
 from ratesdesk.analyses._analysis import Analysis
 from ratesdesk.analyses._models import MODELS
@@ -24,7 +24,7 @@ from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job, Project, Run
 from ratesdesk.core._report import Calibration, Report
 from ratesdesk.core._selection import Selection
-from ratesdesk.core._settings import Settings, fields_of
+from ratesdesk.core._settings import fields_of
 from ratesdesk.core._words import count, listing
 from ratesdesk.files._disk import same_file
 from ratesdesk.files._log import log_unexpected
@@ -36,11 +36,7 @@ from ratesdesk.files.export._workbook import write_workbook
 
 __all__ = ["main"]
 
-_S = TypeVar("_S", bound=Settings)
 _OK, _DIFFERENT, _REFUSED, _UNEXPECTED, _INTERRUPTED = 0, 1, 2, 3, 130
-_FILES = ("file", "second_file")
-_OF_POSITIONS = ("sheet", "date_order", "header_row", "decimal", "encoding")
-_SAMPLES_WORKBOOK = "ratesdesk-samples.xlsx"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -53,8 +49,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if not words or (len(words) == 1 and _names_a_file(words[0])):
             return _open_window(words[0] if words else None)
-        options = _parser().parse_args(_with_negative_lists_joined(words))
-        return options.handler(options)
+        options = parse(words)
+        tasks = {"analysis": _run_analysis, "rerun": _run_again, "samples": _run_samples, "self-test": _test}
+        return tasks[options.task](options)
     except InputError as error:
         known = options is not None and error.setting and hasattr(options, error.setting)
         hint = f" (--{str(error.setting).replace('_', '-')})" if known else ""
@@ -78,17 +75,6 @@ def _names_a_file(word: str) -> bool:
     return not word.startswith("-") and word not in ANALYSES and (Path(word).is_file() or bool(Path(word).suffix))
 
 
-def _with_negative_lists_joined(words: list[str]) -> list[str]:
-    """argparse would take the value in `--above -0.5,1` for an option."""
-    joined: list[str] = []
-    for word in words:
-        if joined and joined[-1].startswith("--") and word[:1] == "-" and word[1:2] in tuple("0123456789."):
-            joined[-1] += f"={word}"
-        else:
-            joined.append(word)
-    return joined
-
-
 def _has_display() -> bool:
     shown = any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
     return shown or sys.platform in ("win32", "darwin")
@@ -102,99 +88,7 @@ def _open_window(file: str | None) -> int:
     if file:
         raise InputError(f"There is no display, so the window cannot open. Try: ratesdesk import {file}")
     print("There is no display, so the window cannot open. Running the main job on the samples instead.\n")
-    return _run_samples(argparse.Namespace(out=_SAMPLES_WORKBOOK))
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message}. See '{self.prog} --help'.")
-
-
-def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(
-        prog="ratesdesk",
-        usage="ratesdesk [FILE]\n       ratesdesk COMMAND FILE [options] [--out X.xlsx] [--json]",
-        description="With no command, opens the window.",
-    )
-    parser.add_argument("--version", action="version", version=f"RatesDesk {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="ratesdesk", required=True)
-
-    def command(name: str, summary: str, **defaults: Any) -> argparse.ArgumentParser:
-        # No abbreviations: one that works today would become ambiguous when an option is added.
-        own = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        own.set_defaults(**defaults)
-        return own
-
-    for analysis in ANALYSES.values():
-        own = command(analysis.command, analysis.summary, handler=_run_analysis, analysis=analysis)
-        fewest = len(analysis.inputs) if analysis.fewest_inputs is None else analysis.fewest_inputs
-        for number, role in enumerate(analysis.inputs):
-            shape: dict[str, Any] = {"nargs": "?"} if number >= fewest else {}
-            own.add_argument(_FILES[number], metavar="FILE", help=f"{role}: a workbook or delimited text", **shape)
-        if analysis.takes_curves:
-            own.add_argument("curves", metavar="CURVE", nargs="+", help="the rates of each currency")
-            own.add_argument("--curve-sheets", metavar="LIST", help="the sheet of each CURVE")
-            for field in fields_of(ImportOptions):
-                if field.name in _OF_POSITIONS:
-                    own.add_argument(f"--positions-{field.flag[2:]}", help=f"as {field.flag} is for the curves")
-        if len(analysis.inputs) > 1:
-            own.add_argument("--second-sheet", metavar="SHEET", help="the sheet of the second FILE")
-        if len(analysis.inputs) > 1 and analysis.takes_table:
-            own.add_argument("--second-date-order", choices=("dmy", "mdy", "ymd"), help="the same for --date-order")
-        elif len(analysis.inputs) > 1:
-            own.add_argument("--second-aggregate", choices=("last", "mean"), help="the same for --aggregate")
-        _add_output(own)
-        own.add_argument("--project", metavar=f"X{SUFFIX}", help="add the run to this project, or start it")
-        _add_settings(own, "settings", analysis.settings)
-        if analysis.models == ("scorecard",):
-            own.add_argument("--scorecard", metavar=f"X{SUFFIX}", required=True, help="the project that holds it")
-            own.add_argument("--run", type=int, help="the number of its run. Default: the last scorecard")
-        elif analysis.needs_calibration:
-            models = analysis.models or tuple(MODELS)
-            own.add_argument("--model", choices=models, default=models[0], help="the model to calibrate first")
-            for model in models:
-                _add_settings(own, f"calibrating {model}", MODELS[model].settings)
-        for extra in analysis.extras:
-            flag, names = "--" + extra.option.replace("_", "-"), "|".join(f"X{suffix}" for suffix in extra.buttons)
-            own.add_argument(flag, metavar=names, type=Path, help=f"write {extra.contents} to this file")
-        if len(analysis.inputs) > analysis.takes_table or analysis.takes_curves:
-            _add_settings(own, "choosing data", Selection)
-        if analysis.inputs:
-            _add_settings(own, "reading the file", ImportOptions)
-
-    own = command("rerun", "Repeat a project's saved runs, and report any difference.", handler=_run_again)
-    own.add_argument("file", metavar="FILE", help="a project")
-    own.add_argument("--refresh", action="store_true", help="read each data file again, with the saved choices")
-    _add_output(own)
-    own = command("samples", "Run the main job on the samples, and write one workbook.", handler=_run_samples)
-    own.add_argument("--out", metavar="X.xlsx", default=_SAMPLES_WORKBOOK, help="default: %(default)s")
-    command("self-test", "Run every analysis on the samples against known values, and open the window.", handler=_test)
-    return parser
-
-
-def _add_output(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--out", metavar="X.xlsx", help="write the result as a workbook")
-    parser.add_argument("--json", action="store_true", help="print the result as JSON")
-
-
-def _add_settings(parser: argparse.ArgumentParser, title: str, settings: type[Settings]) -> None:
-    group = parser.add_argument_group(title)
-    for field in fields_of(settings):
-        if field.flag in parser._option_string_actions:
-            continue  # models share some options
-        default = (
-            field.blank.lower() if field.default in (None, ()) else f"{field.text(field.default)} {field.unit}".strip()
-        )
-        metavar = "|".join(field.choices) if field.choices else "LIST" if field.many else field.kind.__name__.upper()
-        shape: dict[str, Any] = (
-            {"action": argparse.BooleanOptionalAction} if field.kind is bool else {"metavar": metavar}
-        )
-        group.add_argument(field.flag, help=f"{field.help} Default: {default}.".replace("%", "%%"), **shape)
-
-
-def _given(options: argparse.Namespace, settings: type[_S]) -> _S:
-    typed = ((field, getattr(options, field.name)) for field in fields_of(settings))
-    return settings(**{f.name: own if f.kind is bool else f.parse(own) for f, own in typed if own is not None})
+    return _run_samples(argparse.Namespace(out=SAMPLES_WORKBOOK))
 
 
 def _progress() -> Progress:
@@ -205,7 +99,7 @@ def _progress() -> Progress:
 
 
 def _files(options: argparse.Namespace) -> list[str]:
-    return [file for name in _FILES if (file := getattr(options, name, None))] + getattr(options, "curves", [])
+    return [file for name in FILES if (file := getattr(options, name, None))] + getattr(options, "curves", [])
 
 
 def _read_files(options: argparse.Namespace, progress: Progress) -> tuple[Dataset, ...]:
@@ -213,8 +107,8 @@ def _read_files(options: argparse.Namespace, progress: Progress) -> tuple[Datase
     for file in _files(options):
         if is_project(file):
             raise InputError(f"{file} is a project. Open it in the window, or use 'ratesdesk rerun'.")
-        choices, only_table = _given(options, ImportOptions), not hasattr(options, "columns")
-        selection = Selection() if only_table else _given(options, Selection)
+        choices, only_table = settings_of(options, ImportOptions), not hasattr(options, "columns")
+        selection = Selection() if only_table else settings_of(options, Selection)
         if only_table:
             choices = replace(choices, layout="table")
         elif options.analysis.takes_curves and not datasets:
@@ -246,7 +140,7 @@ def _calibrating(options: argparse.Namespace, datasets: tuple[Dataset, ...]) -> 
         raise InputError(
             f"The model {model.command} takes {('no FILE', 'one FILE', 'one FILE or two')[len(model.inputs)]}."
         )
-    return Job(model.command, datasets, _given(options, model.settings).to_plain())
+    return Job(model.command, datasets, settings_of(options, model.settings).to_plain())
 
 
 def _saved_scorecard(options: argparse.Namespace) -> Calibration:
@@ -262,7 +156,7 @@ def _saved_scorecard(options: argparse.Namespace) -> Calibration:
 
 def _run_analysis(options: argparse.Namespace) -> int:
     analysis: Analysis = options.analysis
-    progress, settings = _progress(), _given(options, analysis.settings).to_plain()
+    progress, settings = _progress(), settings_of(options, analysis.settings).to_plain()
     if options.project and not is_project(options.project):
         raise InputError(f"The name of a project must end in {SUFFIX}.", setting="project")
     project = load_project(Path(options.project)) if options.project and Path(options.project).exists() else Project()

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 
 from ratesdesk.analyses._samples import samples
 
-ACTIONS, SEED = 400, int(os.environ.get("RATESDESK_TEST_SEED", 1))
+ACTIONS, SEED = 400, int(os.environ.get("RATESDESK_TEST_SEED", 2))
 _SLOW = ("backtest", "copula", "bgm", "hjm", "curve-history")  # started, and then cancelled at once
 
 

@@ -88,9 +88,10 @@ class InputsPanel(Panel):
         self.source.fill([own.name for own in self.inputs], self.inputs.index(ranked[0]) if ranked else -1)
 
     def _list_others(self) -> None:
+        others: list[Dataset] = []
         if len(self._roles) < 2:
-            return
-        if self.analysis.takes_table:
+            self._others = []
+        elif self.analysis.takes_table:
             self._others = [own for own in self.workspace.project.datasets if own.records is not None]
             if (current := self.workspace.current) and current is not self._newest and current in self._others:
                 self.second_picked = current.name

@@ -175,6 +175,7 @@ class Plot(pg.PlotWidget):
                 x, y = np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1]
             smooth, dashed = points < _SMOOTH_POINTS, trace.style == "dashed"
             width = (2 if len(self._chart.traces) < 6 and points < 1500 else 1.3) if smooth else 1
+            width *= self.devicePixelRatioF() if smooth else 1  # pens count the screen's own pixels
             pen = pg.mkPen(ink, width=width, style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
             item = pg.PlotDataItem(x, y, pen=pen, connect="finite", antialias=smooth)
             item.curve.setSegmentedLineMode("on" if width > 1 and not dashed else "off")
