@@ -1,12 +1,7 @@
 """Where both executables start. The windowed one has no console, so it takes a file and no command."""
 
-import os
 import sys
 from pathlib import Path
-
-from ratesdesk.files._log import user_folder
-
-os.environ.setdefault("NUMBA_CACHE_DIR", str(user_folder() / "kernels"))  # the program's folder may be read-only
 
 if Path(sys.executable).stem.endswith("-cli"):
     from ratesdesk.cli import main

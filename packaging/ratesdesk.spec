@@ -22,7 +22,6 @@ found = Analysis(
         *("QuantLib", "cvxpy", "jinja2", "xlwt", "PIL", "setuptools", "pyqtgraph.examples", "pyqtgraph.opengl"),
         *(f"PySide6.Qt{own}" for own in UNUSED_QT),
     ],
-    module_collection_mode={"ratesdesk": "pyz+py"},  # numba keys its cache on the source files
 )
 
 

@@ -13,7 +13,8 @@ def show(desk, title):
     return desk.view.table
 
 
-def test_the_sample_bank_is_valued_drilled_into_exported_and_simulated(desk, tmp_path):
+def test_the_sample_bank_is_valued_drilled_into_exported_and_simulated(desk, csv, tmp_path):
+    desk.drop(csv(CURVE))  # another curve must not be taken for the sample's
     panel = desk.go("balance-sheet")
     desk.will_choose(tmp_path / "template.xlsx")
     desk.click(panel.template_button)

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from ratesdesk.analyses._balance_settings import BalanceSettings
 from ratesdesk.analyses._curve_settings import FitSettings
 from ratesdesk.analyses._positions import currencies_in
+from ratesdesk.analyses._samples import samples
 from ratesdesk.core._dataset import Dataset
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._project import Job, Run
@@ -76,6 +77,9 @@ class BalancePanel(AnalysisPanel):
         curve, worth, holder = Choice(), QLineEdit(rate, placeholderText="Worth"), QWidget()
         found = [number for number, own in enumerate(self._histories) if self.name_of(own) == identity]
         named = [number for number, own in enumerate(self._histories) if code in own.name.upper()]
+        bank, yields = (samples()[own].source for own in self.table_samples)
+        if self._table and self._table.source == bank:
+            named = [number for number, own in enumerate(self._histories) if own.source == yields]
         only = [0] * (len(self._histories) == len(self._held) == 1)
         curve.fill(["Choose its curve", *(own.name for own in self._histories)], 1 + [*found, *named, *only, -1][0])
         curve.setAccessibleName(f"{code} curve")
