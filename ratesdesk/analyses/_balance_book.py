@@ -132,6 +132,8 @@ def book_of(datasets: Sequence[Dataset], settings: BalanceSettings) -> Book:
         elif 0 < volatility < 5:
             notes.append(warning(f"A volatility of {volatility:g} bp is tiny. Check its unit.", "option_volatility"))
     ones = [own.code for own in known.values() if own.exchange_rate == 1]
+    if not ones:
+        notes.append(warning("No exchange rate is 1, so every amount was converted.", "exchange_rates"))
     if len(ones) > 1:
         notes.append(warning(f"{listing(ones)} have the same exchange rate of 1.", "exchange_rates"))
     if len({own.source for own in used}) < len(used):

@@ -143,7 +143,7 @@ def _distribution(key: str, what: str, changes: Floats, marks: Sequence[tuple[Sh
     )
     worst = int(np.argmin(marked[1].values))
     caption = (
-        f"The worst shock, {marks[worst][0].name.lower()}, is matched or passed on {worse[worst]:.2g}% of the paths."
+        f"The worst shock, {marks[worst][0].name.lower()}, is matched or passed on {worse[worst]:.2f}% of the paths."
     )
     return Section(
         (
@@ -197,10 +197,13 @@ def _run(job: Job, settings: BalanceScenarioSettings, progress: Progress) -> Rep
         notes.append(warning(f"{listing(moved, 20)} take the same changes, as if perfectly correlated.", "moved"))
     if abs((today - since).astype(int)) > 92:
         notes.append(warning(f"The model starts on {since}, far from the valuation date."))
+    if abs(incomes.mean()) > 0.25 * incomes.std():
+        text = f"The mean change in income is {money(incomes.mean())}, because the model's short rate drifts"
+        notes.append(warning(f"{text} or floors bind. The Scenarios dock shows the rates; compare another model."))
     method = (
         "The model's real-world changes in zero rates are added to today's curve, and today's book is valued again. "
         "Prepayment, redemption and volatility stay as they are, though the marked shocks change them. "
-        "Income follows each path's three-month rate."
+        "Income is for one year, and follows each path's three-month rate."
     )
     return Report(
         f"Balance sheet under {count(settings.paths, 'scenario')}" + " (incomplete)" * bool(faults),

@@ -78,6 +78,12 @@ class _Balance(Settings):
     def rule(self, name: str) -> Any:
         return SETS[self.rules][name] if getattr(self, name) is None else getattr(self, name)
 
+    @property
+    def rules_title(self) -> str:
+        own = self.gains, self.value_limit, self.income_limit, self.lowest_rate, self.lowest_rise
+        edited = self.sizes or not self.deposit_caps or any(each is not None for each in own)
+        return SETS[self.rules]["title"] + ", with your changes" * bool(edited)
+
     def shock_sizes(self, currencies: Sequence[str]) -> list[tuple[float, ...]]:
         known = read_sizes(SETS[self.rules]["sizes"]) | read_sizes(self.sizes)
         if missing := [own for own in currencies if own not in known]:

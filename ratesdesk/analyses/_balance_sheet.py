@@ -6,7 +6,7 @@ import numpy as np
 
 from ratesdesk.analyses._analysis import Analysis, Section
 from ratesdesk.analyses._balance_book import Book, book_of
-from ratesdesk.analyses._balance_settings import SETS, BalanceSettings
+from ratesdesk.analyses._balance_settings import BalanceSettings
 from ratesdesk.analyses._balance_views import assumptions, drill_down, money, profile, shocked_curves, summed
 from ratesdesk.analyses._positions import FLOW
 from ratesdesk.core._progress import Progress
@@ -70,7 +70,7 @@ def _shock_results(book: Book, valued: Valuation, shocks: Sequence[Shock], setti
         columns += [
             column(f"{key}_change", f"Change in {key}", by_currency.sum(axis=0), 0),
             column(f"{key}_loss", f"Loss of {key}, by the rules", losses, 0),
-            column(f"{key}_loss_pct", "% of Tier 1", 100 * losses / (capital or np.nan), 1),
+            column(f"{key}_loss_pct", f"{key.capitalize()}, % of Tier 1", 100 * losses / (capital or np.nan), 1),
         ]
         if limit is not None and capital:
             over = (100 * losses / capital > limit) & [own.supervisory for own in shocks]
@@ -100,6 +100,8 @@ def _doubts(book: Book, valued: Valuation, settings: BalanceSettings) -> list[No
     elif assets and not 0.005 * assets < settings.tier_1 < assets:
         text = f"Tier 1 is {money(settings.tier_1)} and the assets are {money(assets)}. Check that the units agree."
         notes.append(warning(text, "tier_1"))
+    if settings.sizes:
+        notes.append(warning(f"Your shock sizes replace those of the rules: {'; '.join(settings.sizes)}.", "sizes"))
     down = np.array([own[0] for own in settings.shock_sizes(book.positions.currencies)])[legs.currency] / 1e4
     if below := int(np.sum((legs.rate >= 0) & (legs.rate < legs.pass_through * down) & np.isnan(legs.floor))):
         text = f"Under parallel down, the rate of {count(below, 'non-maturity deposit')} can go negative"
@@ -127,8 +129,8 @@ def _run(job: Job, settings: BalanceSettings, progress: Progress) -> Report:
         f"Balance sheet on {book.setting.calendar.today}" + " (incomplete)" * bool(faults),
         (
             *faults,
-            f"In {book.unit}, the {count(len(valued.value), 'position')} have an economic value of "
-            f"{money(valued.value.sum())}{income}. The rules are {SETS[settings.rules]['title']}.",
+            f"In {book.unit}, the {count(len(valued.value), 'position has', 'positions have')} an economic value of "
+            f"{money(valued.value.sum())}{income}. The rules are {settings.rules_title}.",
             results.finding,
         ),
         (

@@ -107,7 +107,7 @@ def profile(book: Book, valued: Valuation) -> Section:
     amounts, swaps = book.legs.amount[: len(valued.value)], book.positions.kinds == "swap"
     parts = np.array([(amounts >= 0) & ~swaps, (amounts < 0) & ~swaps, swaps, np.ones(len(swaps))], dtype=float)
     values, dv01 = parts @ valued.value, parts @ valued.key_rates.sum(axis=1)
-    years = _duration(dv01, values, np.array([0, 0, np.inf, 0.04 * np.abs(amounts[~swaps]).sum()]))
+    years = _duration(dv01, values, np.array([0, 0, np.inf, 0.04 * np.abs(amounts).sum()]))
     sides = (
         text_column("side", "Side", ("Assets", "Liabilities", "Swaps", "Economic value")),
         column("value", "Present value", values, 0),
@@ -167,9 +167,10 @@ def assumptions(book: Book, settings: BalanceSettings) -> Table:
     rules, lowest = SETS[settings.rules], settings.rule("lowest_rate")
     limit, codes = settings.rule("income_limit"), [own.code for own in book.currencies]
     listed = {
-        "Rules": f"{rules['title']} ({rules['source']}). This is no regulatory filing.",
+        "Rules": f"{settings.rules_title} ({rules['source']}). This is no regulatory filing.",
         "Valuation date": str(book.setting.calendar.today),
         "Reporting currency": book.unit,
+        "Tier 1": "Not given" if settings.tier_1 is None else f"{settings.tier_1:,.0f}",
         "Discounting": ("At the buckets' midpoints" if settings.bucketed else "On exact dates")
         + ", on one curve a currency. Margins are in the cash flows, and values include accrued interest.",
         **{

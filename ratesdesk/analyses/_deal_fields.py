@@ -137,6 +137,8 @@ class DealFields(Fields):
                     hinted[row] = True
                     called[row] |= bool(re.fullmatch(f"(?i)(?:{_TOTAL}):?", own.values[row]))
         hinted[-1] |= self.size > 2 and not self.names[-1] and all(self.names[:-1])
+        if "type" in self.columns:  # a total has none, but a hedge may well equal what it hedges
+            hinted &= np.array(self.texts("type"), dtype=object) == ""
         for record in np.flatnonzero(hinted & ~called).tolist():
             above = np.where(called, 0, np.nan_to_num(self.notionals))[:record]
             since = np.flatnonzero(np.append(True, called[:record]))[-1]

@@ -1,12 +1,13 @@
 """A table of positions or cash flows as legs. Every row is checked, and every fault is listed."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from ratesdesk.analyses import _position_fields as words
-from ratesdesk.analyses._deal_fields import DealFields
+from ratesdesk.analyses._deal_fields import DealFields, plain_word
 from ratesdesk.analyses._position_fields import NMD, FlowFields, PositionFields
 from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._dataset import Dataset
@@ -20,6 +21,7 @@ from ratesdesk.quant.alm._legs import Legs
 
 # Basel's limits on the core share of non-maturity deposits, and on its mean life in years.
 _DEPOSIT_CAPS = {"retail transactional": (0.9, 5.0), "other retail": (0.7, 4.5), "wholesale": (0.5, 4.0)}
+_CHANGES_A_FLOW = re.compile(r"(?i)side|sign|direction|debit|interest|coupon")
 _USUAL_DAY_COUNT, FLOW = "30/360-bond", "cash flow"
 
 
@@ -39,15 +41,25 @@ class Positions:
 
 
 def _holds_flows(dataset: Dataset) -> bool:
-    found = Fields(dataset, {"date": FlowFields.headers["maturity"], "maturity": PositionFields.headers["maturity"]})
-    return found.columns.keys() == {"date"}
+    """A column that could change a flow's sign, size or date must not be passed over."""
+    terms = {own: PositionFields.headers[own] for own in ("maturity", "rate")}
+    if Fields(dataset, {"date": FlowFields.headers["maturity"], **terms}).columns.keys() != {"date"}:
+        return False
+    unused = Fields(dataset, FlowFields.headers).unused
+    others = (own for own in records_of(dataset).columns if own.key in unused)
+    if odd := [own.key for own in others if own.kind == "date" or _CHANGES_A_FLOW.search(own.key)]:
+        raise InputError(
+            f"{dataset.name}: cash flows have one Date and one Amount, with assets positive. Work {listing(odd)} into "
+            "those, or remove it."
+        )
+    return True
 
 
 def currencies_in(dataset: Dataset) -> list[str]:
     """In the order in which they appear. Quick enough for the window's thread."""
     found = [own for own in records_of(dataset).columns if own.key.casefold() in ("currency", "ccy")]
     cells = dict.fromkeys(found[0].values) if found and found[0].kind == "text" else {}
-    return [own for own in dict.fromkeys(str(cell).strip().upper() for cell in cells) if _is_code(own)]
+    return [own for own in dict.fromkeys(plain_word(str(cell)).upper() for cell in cells) if _is_code(own)]
 
 
 def _is_code(text: str) -> bool:
@@ -115,6 +127,8 @@ class _Reader:
         self.say(
             (sides == "") & (self.kinds != ""), "With no side, loans and bonds are assets and deposits liabilities"
         )
+        if (owed & ~self.swap & (notionals > 0)).any():
+            self.refuse(owed & (notionals < 0), "notional", "Other liabilities are positive, so this may be an asset")
         return np.where(owed, -1, 1) * np.abs(notionals)
 
     def dated_legs(self) -> Legs:
@@ -139,7 +153,7 @@ class _Reader:
                 "frequency",
                 "Only a fixed bullet can pay at maturity",
             ),
-            (start > self.today, "start", "It starts after the valuation date. Value it as a table of cash flows"),
+            (start > self.today, "start", "It starts after the valuation date, which is not supported"),
             (dated & ~linked & ~np.isnat(reset), "next reset", f"Only {whose} has a next reset"),
             (linked & (reset <= self.today), "next reset", f"The next reset is not after {self.today}"),
             (linked & (reset > legs.maturity), "next reset", "The next reset is after the maturity"),
@@ -148,7 +162,7 @@ class _Reader:
             (cap == 0, "cap", "A cap of 0 looks like a mark for none. Clear it"),
             (floor > cap, "floor", "The floor is above the cap"),
             (rate > cap + 1e-9, "cap", "The rate is above its cap, which limits the whole rate and not the index"),
-            (rate < floor - 1e-9, "floor", "The rate is under its floor"),
+            ((rate < floor - 1e-9) & np.isnat(reset), "floor", "The rate is under its floor"),
         ):
             self.refuse(faulty, field, reason)
         spread = self.only(found.percentages("spread", -20, 50, 0), "spread", linked, whose)
@@ -187,7 +201,7 @@ class _Reader:
         )
         if capped and sight.any():
             category = np.array(found.texts("category"), dtype=object)
-            meant = {own: words.CATEGORIES.get(own.casefold(), "") for own in set(category[sight])}
+            meant = {own: words.CATEGORIES.get(plain_word(own), "") for own in set(category[sight])}
             category = np.array([meant.get(own, "") for own in category], dtype=object)
             self.refuse(
                 sight & (category == ""), "category", f"The category must be {listing(_DEPOSIT_CAPS, joiner='or')}"
@@ -214,9 +228,9 @@ class _Reader:
         index = self.found.months("index")
         self.refuse(self.swap & (index == 0), "index", "The index must be 1M to 12M")
         self.refuse(
-            legs.floating & (index > legs.months) & np.isnat(legs.reset),
+            legs.floating & (index > 0) & (index != legs.months) & np.isnat(legs.reset),
             "next reset",
-            "It resets less often than it pays, so it needs a next reset",
+            "Its index and frequency differ, so it needs a next reset",
         )
         fixing = self.only(self.found.percentages("fixing", -10, 100, 0.05), "fixing", self.swap, "a swap")
         self.say(self.swap & (index < 0), "With no index, a swap's floating leg pays as often as its fixed leg")
@@ -237,7 +251,9 @@ def read_positions(dataset: Dataset, today: np.datetime64, *, capped: bool) -> P
         legs, kinds = reader.with_sight_deposits(reader.dated_legs(), capped), reader.kinds
         others, titles = reader.floating_legs(legs), {own: f"{own.capitalize()}s" for own in set(kinds)}
         labels = np.array([titles[own] for own in kinds], dtype=object)
-    codes = np.array([own.upper() for own in found.texts("currency")], dtype=object)
+    texts = found.texts("currency")
+    spelt = {own: plain_word(own).upper() for own in set(texts)}
+    codes = np.array([spelt[own] for own in texts], dtype=object)
     currencies = [own for own in dict.fromkeys(codes) if _is_code(own)]
     found.refuse(np.flatnonzero(~np.isin(codes, currencies)), "currency", "The currency must be a code such as EUR")
     found.refuse(np.flatnonzero(np.isnan(found.notionals)), "notional", "There is no amount")

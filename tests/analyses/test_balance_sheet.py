@@ -241,3 +241,13 @@ def test_a_stale_or_short_curve_is_warned_of(value):
     assert "used unchanged 60 days later" in result["warnings"]
     assert "ends at 40 years" in result["warnings"]
     assert each(result, "value") == approx([1e6 * np.exp(-1.5)])
+
+
+def test_no_side_hedge_or_sign_is_lost(value, words, refusal):
+    assert "Work Side into" in refusal(*words("Currency,Date,Amount,Side\nEUR,2029-01-15,1000,liability\n"))
+    assert "Work Paid into" in refusal(*words("Currency,Date,Amount,Paid\nEUR,2024-01-17,1000,2029-01-15\n"))
+    hedge = position(type="swap", side="pay fixed", notional=2e6, product="Hedge of total book")
+    assert len(each(value([position(), position(), hedge]), "value")) == 3
+    result = value([sight(), sight(notional=-4e5), position(rate_type="floating", index="3M")])
+    assert column_of(result, "refused", "row") == [3, 4]
+    assert value([sight(notional=-1e6)])["findings"] == value([sight()])["findings"]

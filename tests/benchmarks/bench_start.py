@@ -20,13 +20,14 @@ class Watch(QObject):
         return False
 def watched(*_, loop=QApplication.exec):
     watch = Watch()
-    for window in QApplication.topLevelWidgets():
+    for window in QApplication.allWidgets():
         window.installEventFilter(watch)
+        window.update()
     loop()
 QApplication.exec = watched
 """
 OURS = "from ratesdesk.cli import main; main([])"
-PEER = "import pyqtgraph; window = pyqtgraph.plot([1, 3, 2]); QApplication.exec()"
+PEER = "import pyqtgraph as pg; pg.mkQApp(); w = pg.PlotWidget(); w.plot([1, 3, 2]); w.show(); QApplication.exec()"
 
 
 def main():
@@ -37,7 +38,10 @@ def main():
         for code in [OURS, PEER] * 7:
             start = time.perf_counter()
             subprocess.run(
-                [sys.executable, "-c", UNTIL_PAINTED + code], env=os.environ | {"RATESDESK_HOME": home}, check=True
+                [sys.executable, "-c", UNTIL_PAINTED + code],
+                env=os.environ | {"RATESDESK_HOME": home},
+                check=True,
+                timeout=20,
             )
             times[code].append(time.perf_counter() - start)
     ours, peer = min(times[OURS]), min(times[PEER])

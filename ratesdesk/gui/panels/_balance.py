@@ -59,7 +59,7 @@ class BalancePanel(AnalysisPanel):
         table = next((own for own in self._used() if isinstance(own, Dataset)), None)
         if table is not self._table:
             self._table, self._held = table, currencies_in(table)[:_MOST_CURRENCIES] if table else []
-        datasets, saved = self.workspace.project.datasets, self.workspace.project.inputs.get(_CURVES, [])
+        datasets, saved = self.workspace.project.datasets, self.workspace.project.inputs.get(self._slot, [])
         self._histories = [own for own in datasets if own.history and (own.history.tenors > 0).sum() > 1]
         kept = {code: (identity, rate) for code, identity, rate in saved}
         empty(self._list)
@@ -73,6 +73,11 @@ class BalancePanel(AnalysisPanel):
         self._edited.setText(f"With your changes: {listing(edited)}.")
         self._edited.setVisible(bool(edited))
 
+    @property
+    def _slot(self) -> str:
+        """Each table keeps its own curves and exchange rates."""
+        return f"{_CURVES} {json.dumps(self._table and self._table.identity)}"
+
     def _row(self, code: str, identity: object, rate: str) -> tuple[Choice, QLineEdit]:
         curve, worth, holder = Choice(), QLineEdit(rate, placeholderText="Worth"), QWidget()
         found = [number for number, own in enumerate(self._histories) if self.name_of(own) == identity]
@@ -80,8 +85,7 @@ class BalancePanel(AnalysisPanel):
         bank, yields = (samples()[own].source for own in self.table_samples)
         if self._table and self._table.source == bank:
             named = [number for number, own in enumerate(self._histories) if own.source == yields]
-        only = [0] * (len(self._histories) == len(self._held) == 1)
-        curve.fill(["Choose its curve", *(own.name for own in self._histories)], 1 + [*found, *named, *only, -1][0])
+        curve.fill(["Choose its curve", *(own.name for own in self._histories)], 1 + [*found, *named, -1][0])
         curve.setAccessibleName(f"{code} curve")
         worth.setAccessibleName(f"{code} exchange rate")
         worth.setToolTip(f"What one {code} is worth in the reporting currency")
@@ -98,11 +102,11 @@ class BalancePanel(AnalysisPanel):
         return {code: self._histories[number - 1] for code, number in chosen.items() if number > 0}
 
     def _keep_curves(self) -> None:
-        curves, earlier = self._curves(), self.workspace.project.inputs.get(_CURVES, [])
+        curves = self._curves()
         now = [
             [code, code in curves and self.name_of(curves[code]), rate.text()] for code, (_, rate) in self.rows.items()
         ]
-        self.workspace.keep_input(_CURVES, [*(own for own in earlier if own[0] not in self.rows), *now])
+        self.workspace.keep_input(self._slot, now)
 
     def _last_fit(self, dataset: Dataset) -> dict[str, Any]:
         """But not its date, which the valuation sets."""
