@@ -35,11 +35,12 @@ def main():
         raise Absent("there is no display")
     times = {OURS: [], PEER: []}
     with tempfile.TemporaryDirectory() as home:
+        environment = os.environ | {"RATESDESK_HOME": home, "PYTHONDONTWRITEBYTECODE": ""}
         for code in [OURS, PEER] * 7:
             start = time.perf_counter()
             subprocess.run(
                 [sys.executable, "-c", UNTIL_PAINTED + code],
-                env=os.environ | {"RATESDESK_HOME": home},
+                env=environment,
                 check=True,
                 timeout=20,
             )
