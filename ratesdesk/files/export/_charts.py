@@ -11,6 +11,7 @@ from ratesdesk.core._palette import colour_of
 from ratesdesk.core._report import Chart, Report, Trace
 from ratesdesk.files.export._styles import INK, MUTED, RULE
 
+_AMOUNTS = "[>=10000]#,##0;[<=-10000]-#,##0;General"
 _EXCEL_EPOCH = np.datetime64(date(1899, 12, 30))
 
 
@@ -67,7 +68,7 @@ def native_chart(workbook: Any, report: Report, chart: Chart, parts: dict[str, l
     scale: dict[str, float] = (
         {"log_base": 10} if chart.log_y else dict(zip(("min", "max"), chart.y_limits, strict=False))
     )
-    native.set_y_axis(axis(chart.y_label) | {"num_format": "General", "major_gridlines": grid} | scale)
+    native.set_y_axis(axis(chart.y_label) | {"num_format": _AMOUNTS, "major_gridlines": grid} | scale)
     if chart.wide:
         native.set_y_axis({"visible": False, "major_gridlines": {"visible": False}})
     native.set_title({"name": _literal(chart.title), "name_font": {"size": 12, "color": INK}})
