@@ -57,7 +57,8 @@ def _holds_flows(dataset: Dataset) -> bool:
 
 def currencies_in(dataset: Dataset) -> list[str]:
     """In the order in which they appear. Quick enough for the window's thread."""
-    found = [own for own in records_of(dataset).columns if own.key.casefold() in ("currency", "ccy")]
+    columns = dataset.records.columns if dataset.records else ()  # an earlier release's table has no places
+    found = [own for own in columns if own.key.casefold() in ("currency", "ccy")]
     cells = dict.fromkeys(found[0].values) if found and found[0].kind == "text" else {}
     return [own for own in dict.fromkeys(plain_word(str(cell)).upper() for cell in cells) if _is_code(own)]
 
