@@ -122,6 +122,7 @@ def book_of(datasets: Sequence[Dataset], settings: BalanceSettings) -> Book:
             text = f"The {own.code} curve ends at {own.fit.reach:g} years. Its last forward rate was kept"
             notes.append(warning(f"{text} for the {count(beyond, 'position')} beyond."))
     if blank.any():
+        rate[blank] = np.fmin(np.fmax(rate, legs.floor), legs.cap)[blank]  # a rate that was given stands
         text = f"With no current rate or fixing, today's curve gave it: {count(int(blank.sum()), 'position')}."
         notes.append(warning(text))
     volatility = _VOLATILITY if settings.option_volatility is None else settings.option_volatility
@@ -141,7 +142,7 @@ def book_of(datasets: Sequence[Dataset], settings: BalanceSettings) -> Book:
     amounts = legs.amount * np.array([own.exchange_rate for own in used])[legs.currency]
     return Book(
         positions,
-        replace(legs, amount=amounts, rate=np.fmin(np.fmax(rate, legs.floor), legs.cap)),
+        replace(legs, amount=amounts, rate=rate),
         Setting(Calendar.of(today, legs.maturity.max(), bucketed=settings.bucketed), curves, volatility / 1e4),
         used,
         ones[0] if ones else "the reporting currency",

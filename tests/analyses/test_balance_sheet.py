@@ -251,3 +251,10 @@ def test_no_side_hedge_or_sign_is_lost(value, words, refusal):
     result = value([sight(), sight(notional=-4e5), position(rate_type="floating", index="3M")])
     assert column_of(result, "refused", "row") == [3, 4]
     assert value([sight(notional=-1e6)])["findings"] == value([sight()])["findings"]
+
+
+def test_a_floor_does_not_raise_the_rate_that_is_fixed_until_a_later_reset(value):
+    later = position(rate_type="floating", rate=1.5, spread=0, floor=2, next_reset=date(2029, 1, 15))
+    result = value([position(rate=1.5), later])
+    assert each(result, "value")[1] == approx(each(result, "value")[0])
+    assert each(result, "income", "income") == approx([15_000, 15_000])
