@@ -13,7 +13,7 @@ from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._dataset import Dataset
 from ratesdesk.core._day_counts import DAY_COUNTS, add_years
 from ratesdesk.core._errors import InputError
-from ratesdesk.core._report import Note, Table, column, info, text_column, warning
+from ratesdesk.core._report import Column, Note, Table, column, info, text_column, warning
 from ratesdesk.core._words import count, listing
 from ratesdesk.files.reading._fields import Fields, records_of
 from ratesdesk.quant.alm._calendar import LONGEST
@@ -55,11 +55,15 @@ def _holds_flows(dataset: Dataset) -> bool:
     return True
 
 
+def currency_column(dataset: Dataset) -> Column | None:
+    columns = dataset.records.columns if dataset.records else ()  # an earlier release's table has no places
+    return next((own for own in columns if own.key.casefold() in ("currency", "ccy")), None)
+
+
 def currencies_in(dataset: Dataset) -> list[str]:
     """In the order in which they appear. Quick enough for the window's thread."""
-    columns = dataset.records.columns if dataset.records else ()  # an earlier release's table has no places
-    found = [own for own in columns if own.key.casefold() in ("currency", "ccy")]
-    cells = dict.fromkeys(found[0].values) if found and found[0].kind == "text" else {}
+    found = currency_column(dataset)
+    cells = dict.fromkeys(found.values) if found and found.kind == "text" else {}
     return [own for own in dict.fromkeys(plain_word(str(cell)).upper() for cell in cells) if _is_code(own)]
 
 

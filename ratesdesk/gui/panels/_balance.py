@@ -1,6 +1,7 @@
 """The Balance sheet dock: positions, a curve and an exchange rate for each of their currencies, and the shocks."""
 
 import json
+from contextlib import suppress
 from dataclasses import fields, replace
 from typing import Any
 
@@ -8,7 +9,7 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 
 from ratesdesk.analyses._balance_settings import BalanceSettings
 from ratesdesk.analyses._curve_settings import FitSettings
-from ratesdesk.analyses._positions import currencies_in
+from ratesdesk.analyses._positions import currencies_in, currency_column
 from ratesdesk.analyses._samples import samples
 from ratesdesk.core._dataset import Dataset
 from ratesdesk.core._errors import InputError
@@ -51,9 +52,7 @@ class BalancePanel(AnalysisPanel):
         self.input_changed()
 
     def suits(self, dataset: Dataset) -> bool:
-        return bool(
-            dataset.records and any(own.key.casefold() in ("currency", "ccy") for own in dataset.records.columns)
-        )
+        return currency_column(dataset) is not None
 
     def input_changed(self) -> None:
         table = next((own for own in self._used() if isinstance(own, Dataset)), None)
@@ -153,11 +152,11 @@ class BalancePanel(AnalysisPanel):
     def _show_analysis(self) -> None:
         """The two analyses share their terms."""
         other = next(own for own in self.forms.values() if own is not self.form)
-        for name in self.form.editors.keys() & other.editors.keys() if not other.isHidden() else ():
-            try:
-                self.form.set(name, getattr(other.value(), name))
-            except InputError:
-                break
+        if not other.isHidden():
+            with suppress(InputError):  # a half-filled form has nothing to hand over
+                terms = other.value()
+                for name in self.form.editors.keys() & other.editors.keys():
+                    self.form.set(name, getattr(terms, name))
         super()._show_analysis()
 
     def lead_from(self, run: Run) -> Lead | None:
