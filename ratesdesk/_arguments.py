@@ -16,7 +16,6 @@ from ratesdesk.files._project_file import SUFFIX
 _S = TypeVar("_S", bound=Settings)
 FILES = ("file", "second_file")
 _OF_POSITIONS = ("sheet", "date_order", "header_row", "decimal", "encoding")
-SAMPLES_WORKBOOK = "ratesdesk-samples.xlsx"
 
 
 def parse(words: list[str]) -> argparse.Namespace:
@@ -97,7 +96,7 @@ def _parser() -> argparse.ArgumentParser:
     own.add_argument("--refresh", action="store_true", help="read each data file again, with the saved choices")
     _add_output(own)
     own = command("samples", "Run the main job on the samples, and write one workbook.")
-    own.add_argument("--out", metavar="X.xlsx", default=SAMPLES_WORKBOOK, help="default: %(default)s")
+    own.add_argument("--out", metavar="X.xlsx", default="ratesdesk-samples.xlsx", help="default: %(default)s")
     command("self-test", "Run every analysis on the samples against known values, and open the window.")
     return parser
 

@@ -58,7 +58,7 @@ def test_the_input_is_never_overwritten(refusal, tmp_path):
 
 
 def test_an_unexpected_error_is_logged(capsys, home, monkeypatch):
-    monkeypatch.setattr("ratesdesk.cli.run_job", lambda *_: 1 / 0)
+    monkeypatch.setattr("ratesdesk._commands.run_job", lambda *_: 1 / 0)
     assert main(["curve", str(TREASURY)]) == 3
     assert "errors.log" in capsys.readouterr().err
     assert "ZeroDivisionError" in (home / "errors.log").read_text()
@@ -112,6 +112,6 @@ def test_the_self_test_covers_every_analysis_and_can_fail(tmp_path, monkeypatch)
     assert cases.keys() == ANALYSES.keys()
     cases["curve"]["first"][2] *= 1.01
     (tmp_path / "cases.json").write_text(json.dumps(cases))
-    monkeypatch.setattr("ratesdesk.analyses._self_test.shipped", lambda *_: tmp_path / "cases.json")
+    monkeypatch.setattr("ratesdesk.analyses._sample_jobs.shipped", lambda *_: tmp_path / "cases.json")
     failed = [text for passed, text in check_analyses(tmp_path / "test.rdesk", Progress()) if not passed]
     assert [own.split(":")[0] for own in failed] == ["curve"]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ratesdesk._version import __version__
 from ratesdesk.analyses._refresh import refresh
-from ratesdesk.analyses._registry import run_job
+from ratesdesk.analyses._running import run_job
 from ratesdesk.core._dataset import Dataset
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress

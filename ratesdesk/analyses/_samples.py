@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass, replace
 
-from ratesdesk.analyses._registry import run_job
+from ratesdesk.analyses._running import run_job
 from ratesdesk.core._dataset import Dataset, Source
 from ratesdesk.core._import_options import ImportOptions
 from ratesdesk.core._progress import Progress

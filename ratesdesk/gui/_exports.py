@@ -4,22 +4,24 @@ import re
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from ratesdesk.analyses._analysis import Extra
 from ratesdesk.analyses._samples import samples
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Run
 from ratesdesk.core._resources import shipped
 from ratesdesk.files._disk import atomic_write, same_file
-from ratesdesk.files.export._workbook import write_workbook
 from ratesdesk.gui._preferences import Preferences
 from ratesdesk.gui._workspace import Workspace
 from ratesdesk.gui.widgets._dialogs import choose_target
 from ratesdesk.gui.widgets._message import Message
+
+if TYPE_CHECKING:
+    from ratesdesk.analyses._analysis import Extra
 
 _KINDS = {".xlsx": "Excel workbook", ".csv": "Comma-separated values", ".sql": "SQL"}
 
@@ -40,7 +42,7 @@ class Exports(QObject):
     def everything(self) -> None:
         self._reports(self._workspace.project.runs, "RatesDesk results")
 
-    def extra(self, extra: Extra, suffix: str) -> None:
+    def extra(self, extra: "Extra", suffix: str) -> None:
         if shown := self._workspace.shown:
             self._write(extra.name + suffix, partial(extra.write, shown.job, shown.report))
 
@@ -54,6 +56,8 @@ class Exports(QObject):
         self._write("Template.xlsx", write)
 
     def _reports(self, runs: Sequence[Run], name: str) -> None:
+        from ratesdesk.files.export._workbook import write_workbook  # not needed for the first window
+
         if runs:
             self._write(f"{name}.xlsx", partial(write_workbook, [run.report for run in runs]))
         else:

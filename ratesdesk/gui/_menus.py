@@ -42,14 +42,14 @@ def build_menus(window: "MainWindow") -> None:
 
     view = window.menuBar().addMenu("&View")
     _add(view, "&Welcome page", partial(window.workspace.show, None))
-    view.addActions(list(window.tabs.values()))
+    view.addActions(list(window.docks.tabs.values()))
     view.addSeparator()
     themes, group = view.addMenu("&Theme"), QActionGroup(window)
     for theme, text in THEMES.items():
         action = group.addAction(_add(themes, text, partial(window.set_theme, theme)))
         action.setCheckable(True)
         action.setChecked(theme == window.preferences.value("theme", "system"))
-    _add(view, "&Reset the layout", window.reset_layout)
+    _add(view, "&Reset the layout", window.docks.reset_layout)
 
     about = f"RatesDesk {__version__}\nAn offline workbench for bank treasury and ALM teams."
     manual = window.menuBar().addMenu("&Help")

@@ -4,10 +4,11 @@ import datetime
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QByteArray, QSize, Qt
-from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QDockWidget, QFileDialog, QMainWindow, QSizePolicy, QStackedWidget, QToolBar, QWidget
+from PySide6.QtCore import QByteArray
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QFileDialog, QMainWindow, QStackedWidget, QWidget
 
 from ratesdesk.analyses._rerun import rerun
 from ratesdesk.core._project import Job, Run
@@ -15,39 +16,23 @@ from ratesdesk.core._report import Report
 from ratesdesk.files._log import log_unexpected
 from ratesdesk.files._project_file import SUFFIX, is_project
 from ratesdesk.files._reader import file_source
+from ratesdesk.gui._docks import Docks
 from ratesdesk.gui._exports import Exports
 from ratesdesk.gui._menus import build_menus
 from ratesdesk.gui._preferences import Preferences
 from ratesdesk.gui._project_files import ProjectFiles
-from ratesdesk.gui._theme import apply_theme, icon
+from ratesdesk.gui._theme import apply_theme
 from ratesdesk.gui._workspace import Workspace
-from ratesdesk.gui.panels._analysis import AnalysisPanel
-from ratesdesk.gui.panels._balance import BalancePanel
-from ratesdesk.gui.panels._calibration import CalibrationPanel
-from ratesdesk.gui.panels._caps import CapsPanel
-from ratesdesk.gui.panels._curves import CurvesPanel
-from ratesdesk.gui.panels._data import DATA_FILES, DataPanel
-from ratesdesk.gui.panels._panel import Panel
-from ratesdesk.gui.panels._runs import RunsPanel
-from ratesdesk.gui.panels._scenarios import ScenariosPanel
-from ratesdesk.gui.panels._scorecard import ScorecardPanel
-from ratesdesk.gui.widgets._basics import commit_typing, stack
+from ratesdesk.gui.panels._data import DATA_FILES
+from ratesdesk.gui.widgets._basics import stack
 from ratesdesk.gui.widgets._dialogs import ErrorDialog
 from ratesdesk.gui.widgets._manual import Manual
 from ratesdesk.gui.widgets._message import Message
 from ratesdesk.gui.widgets._report_view import ReportView
 from ratesdesk.gui.widgets._welcome import Welcome
 
-# In the order of the work: each result offers the first panel after its own that can use it.
-ANALYSIS_PANELS: tuple[type[AnalysisPanel], ...] = (
-    CurvesPanel,
-    CalibrationPanel,
-    ScenariosPanel,
-    CapsPanel,
-    ScorecardPanel,
-    BalancePanel,
-)
-_RAIL_INK = "#DCE5F5"
+if TYPE_CHECKING:
+    from ratesdesk.gui.panels._analysis import AnalysisPanel
 
 
 class MainWindow(QMainWindow):
@@ -59,13 +44,8 @@ class MainWindow(QMainWindow):
         self.banner, self.recovery_banner = Message(dismissable=True), Message()
         self.files = ProjectFiles(self, self.workspace, self.preferences, self.banner)
         self.exports = Exports(self, self.workspace, self.preferences, self.banner)
-        self.data = DataPanel(self.workspace)
-        self.analyses = [panel(self.workspace) for panel in ANALYSIS_PANELS]
-        self.runs = RunsPanel(self.workspace)
         self.welcome, self.report_view = Welcome(), ReportView()
         self.error_dialog: ErrorDialog | None = None
-        self.docks: dict[Panel, QDockWidget] = {}
-        self.tabs: dict[Panel, QAction] = {}
         self._next: Callable[[], None] | None = None
         self._manual: Manual | None = None
         self._closing = False
@@ -76,7 +56,9 @@ class MainWindow(QMainWindow):
         centre = QWidget()
         stack(self.recovery_banner, self.banner, self._pages, on=centre, spacing=0)
         self.setCentralWidget(centre)
-        self._build_docks()
+        self.resize(1366, 768)
+        self.docks = Docks(self, self.workspace)
+        self.data = self.docks.data
         build_menus(self)
         self._connect()
         self.setAcceptDrops(True)
@@ -84,47 +66,6 @@ class MainWindow(QMainWindow):
         self._restore_layout()
         self._update_title()
         self.files.offer_recovery(self.recovery_banner)
-
-    def _build_docks(self) -> None:
-        rail = QToolBar("Docks", self, movable=False)
-        rail.setObjectName("rail")
-        rail.setIconSize(QSize(24, 24))
-        rail.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
-        rail.toggleViewAction().setVisible(False)
-        self.addToolBar(Qt.ToolBarArea.LeftToolBarArea, rail)
-        group, features = QActionGroup(self), QDockWidget.DockWidgetFeature
-        for number, panel in enumerate((self.data, *self.analyses), start=1):
-            dock = self._add_dock(panel, Qt.DockWidgetArea.LeftDockWidgetArea)
-            dock.setFeatures(features.NoDockWidgetFeatures)
-            if panel is not self.data:
-                self.tabifyDockWidget(self.docks[self.data], dock)
-            tab = self.tabs[panel] = QAction(icon(panel.key, _RAIL_INK), panel.title, group, checkable=True)
-            tab.setShortcut(f"Ctrl+{number}")
-            tab.triggered.connect(partial(self.go_to, panel))
-            rail.addAction(tab)
-        gap = QWidget()
-        gap.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
-        rail.addWidget(gap)
-        dock = self._add_dock(self.runs, Qt.DockWidgetArea.RightDockWidgetArea)
-        dock.setAllowedAreas(Qt.DockWidgetArea.RightDockWidgetArea | Qt.DockWidgetArea.BottomDockWidgetArea)
-        self.tabs[self.runs] = dock.toggleViewAction()
-        self.tabs[self.runs].setIcon(icon("runs", _RAIL_INK))
-        rail.addAction(self.tabs[self.runs])
-        rail.addAction(icon("help", _RAIL_INK), "Manual", self.show_manual)
-        self.resize(1366, 768)
-        self.resizeDocks([self.docks[self.data], dock], [316, 190], Qt.Orientation.Horizontal)
-        dock.setFeatures(features.DockWidgetMovable | features.DockWidgetClosable)
-        self._default_layout = self.saveState()
-
-    def _add_dock(self, panel: Panel, area: Qt.DockWidgetArea) -> QDockWidget:
-        dock = self.docks[panel] = QDockWidget(panel.title, self)
-        dock.setObjectName(panel.key)
-        holder = QWidget()  # keeps the dock's size while its panel is hidden
-        holder.setMinimumWidth(panel.least_width)
-        stack(panel, on=holder)
-        dock.setWidget(holder)
-        self.addDockWidget(area, dock)
-        return dock
 
     def _connect(self) -> None:
         self.workspace.shown_changed.connect(self._show_result)
@@ -134,39 +75,28 @@ class MainWindow(QMainWindow):
         self.files.changed.connect(self._update_title)
         self.files.said.connect(self.say)
         self.data.open_requested.connect(self.choose_file)
-        self.data.wants_attention.connect(partial(self.go_to, self.data))
+        self.data.wants_attention.connect(partial(self.docks.go_to, "data"))
         self.data.file_read.connect(lambda path: self.preferences.remember(path))
         self.welcome.open_requested.connect(self.choose_file)
         self.welcome.recent_chosen.connect(self.open_path)
         self.welcome.samples_chosen.connect(self.data.open_samples)
         self.report_view.export_button.clicked.connect(lambda: self.exports.result())
         self.exports.said.connect(self.say)
-        for panel in self.analyses:
-            panel.export_requested.connect(self.exports.extra)
-            panel.table_requested.connect(self.choose_table)
-            panel.template_requested.connect(partial(self.exports.template, panel.table_samples))
-            panel.samples_requested.connect(self.data.read_samples)
         self.report_view.next_button.clicked.connect(lambda: self._next and self._next())
+        self.docks.filled.connect(self._connect_panel)
+        self.docks.manual_requested.connect(self.show_manual)
+
+    def _connect_panel(self, panel: "AnalysisPanel") -> None:
+        panel.export_requested.connect(self.exports.extra)
+        panel.table_requested.connect(self.choose_table)
+        panel.template_requested.connect(partial(self.exports.template, panel.table_samples))
+        panel.samples_requested.connect(self.data.read_samples)
 
     def _restore_layout(self) -> None:
         for key, restore in (("geometry", self.restoreGeometry), ("docks", self.restoreState)):
             if isinstance(saved := self.preferences.value(key), QByteArray):
                 restore(saved)
-        self.go_to(self.data)
-
-    def reset_layout(self) -> None:
-        self.restoreState(self._default_layout)
-        self.go_to(self.data)
-
-    def go_to(self, panel: Panel, *_: object) -> None:
-        # A dock behind another is only moved out of sight, where the Tab key would still reach its buttons.
-        commit_typing()
-        for own in (self.data, *self.analyses):
-            own.setVisible(own is panel)
-        self.docks[panel].raise_()
-        if not panel.isAncestorOf(self.focusWidget() or self):
-            panel.setFocus()
-        self.tabs[panel].setChecked(True)
+        self.docks.go_to("data")
 
     def say(self, text: str) -> None:
         self.statusBar().showMessage(text, 10_000)
@@ -188,8 +118,9 @@ class MainWindow(QMainWindow):
         if run is None:
             self.welcome.set_recent(self.preferences.recent())
             return
-        own = next((i for i, panel in enumerate(self.analyses) if run.job.analysis in panel.commands), -1)
-        leads = ((panel, lead) for panel in self.analyses[own + 1 :] if (lead := panel.lead_from(run)))
+        panels = self.docks.analyses
+        own = next((i for i, panel in enumerate(panels) if run.job.analysis in panel.commands), -1)
+        leads = ((panel, lead) for panel in panels[own + 1 :] if (lead := panel.lead_from(run)))
         if handle := next(
             (chart.handle for chart in run.report.charts if chart.handle and chart.handle.invitation), None
         ):
@@ -203,15 +134,15 @@ class MainWindow(QMainWindow):
             words, self._next = "", None
         self.report_view.present(run.report, words)
 
-    def _follow(self, panel: AnalysisPanel, run: Run) -> None:
-        self.go_to(panel)
+    def _follow(self, panel: "AnalysisPanel", run: Run) -> None:
+        self.docks.go_to(panel.key)
         if lead := panel.lead_from(run):
             panel.follow(lead)
 
     def _run_for_date(self, command: str, setting: str, date: datetime.date) -> None:
-        panel = next(own for own in self.analyses if command in own.commands)
+        panel = next(own for own in self.docks.analyses if command in own.commands)
         if run := self.workspace.shown:
-            self.go_to(panel)
+            self.docks.go_to(panel.key)
             panel.go_on_from(run, command, {setting: str(date)})
 
     def _offer_undo(self, name: str, undo: Callable[[], None]) -> None:
@@ -255,7 +186,7 @@ class MainWindow(QMainWindow):
 
     def show_manual(self) -> None:
         self._manual = self._manual or Manual(self)
-        self._manual.show_page(next(panel.key for panel, tab in self.tabs.items() if tab.isChecked()))
+        self._manual.show_page(self.docks.current)
 
     def show_unexpected(self, error: BaseException) -> None:
         logged = log_unexpected(error)

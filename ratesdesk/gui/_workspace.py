@@ -7,11 +7,12 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from ratesdesk.analyses._registry import ANALYSES, run_job
+from ratesdesk.analyses._running import run_job
 from ratesdesk.core._dataset import Dataset
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._project import Job, Project, Run
 from ratesdesk.core._report import Report
+from ratesdesk.core._settings import Settings
 from ratesdesk.gui._workers import Workers
 
 
@@ -56,7 +57,7 @@ class Workspace(QObject):
         self.shown = run
         self.shown_changed.emit()
 
-    def run(self, job: Job, refused: Callable[[InputError], None], *, live: bool = False) -> None:
+    def run(self, job: Job, title: str, refused: Callable[[InputError], None], *, live: bool = False) -> None:
         """A live run follows a slider: it is not listed while it runs, and replaces the live run before it."""
         request = self.request()
 
@@ -66,8 +67,7 @@ class Workspace(QObject):
             )
             self._live = run if live else None
 
-        title = "" if live else ANALYSES[job.analysis].title
-        self.workers.start(job.analysis, title, partial(run_job, job), done, refused)
+        self.workers.start(job.analysis, "" if live else title, partial(run_job, job), done, refused)
 
     def keep_live_run(self) -> None:
         """Once saved, a slider's result is not replaced by the next."""
@@ -124,9 +124,9 @@ class Workspace(QObject):
             self.show(self.project.runs[-1] if self.project.runs else None)
         self.removed.emit(name, undo)
 
-    def keep_form(self, command: str, settings: dict[str, Any]) -> None:
-        if settings != self.project.forms.get(command, ANALYSES[command].settings().to_plain()):
-            self._edit(forms={**self.project.forms, command: settings})
+    def keep_form(self, command: str, settings: Settings) -> None:
+        if settings.to_plain() != self.project.forms.get(command, type(settings)().to_plain()):
+            self._edit(forms={**self.project.forms, command: settings.to_plain()})
 
     def keep_input(self, dock: str, choice: object) -> None:
         if self.project.inputs.get(dock) != choice:

@@ -56,8 +56,8 @@ def main():
         window = MainWindow()
         window.show()
         watch(window, lambda: window.open_path(jgb))
-        curves, calibration, scenarios, caps, *_ = window.analyses
-        window.go_to(curves)
+        curves, calibration, scenarios, caps, *_ = window.docks.analyses
+        window.docks.go_to(curves.key)
         watch(window, curves.run)
         steps = [watch(window, lambda row=row: curves.slider.setValue(row))[0] for row in range(0, 13_208, 44)]
         print(
@@ -66,7 +66,7 @@ def main():
         )
 
         def run(panel, command, **settings):
-            window.go_to(panel)
+            window.docks.go_to(panel.key)
             panel.choose_analysis(command)
             for name, value in settings.items():
                 panel.form.set(name, value)

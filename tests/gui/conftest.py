@@ -20,7 +20,10 @@ class Desk:
         self.window.activateWindow()
         qtbot.waitExposed(self.window)
         self.workspace, self.view, self.data = self.window.workspace, self.window.report_view, self.window.data
-        self.panels = {panel.key: panel for panel in (self.data, *self.window.analyses)}
+
+    @property
+    def panels(self):
+        return {panel.key: panel for panel in (self.data, *self.window.docks.analyses)}
 
     def idle(self):
         self.qtbot.waitUntil(lambda: not self.workspace.workers.tasks and not self.view.undrawn, timeout=60_000)
@@ -37,7 +40,7 @@ class Desk:
         self.click(next(own for own in parent.findChildren(QPushButton) if own.text() == text and own.isVisible()))
 
     def go(self, key):
-        tab = self.window.tabs[self.panels[key]]
+        tab = self.window.docks.tabs[key]
         self.click(next(own for own in tab.associatedObjects() if own.inherits("QToolButton")), wait=False)
         assert not self.panels[key].visibleRegion().isEmpty()
         return self.panels[key]

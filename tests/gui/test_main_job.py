@@ -108,7 +108,7 @@ def held(calibrated, monkeypatch):
 
 def test_cancel(held):
     desk, release, endings = held
-    desk.click(desk.window.runs.bars[0].cancel_button)
+    desk.click(desk.window.docks.runs.bars[0].cancel_button)
     desk.qtbot.waitUntil(lambda: endings == ["cancelled"])
     assert (desk.title, desk.panels["scenarios"].task_bar.isVisible()) == ("Log-OU calibration", False)
     release.set()
@@ -141,7 +141,7 @@ def test_a_slow_run_is_listed_but_does_not_replace_a_newer_result(held):
     release.set()
     desk.idle()
     assert desk.title.startswith("Yield curve")
-    runs = desk.window.runs.list
+    runs = desk.window.docks.runs.list
     desk.qtbot.mouseClick(runs.viewport(), Qt.MouseButton.LeftButton, pos=runs.visualItemRect(runs.item(0)).center())
     assert desk.title.startswith("Scenarios")
 
@@ -197,7 +197,7 @@ def test_tables_sort_and_charts_read_out_and_copy(calibrated):
 
 
 def test_the_manual_opens_at_the_current_dock(desk):
-    for key, panel in desk.panels.items():
+    for key in desk.panels:
         desk.go(key)
         desk.window.show_manual()
-        assert desk.window._manual.browser.toPlainText().startswith(panel.title)
+        assert desk.window._manual.browser.toPlainText().startswith(desk.window.docks.tabs[key].text())

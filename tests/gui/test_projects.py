@@ -16,7 +16,7 @@ def results(desk):
 def test_save_close_reopen_and_go_on(calibrated, open_desk, tmp_path):
     desk, path = calibrated, tmp_path / "Année 2026.rdesk"
     desk.type(desk.go("scenarios").form, "seed", "77")
-    desk.window.tabs[desk.window.runs].trigger()  # hides the Runs dock
+    desk.window.docks.tabs["runs"].trigger()  # hides the Runs dock
     asked = desk.will_answer("Cancel")
     assert (desk.window.close(), len(asked), desk.window.isWindowModified()) == (False, 1, True)
     desk.will_answer("Save")
@@ -25,7 +25,7 @@ def test_save_close_reopen_and_go_on(calibrated, open_desk, tmp_path):
     desk.qtbot.waitUntil(desk.window.isHidden)
 
     again = open_desk()
-    assert (again.window.docks[again.window.runs].isVisible(), again.window.recovery_banner.text) == (False, "")
+    assert (again.window.docks.frames["runs"].isVisible(), again.window.recovery_banner.text) == (False, "")
     again.press(again.window.welcome, path.name)
     assert (results(again), again.title, again.window.isWindowModified()) == (results(desk), desk.title, False)
     again.click(again.view.next_button)  # simulates the saved calibration
@@ -96,7 +96,7 @@ def test_chosen_inputs_and_half_typed_text_are_saved(calibrated, open_desk, tmp_
 
 def test_removal_can_be_undone(calibrated):
     before = results(calibrated)
-    calibrated.window.runs.remove_action.trigger()
+    calibrated.window.docks.runs.remove_action.trigger()
     assert not calibrated.panels["scenarios"].inputs
     calibrated.press(calibrated.window.banner, "Undo")
     calibrated.click(calibrated.go("data").remove_button)

@@ -28,7 +28,7 @@ def test_running_cancelling_switching_and_closing_at_random(open_desk, tmp_path)
         desk.will_choose(path)
 
     def run():
-        panel = desk.go(rng.choice(desk.window.analyses).key)
+        panel = desk.go(rng.choice(desk.window.docks.analyses).key)
         panel.choose_analysis(rng.choice(panel.commands))
         if panel.inputs:
             panel.choose_input(rng.choice(panel.inputs))

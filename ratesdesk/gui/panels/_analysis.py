@@ -48,15 +48,20 @@ class AnalysisPanel(InputsPanel):
     samples_requested = Signal(object)
     export_requested = Signal(object, str)  # an `Extra`, and the suffix
 
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace)
+    def __init__(self, workspace: Workspace, parent: QWidget) -> None:
+        super().__init__(workspace, parent)
+        body = QWidget()
+        self._area = scrolling(body, "panel")
+        stack(self._area, on=self)
         self._behind = ""  # the command whose form has moved on since its last live run started
         self.method = Choice()
         self._headings = label(role="heading"), label(role="heading")
         self.method.addItems([ANALYSES[command].title for command in self.commands])
         self.method.setAccessibleName("Analysis")
         self._summary, self._about_input = label(role="muted"), label(role="small")
-        self.forms = {command: Form(ANALYSES[command].settings, without=self.own_controls) for command in self.commands}
+        self.forms = {
+            command: Form(ANALYSES[command].settings, body, without=self.own_controls) for command in self.commands
+        }
         self.run_button = button("", self.run, "primary")
         self.task_bar = TaskBar(workspace.workers)
         self.beside_inputs, self.extras, self.afterwards, self._tables = stack(), stack(), stack(), QWidget()
@@ -74,7 +79,6 @@ class AnalysisPanel(InputsPanel):
             for suffix, text in extra.buttons.items()
         }
         self.afterwards.addLayout(row(*self._export_buttons))
-        body = QWidget()
         stack(
             self.method,
             self._summary,
@@ -91,8 +95,6 @@ class AnalysisPanel(InputsPanel):
             on=body,
             spacing=10,
         ).setContentsMargins(12, 2, 12, 12)
-        self._area = scrolling(body, "panel")
-        stack(self._area, on=self)
         self.method.setVisible(len(self.commands) > 1)
 
         self.method.activated.connect(self._show_analysis)
@@ -171,7 +173,7 @@ class AnalysisPanel(InputsPanel):
         self.form.load(self.analysis.settings.from_plain(settings))
         self.input_changed()
         self.keep(command)
-        self.workspace.run(Job(command, run.job.datasets, settings), self.refuse)
+        self.workspace.run(Job(command, run.job.datasets, settings), self.analysis.title, self.refuse)
 
     def run(self, *, live: bool = False) -> None:
         self._clear_message()
@@ -184,7 +186,7 @@ class AnalysisPanel(InputsPanel):
             return
         self.keep(self.analysis.command)
         self._keep_inputs()
-        self.workspace.run(job, self.refuse, live=live)
+        self.workspace.run(job, self.analysis.title, self.refuse, live=live)
 
     def run_live(self) -> None:
         self._behind = self.analysis.command
@@ -209,7 +211,7 @@ class AnalysisPanel(InputsPanel):
 
     def keep(self, command: str, *_: object) -> None:
         with suppress(InputError):  # it is explained when the user runs it
-            self.workspace.keep_form(command, self.forms[command].chosen_value().to_plain())
+            self.workspace.keep_form(command, self.forms[command].chosen_value())
 
     def _use_samples(self) -> None:
         wanted = [samples()[key] for key in self.table_samples]

@@ -27,13 +27,13 @@ _RATE = next(own for own in fields_of(BalanceSettings) if own.name == "exchange_
 
 
 class BalancePanel(AnalysisPanel):
-    title, key, invitation = "Balance sheet", "balance-sheet", "Value the balance sheet"
+    key, invitation = "balance-sheet", "Value the balance sheet"
     commands = (_SHOCKS, "balance-scenarios")
     own_controls = (*_FITTING, "currencies", "exchange_rates", "curve_settings", "sizes", "shocks")
     table_samples = ("bank", "treasury")
 
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace)
+    def __init__(self, workspace: Workspace, parent: QWidget) -> None:
+        super().__init__(workspace, parent)
         self.rows: dict[str, tuple[Choice, QLineEdit]] = {}
         self.editor: ShockEditor | None = None
         self._histories: list[Dataset] = []

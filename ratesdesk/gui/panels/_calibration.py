@@ -7,7 +7,7 @@ from ratesdesk.gui.panels._caps import is_administered
 
 
 class CalibrationPanel(AnalysisPanel):
-    title, key, invitation = "Calibration", "calibration", "Calibrate"
+    key, invitation = "calibration", "Calibrate"
     commands = tuple(dict.fromkeys(("log-ou", "breaks", *MODELS, "backtest")))
 
     def suits(self, dataset: Dataset) -> bool:

@@ -1,6 +1,7 @@
 """The Caps dock."""
 
 import numpy as np
+from PySide6.QtWidgets import QWidget
 
 from ratesdesk.analyses._registry import ANALYSES, CAPS
 from ratesdesk.core._arrays import Array
@@ -25,12 +26,12 @@ def is_administered(rates: RateHistory) -> Array:
 
 
 class CapsPanel(AnalysisPanel):
-    title, key, invitation = "Caps", "caps", "Price a cap"
+    key, invitation = "caps", "Price a cap"
     commands = tuple(own.command for own in CAPS)
     table_samples = ("book", "mortgage")
 
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace)
+    def __init__(self, workspace: Workspace, parent: QWidget) -> None:
+        super().__init__(workspace, parent)
         for command in _LIVE:
             self.forms[command].typed.connect(self._follow_typing)
         self.input_changed()

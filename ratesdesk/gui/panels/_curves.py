@@ -15,12 +15,12 @@ _Check = Qt.CheckState
 
 
 class CurvesPanel(AnalysisPanel):
-    title, key, invitation = "Curves", "curves", "Fit a curve"
+    key, invitation = "curves", "Fit a curve"
     commands = (_ONE_DATE, _HISTORY, "convergence")
     own_controls = ("without",)
 
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace)
+    def __init__(self, workspace: Workspace, parent: QWidget) -> None:
+        super().__init__(workspace, parent)
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setAccessibleName("Date")
         self._first, self._last = label(role="small", wrap=False), label(role="small", wrap=False)

@@ -8,7 +8,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QApplication, QFileDialog, QTabWidget, QWidget
 
 from ratesdesk.analyses._refresh import refresh, reread
-from ratesdesk.analyses._registry import run_job
+from ratesdesk.analyses._running import run_job
 from ratesdesk.analyses._samples import Sample
 from ratesdesk.core._dataset import Dataset, Inspection, ReadError, Source
 from ratesdesk.core._errors import InputError
@@ -38,13 +38,13 @@ def _channel(source: Source) -> str:
 
 
 class DataPanel(Panel):
-    title, key = "Data", "data"
+    key = "data"
     open_requested = Signal()
     wants_attention = Signal()
     file_read = Signal(object)
 
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace)
+    def __init__(self, workspace: Workspace, parent: QWidget) -> None:
+        super().__init__(workspace, parent)
         self._unread: Source | None = None  # a file that was opened, and is waiting for corrections
         self._showing: Dataset | None = None
         self._pending: dict[str, bool] = {}  # by channel, reads that have not answered: whether each is a refresh

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from PySide6.QtWidgets import QWidget
+
 from ratesdesk.analyses._analysis import Analysis
 from ratesdesk.analyses._data_notes import span
 from ratesdesk.analyses._models import MODELS
@@ -16,8 +18,8 @@ from ratesdesk.gui.widgets._basics import Choice
 class InputsPanel(Panel):
     """The two lists of inputs, which follow the project and the chosen analysis."""
 
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace)
+    def __init__(self, workspace: Workspace, parent: QWidget) -> None:
+        super().__init__(workspace, parent)
         self.inputs: list[Any] = []
         self._others: list[Dataset] = []  # for the second input
         self._newest: object = None

@@ -15,12 +15,10 @@ READING = "read "  # the start of the channel on which a file is read
 
 
 class Panel(QWidget):
-    title: str
     key: str  # names its icon, and its page of the manual
-    least_width = 316
 
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__()
+    def __init__(self, workspace: Workspace, parent: QWidget) -> None:
+        super().__init__(parent)  # from the start: each change of parent styles every child again
         self.workspace = workspace
         self.message = Message()
         self.setObjectName("panel")

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QListWidget, QListWidgetItem
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from ratesdesk.core._project import Run
 from ratesdesk.gui._workspace import Workspace
@@ -12,11 +12,10 @@ from ratesdesk.gui.widgets._task_bar import TaskBar
 
 
 class RunsPanel(Panel):
-    title, key = "Runs", "runs"
-    least_width = 150
+    key = "runs"
 
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace)
+    def __init__(self, workspace: Workspace, parent: QWidget) -> None:
+        super().__init__(workspace, parent)
         self.bars: list[TaskBar] = []
         self._listed: list[Run] = []
         self._running = stack()

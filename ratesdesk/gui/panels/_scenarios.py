@@ -8,7 +8,7 @@ _ONLY = {"time_step": "quarterly", "measure": "real-world", "rates": "zero"}  # 
 
 
 class ScenariosPanel(AnalysisPanel):
-    title, key, invitation = "Scenarios", "scenarios", "Simulate"
+    key, invitation = "scenarios", "Simulate"
     commands = ("scenarios",)
 
     def input_changed(self) -> None:

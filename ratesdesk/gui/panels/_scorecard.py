@@ -19,13 +19,13 @@ _GLANCE, _MOST_OUTCOMES = 20_000, 12  # rows in which the target's values are lo
 
 
 class ScorecardPanel(AnalysisPanel):
-    title, key, invitation = "Scorecard", "scorecard", "Build a scorecard"
+    key, invitation = "scorecard", "Build a scorecard"
     commands = (_BUILD, "score")
     own_controls = ("bins",)
     table_samples = ("loans",)
 
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace)
+    def __init__(self, workspace: Workspace, parent: QWidget) -> None:
+        super().__init__(workspace, parent)
         self.editor: BinEditor | None = None
         self.edit_button = button("Edit bins…", self._edit, tip="Change the bins of the scorecard on show")
         self._edited, self._edits = label(role="small"), QWidget()

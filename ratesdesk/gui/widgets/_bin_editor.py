@@ -19,7 +19,6 @@ from ratesdesk.core._report import Table
 from ratesdesk.core._words import shorten
 from ratesdesk.gui._workers import Workers
 from ratesdesk.gui.widgets._basics import STRETCH, Choice, button, label, row, stack
-from ratesdesk.gui.widgets._bin_chart import BinChart
 from ratesdesk.gui.widgets._message import Message
 from ratesdesk.gui.widgets._table import TableView
 from ratesdesk.quant.credit._bins import Bins, Counts, exact
@@ -32,6 +31,8 @@ class BinEditor(QDialog):
     refit = Signal(object)  # every variable's edited bins
 
     def __init__(self, parent: QWidget, workers: Workers, run: Run) -> None:
+        from ratesdesk.gui.widgets._bin_chart import BinChart  # pyqtgraph is slow to load
+
         super().__init__(parent)
         self.setWindowTitle("Edit bins")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

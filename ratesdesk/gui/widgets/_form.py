@@ -20,16 +20,16 @@ class Form(QWidget, Generic[S]):
     typed = Signal(str)  # at each key
     submitted = Signal()
 
-    def __init__(self, settings: type[S], *, without: Sequence[str] = ()) -> None:
+    def __init__(self, settings: type[S], parent: QWidget | None = None, *, without: Sequence[str] = ()) -> None:
         """The settings named in `without` have controls of their own, and are kept in `others`."""
-        super().__init__()
+        super().__init__(parent)
         self._settings = settings
         self.fields = {field.name: field for field in fields_of(settings) if field.name not in without}
         self.others: dict[str, Any] = {f.name: f.default for f in fields_of(settings) if f.name in without}
         self.editors: dict[str, QWidget] = {}
         self._rows: dict[str, tuple[QFormLayout, int]] = {}
         self._before_fixing: dict[str, Any] = {}
-        self._rare = QWidget()
+        self._rare = QWidget(self)
         common, rare = QFormLayout(), QFormLayout(self._rare)
         for layout in (common, rare):
             layout.setContentsMargins(0, 0, 0, 0)

@@ -5,6 +5,7 @@ The widgets are kept and refilled, so a result that follows a slider does not fl
 
 import time
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QModelIndex, QSignalBlocker, Qt, QTimer, Signal
@@ -12,9 +13,11 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QTabBar, QWidget
 
 from ratesdesk.core._report import Chart, Report, Table, text_column
 from ratesdesk.gui.widgets._basics import STRETCH, button, frame, label, row, scrolling, stack
-from ratesdesk.gui.widgets._chart_card import ChartCard
 from ratesdesk.gui.widgets._message import Message
 from ratesdesk.gui.widgets._table import TableView
+
+if TYPE_CHECKING:
+    from ratesdesk.gui.widgets._chart_card import ChartCard
 
 _FIGURES, _FIRST_WARNINGS, _TABLE_ROWS = 4, 2, 13
 _ALIKE_SECONDS = 0.025  # enough for all the charts of a result that follows a slider
@@ -104,6 +107,8 @@ class ReportView(QWidget):
         )
 
     def _show_charts(self, alike: bool) -> None:
+        from ratesdesk.gui.widgets._chart_card import ChartCard  # pyqtgraph is slow to load
+
         groups: dict[object, list[Chart]] = {}
         for index, chart in enumerate(self.report.charts):
             groups.setdefault(chart.group or index, []).append(chart)

@@ -1,0 +1,120 @@
+"""The docks, and the rail that chooses between them."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, QSize, Qt, Signal
+from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QSizePolicy, QToolBar, QWidget
+
+from ratesdesk.analyses._loading import load_analyses
+from ratesdesk.gui._theme import icon
+from ratesdesk.gui._workspace import Workspace
+from ratesdesk.gui.panels._data import DataPanel
+from ratesdesk.gui.panels._runs import RunsPanel
+from ratesdesk.gui.widgets._basics import commit_typing, stack
+
+if TYPE_CHECKING:
+    from ratesdesk.gui.panels._analysis import AnalysisPanel
+
+# In the order of the work: each result offers the first dock after its own that can use it.
+ANALYSIS_DOCKS = {
+    "curves": "Curves",
+    "calibration": "Calibration",
+    "scenarios": "Scenarios",
+    "caps": "Caps",
+    "scorecard": "Scorecard",
+    "balance-sheet": "Balance sheet",
+}
+_RAIL_INK, _WIDTH, _RUNS_WIDTH = "#DCE5F5", 316, 190
+_Area, _Feature = Qt.DockWidgetArea, QDockWidget.DockWidgetFeature
+
+
+class Docks(QObject):
+    """An analysis dock stays empty until it is asked for, so that the first window opens at once."""
+
+    filled = Signal(object)  # with this panel
+    manual_requested = Signal()
+
+    def __init__(self, window: QMainWindow, workspace: Workspace) -> None:
+        super().__init__(window)
+        self._window, self._workspace = window, workspace
+        self._panels: dict[str, AnalysisPanel] = {}
+        self._holders: dict[str, QWidget] = {}
+        self.frames: dict[str, QDockWidget] = {}
+        self.tabs: dict[str, QAction] = {}
+        self.current = "data"
+
+        rail, group = QToolBar("Docks", window, movable=False), QActionGroup(window)
+        rail.setObjectName("rail")
+        rail.setIconSize(QSize(24, 24))
+        rail.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+        rail.toggleViewAction().setVisible(False)
+        window.addToolBar(Qt.ToolBarArea.LeftToolBarArea, rail)
+        for number, (key, title) in enumerate({"data": "Data", **ANALYSIS_DOCKS}.items(), start=1):
+            dock = self._add(key, title, _Area.LeftDockWidgetArea, _WIDTH)
+            dock.setFeatures(_Feature.NoDockWidgetFeatures)
+            if key != "data":
+                window.tabifyDockWidget(self.frames["data"], dock)
+            tab = self.tabs[key] = QAction(icon(key, _RAIL_INK), title, group, checkable=True)
+            tab.setShortcut(f"Ctrl+{number}")
+            tab.triggered.connect(partial(self.go_to, key))
+            rail.addAction(tab)
+        gap = QWidget()
+        gap.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
+        rail.addWidget(gap)
+
+        dock = self._add("runs", "Runs", _Area.RightDockWidgetArea, 150)
+        dock.setAllowedAreas(_Area.RightDockWidgetArea | _Area.BottomDockWidgetArea)
+        dock.setFeatures(_Feature.DockWidgetMovable | _Feature.DockWidgetClosable)
+        self.tabs["runs"] = dock.toggleViewAction()
+        self.tabs["runs"].setIcon(icon("runs", _RAIL_INK))
+        rail.addAction(self.tabs["runs"])
+        rail.addAction(icon("help", _RAIL_INK), "Manual", self.manual_requested.emit)
+
+        self.data, self.runs = DataPanel(workspace, self._holders["data"]), RunsPanel(workspace, self._holders["runs"])
+        for panel in (self.data, self.runs):
+            stack(panel, on=self._holders[panel.key])
+        window.resizeDocks([self.frames["data"], dock], [_WIDTH, _RUNS_WIDTH], Qt.Orientation.Horizontal)
+        self._default_layout = window.saveState()
+
+    def _add(self, key: str, title: str, area: Qt.DockWidgetArea, least_width: int) -> QDockWidget:
+        dock = self.frames[key] = QDockWidget(title, self._window)
+        dock.setObjectName(key)
+        holder = self._holders[key] = QWidget()  # keeps the dock's size while its panel is hidden
+        holder.setMinimumWidth(least_width)
+        dock.setWidget(holder)
+        self._window.addDockWidget(area, dock)
+        return dock
+
+    def panel(self, key: str) -> "AnalysisPanel":
+        if key not in self._panels:
+            load_analyses()  # as one whole, in case another thread is at it
+            from ratesdesk.gui.panels._by_key import PANELS
+
+            panel = self._panels[key] = PANELS[key](self._workspace, self._holders[key])
+            panel.hide()
+            stack(panel, on=self._holders[key])
+            panel.list_inputs()  # a project may be open already
+            panel.restore_inputs()
+            self.filled.emit(panel)
+        return self._panels[key]
+
+    @property
+    def analyses(self) -> "list[AnalysisPanel]":
+        return [self.panel(key) for key in ANALYSIS_DOCKS]
+
+    def go_to(self, key: str, *_: object) -> None:
+        commit_typing()
+        panel, self.current = self.data if key == "data" else self.panel(key), key
+        # A dock behind another is only moved out of sight, where the Tab key would still reach its buttons.
+        for own in (self.data, *self._panels.values()):
+            own.setVisible(own is panel)
+        self.frames[key].raise_()
+        if not panel.isAncestorOf(self._window.focusWidget() or self._window):
+            panel.setFocus()
+        self.tabs[key].setChecked(True)
+
+    def reset_layout(self) -> None:
+        self._window.restoreState(self._default_layout)
+        self.go_to("data")
