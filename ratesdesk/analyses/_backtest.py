@@ -9,14 +9,12 @@ import scipy
 
 from ratesdesk.analyses._analysis import Analysis
 from ratesdesk.analyses._backtest_ranking import BANDS, RANDOM_WALK, Record, ranking
-from ratesdesk.analyses._breaks import BreakSettings, find_breaks
+from ratesdesk.analyses._break_search import BreakSettings, find_breaks
 from ratesdesk.analyses._curve_settings import QuoteSettings
 from ratesdesk.analyses._data_notes import data_notes, span
 from ratesdesk.analyses._forecasters import FORECASTERS, Known, Request
-from ratesdesk.analyses._log_ou import LogOUSettings
 from ratesdesk.analyses._market import market_of
-from ratesdesk.analyses._scenario_views import in_years
-from ratesdesk.analyses._series_input import step_notes, step_of
+from ratesdesk.analyses._series_input import ShiftSettings, step_notes, step_of
 from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._history import FREQUENCIES, RateHistory
@@ -24,6 +22,7 @@ from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
 from ratesdesk.core._report import Report, info
 from ratesdesk.core._settings import Settings, setting
+from ratesdesk.core._words import in_years
 from ratesdesk.quant.simulation._statistics import crps, normal_crps
 
 _WINDOWS = {"whole": "Whole history", "after-break": "After the last break"}
@@ -61,7 +60,7 @@ class _Test(Settings):
 
 
 @dataclass(frozen=True)
-class BacktestSettings(QuoteSettings, LogOUSettings, _Test):
+class BacktestSettings(QuoteSettings, ShiftSettings, _Test):
     pass
 
 

@@ -6,12 +6,11 @@ import numpy as np
 import scipy
 
 from ratesdesk.analyses._analysis import Section
-from ratesdesk.analyses._scenario_views import in_years
 from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._history import RateHistory
 from ratesdesk.core._report import Chart, Figure, Note, Table, Trace, column, stacked, text_column, warning
-from ratesdesk.core._words import count
+from ratesdesk.core._words import count, in_years
 from ratesdesk.quant._newey_west import long_run_sum
 
 BANDS = (50, 90)

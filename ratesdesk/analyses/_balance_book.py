@@ -8,9 +8,9 @@ from datetime import date
 import numpy as np
 
 from ratesdesk.analyses._balance_settings import BalanceSettings
-from ratesdesk.analyses._curve import one_curve
 from ratesdesk.analyses._curve_settings import FitSettings
 from ratesdesk.analyses._curve_tables import Fit
+from ratesdesk.analyses._one_date import one_curve
 from ratesdesk.analyses._positions import Positions, currencies_in, read_positions
 from ratesdesk.core._arrays import Floats
 from ratesdesk.core._dataset import Dataset

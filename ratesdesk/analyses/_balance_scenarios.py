@@ -9,24 +9,23 @@ from ratesdesk.analyses._analysis import Analysis, Section
 from ratesdesk.analyses._balance_book import Book, Currency, book_of
 from ratesdesk.analyses._balance_settings import BalanceSettings
 from ratesdesk.analyses._balance_sheet import incomplete
-from ratesdesk.analyses._balance_views import assumptions, money
+from ratesdesk.analyses._balance_views import assumptions
 from ratesdesk.analyses._models import CURVE_MODELS, MODELS
-from ratesdesk.analyses._scenario_views import in_years
+from ratesdesk.analyses._scenario_plan import require_whole_quarters
 from ratesdesk.core._arrays import Floats
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
 from ratesdesk.core._report import Calibration, Chart, Figure, Report, Table, Trace, column, info, text_column, warning
 from ratesdesk.core._settings import Settings, setting
-from ratesdesk.core._words import count, listing
+from ratesdesk.core._words import count, in_years, listing, money
 from ratesdesk.quant import Bootstrap, Quotes, RateModel, fit_curve_history
 from ratesdesk.quant.alm._revaluation import Revaluation
 from ratesdesk.quant.alm._shocks import Shock
 from ratesdesk.quant.alm._valuation import value_book
-from ratesdesk.quant.caps._contracts import tail
 from ratesdesk.quant.models._curve_model import CurveModel
 from ratesdesk.quant.simulation._engine import Sampling, simulate_blocks
-from ratesdesk.quant.simulation._statistics import quantiles_with_errors
+from ratesdesk.quant.simulation._statistics import quantiles_with_errors, tail
 
 _LEVELS, _BINS = np.array([1, 5, 25, 50, 75, 95, 99]), 40
 
@@ -68,7 +67,7 @@ def _as_zeros(calibration: Calibration, currency: Currency) -> tuple[RateModel, 
     if len(quoted) < 2 or not (quoted > 0).all() or quoted.max() < 0.5:
         raise InputError("The model must be of a curve: two or more series, each with a tenor.")
     tenors, own = np.arange(1, int(4 * quoted.max()) + 1) / 4, currency.settings
-    kind = own.quotes or ("deposit" if quoted.max() <= 1 else "par")
+    kind = own.kind(quoted)
 
     def zeros(rates: Floats) -> Floats:
         quotes = Quotes(
@@ -164,12 +163,7 @@ def _distribution(key: str, what: str, changes: Floats, marks: Sequence[tuple[Sh
 def _run(job: Job, settings: BalanceScenarioSettings, progress: Progress) -> Report:
     if (calibration := job.calibration) is None or not job.datasets:
         raise InputError("Open a table of positions first." if calibration else "Calibrate a model first.")
-    if settings.horizon * 4 % 1:
-        raise InputError(
-            "The horizon must be whole quarters.",
-            setting="horizon",
-            suggestion=np.ceil(settings.horizon * 4).item() / 4,
-        )
+    require_whole_quarters(settings.horizon, "Income is counted by the quarter")
     whole = book_of(job.datasets, settings)
     codes = whole.positions.currencies
     moved = [own.upper() for own in settings.moved or settings.currencies[:1] or codes]

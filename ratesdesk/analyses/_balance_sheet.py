@@ -7,7 +7,7 @@ import numpy as np
 from ratesdesk.analyses._analysis import Analysis, Section
 from ratesdesk.analyses._balance_book import Book, book_of
 from ratesdesk.analyses._balance_settings import BalanceSettings
-from ratesdesk.analyses._balance_views import assumptions, drill_down, money, profile, shocked_curves, summed
+from ratesdesk.analyses._balance_views import assumptions, drill_down, profile, shocked_curves, summed
 from ratesdesk.analyses._positions import FLOW
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
@@ -25,7 +25,7 @@ from ratesdesk.core._report import (
     text_column,
     warning,
 )
-from ratesdesk.core._words import count
+from ratesdesk.core._words import count, money
 from ratesdesk.quant.alm._shocks import Shock, total_loss
 from ratesdesk.quant.alm._valuation import Valuation, value_book
 

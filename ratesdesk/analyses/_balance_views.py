@@ -12,16 +12,12 @@ from ratesdesk.analyses._positions import FLOW
 from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._report import Chart, Column, Table, Trace, column, stacked, text_column
 from ratesdesk.core._tenors import tenor_name
+from ratesdesk.core._words import money
 from ratesdesk.quant.alm._calendar import BUCKETS, KEY_RATES, MIDPOINTS
 from ratesdesk.quant.alm._shocks import Shock
 from ratesdesk.quant.alm._valuation import BP, Valuation
 
 _KEY_NAMES = tuple(map(tenor_name, KEY_RATES.tolist()))
-
-
-def money(amount: float) -> str:
-    size, word = next(own for own in ((1e9, "bn"), (1e6, "m"), (0, "")) if abs(amount) >= own[0])
-    return f"{amount / size:,.2f}{word}" if size else f"{amount:z,.{2 * (abs(amount) < 1e3)}f}"
 
 
 def summed(groups: Array, values: Floats) -> Floats:

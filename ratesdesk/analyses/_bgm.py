@@ -11,8 +11,7 @@ from ratesdesk.analyses._bgm_verdict import MOST_COMPONENTS, verdict
 from ratesdesk.analyses._data_notes import data_notes, span
 from ratesdesk.analyses._forward_history import ForwardHistory, ForwardSettings, forward_history, market_until
 from ratesdesk.analyses._garch_views import Fitted, caplet_volatilities, garch_section
-from ratesdesk.analyses._log_ou import LogOUSettings
-from ratesdesk.analyses._series_input import explained, step_notes, step_of
+from ratesdesk.analyses._series_input import ShiftSettings, explained, step_notes, step_of
 from ratesdesk.core._arrays import Array, Floats, complete_rows
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._history import RateHistory, period_numbers
@@ -20,9 +19,9 @@ from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
 from ratesdesk.core._report import Figure, Note, Report, info, warning
 from ratesdesk.core._settings import Settings, setting
+from ratesdesk.core._tenors import QUARTER
 from ratesdesk.core._words import count, listing
 from ratesdesk.quant import BGM
-from ratesdesk.quant.curves._diagnostics import QUARTER
 from ratesdesk.quant.garch._component import Candidates
 from ratesdesk.quant.garch._orthogonal import Design, orthogonal_garch
 from ratesdesk.quant.models._bgm_fit import BGMFit, calibrate, relative_changes
@@ -58,7 +57,7 @@ class _Model(Settings):
 
 
 @dataclass(frozen=True)
-class BGMSettings(ForwardSettings, LogOUSettings, _Model):
+class BGMSettings(ForwardSettings, ShiftSettings, _Model):
     @property
     def design(self) -> Design:
         lags = Candidates().lags if self.ar_lags is None else (self.ar_lags,)

@@ -7,9 +7,8 @@ import numpy as np
 from ratesdesk.analyses._analysis import Section
 from ratesdesk.analyses._garch_views import components_named
 from ratesdesk.core._report import Figure, Table, info, text_column, warning
-from ratesdesk.core._tenors import tenor_name
+from ratesdesk.core._tenors import QUARTER, tenor_name
 from ratesdesk.core._words import count, listing
-from ratesdesk.quant.curves._diagnostics import QUARTER
 from ratesdesk.quant.garch._tests import residual_tests
 from ratesdesk.quant.models._bgm_fit import BGMFit
 

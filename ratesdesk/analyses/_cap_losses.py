@@ -11,10 +11,10 @@ from ratesdesk.core._report import Chart, Note, Table, Trace, column, info, text
 from ratesdesk.core._settings import Settings, setting
 from ratesdesk.core._words import count
 from ratesdesk.quant import RenewalModel
-from ratesdesk.quant.caps._contracts import tail
+from ratesdesk.quant.simulation._statistics import tail
 
 SHORTFALL = 0.975
-_MOST_STEPS, _BINS = 30_000_000, 40
+_MOST_STEPS = 30_000_000
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ratesdesk.analyses._analysis import Analysis, Section
+from ratesdesk.analyses._convergence_views import Spreads, fitted_model, forward_spreads
 from ratesdesk.analyses._curve_settings import QuoteSettings
 from ratesdesk.analyses._data_notes import data_notes
 from ratesdesk.analyses._market import market_of
@@ -14,23 +15,14 @@ from ratesdesk.core._day_counts import add_years
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
-from ratesdesk.core._report import Chart, Figure, Note, Report, Table, Trace, column, info, text_column, warning
+from ratesdesk.core._report import Chart, Figure, Note, Report, Table, Trace, column, info, warning
 from ratesdesk.core._settings import Settings, setting
 from ratesdesk.core._tenors import tenor_name
 from ratesdesk.core._words import count, listing
 from ratesdesk.quant import Bootstrap, entry_probability
-from ratesdesk.quant.convergence._hazard import EntryFit, fit_both_stages
+from ratesdesk.quant.convergence._hazard import fit_both_stages
 
 _YEAR, _HORIZON = 365.25, 10
-_PARAMETERS = (
-    ("speed_y", "Speed κ₁ of the spread (a year)", 1),
-    ("speed_premium", "Speed κ₂ of the risk premium (a year)", 1),
-    ("level_y_pct", "Level μ₁ (%)", 100),
-    ("level_premium_pct", "Level μ₂ (%)", 100),
-    ("volatility_y_pct", "Volatility σ₁ (%)", 100),
-    ("volatility_premium_pct", "Volatility σ₂ (%)", 100),
-    ("noise_bp", "Measurement error (bp)", 1e4),
-)
 
 
 @dataclass(frozen=True)
@@ -57,15 +49,6 @@ class _Entry(Settings):
 @dataclass(frozen=True)
 class ConvergenceSettings(QuoteSettings, _Entry):
     pass
-
-
-@dataclass(frozen=True, eq=False)
-class _Spreads:
-    dates: Array
-    maturities: Floats
-    zero: Floats
-    forward: Floats  # of one-year rates, starting in 0, 1, 2, ... years
-    notes: tuple[Note, ...]
 
 
 def _run(job: Job, settings: ConvergenceSettings, progress: Progress) -> Report:
@@ -97,7 +80,7 @@ def _run(job: Job, settings: ConvergenceSettings, progress: Progress) -> Report:
     else:
         finding = f"The spreads imply a hazard of entry of {fit.hazard:.3f} a year. {entry.finding}"
         figures = (Figure("Hazard θ", f"{fit.hazard:.3f} ± {fit.hazard_error:.3f}"), *_chances(entry))
-    forwards, model = _forward_spreads(spreads), _model(spreads, fit)
+    forwards, model = forward_spreads(spreads), fitted_model(spreads, fit)
     return Report(
         "Currency-union entry",
         (finding,),
@@ -108,7 +91,7 @@ def _run(job: Job, settings: ConvergenceSettings, progress: Progress) -> Report:
     )
 
 
-def _spreads(job: Job, settings: ConvergenceSettings, progress: Progress) -> _Spreads:
+def _spreads(job: Job, settings: ConvergenceSettings, progress: Progress) -> Spreads:
     markets = [market_of(dataset, settings) for dataset in job.datasets]
     if markets[0].rates.digest == markets[1].rates.digest:
         raise InputError("The two curves are the same, so the spread is zero and the hazard is not identified.")
@@ -134,7 +117,7 @@ def _spreads(job: Job, settings: ConvergenceSettings, progress: Progress) -> _Sp
             notes.append(
                 level(f"{count(lone, 'date')} of {market.dataset.name} are not in the other history, and not used.")
             )
-    return _Spreads(dates, maturities, zeros[0] - zeros[1], forwards[0] - forwards[1], tuple(notes))
+    return Spreads(dates, maturities, zeros[0] - zeros[1], forwards[0] - forwards[1], tuple(notes))
 
 
 def _years_to(date: datetime.date | None, settings: ConvergenceSettings) -> float:
@@ -192,96 +175,6 @@ def _entry(settings: ConvergenceSettings, hazard: float, error: float | None) ->
 def _chances(entry: Section) -> list[Figure]:
     chances = entry.tables[0]["probability"].values
     return [Figure(f"Within {years} years", f"{chances[years - 1]:.0%}") for years in (3, 5, 10)]
-
-
-def _forward_spreads(spreads: _Spreads) -> Section:
-    columns = [
-        column(f"in_{k}y_bp", f"In {count(k, 'year')} (bp)" if k else "Now (bp)", own * 1e4, 1)
-        for k, own in enumerate(spreads.forward.T)
-    ]
-    if not columns:
-        return Section()
-    shown = [columns[k] for k in sorted({0, len(columns) // 4, len(columns) // 2, len(columns) - 1})]
-    traces = tuple(Trace(own.label.removesuffix(" (bp)"), "forward_spreads", "date", own.key) for own in shown)
-    caption = "The candidate's one-year forward rate less the anchor's. Distant spreads near zero suggest entry."
-    return Section(
-        (Table("forward_spreads", "Forward spreads", (column("date", "Date", spreads.dates), *columns), main=False),),
-        (Chart("Forward spreads", "Date", "Spread (bp)", traces, caption=caption),),
-    )
-
-
-def _model(spreads: _Spreads, fit: EntryFit) -> Section:
-    model, known = fit.model, np.nan if fit.doubt else 1.0
-    keys, labels, scales = zip(*_PARAMETERS, strict=True)
-    values = np.array([*model.speed, *model.level, *model.volatility, model.noise]) * scales
-    parameters = (
-        text_column("parameter", "Name", ("hazard", *keys)),
-        text_column("description", "Parameter", ("Hazard θ (a year)", *labels)),
-        column("estimate", "Estimate", np.append(fit.hazard * known, values), 4),
-        column("standard_error", "Standard error", np.append(fit.hazard_error * known, fit.model_errors * scales), 4),
-    )
-    row = int(np.flatnonzero(np.isfinite(fit.states[:, 0]))[-1])
-    alone = model.spreads(fit.states[row], spreads.maturities)[0]
-    latest = (
-        text_column("tenor", "Tenor", map(tenor_name, spreads.maturities)),
-        column("years", "Years", spreads.maturities, 2),
-        column("observed_bp", "Observed (bp)", spreads.zero[row] * 1e4, 1),
-        column("fitted_bp", "Fitted (bp)", fit.fitted[row] * 1e4, 1),
-        column("stand_alone_bp", "With no entry (bp)", alone * 1e4, 1),
-    )
-    states = (
-        column("date", "Date", spreads.dates),
-        column("spread_bp", "Short spread y (bp)", fit.states[:, 0] * 1e4, 1),
-        column("premium_bp", "Risk premium λ (bp)", fit.states[:, 1] * 1e4, 1),
-    )
-    charts = (
-        Chart(
-            f"Spreads on {spreads.dates[row]}",
-            "Maturity (years)",
-            "Zero-rate spread (bp)",
-            (
-                Trace("Fitted", "spreads", "years", "fitted_bp"),
-                Trace("With no entry", "spreads", "years", "stand_alone_bp", "dashed"),
-                Trace("Observed", "spreads", "years", "observed_bp", "points"),
-            ),
-            caption=f"The gap between the lines is what the hazard explains. The RMS error is {fit.rmse * 1e4:.1f} bp.",
-        ),
-        Chart(
-            "The stand-alone factors",
-            "Date",
-            "bp",
-            tuple(Trace(own.label.removesuffix(" (bp)"), "states", "date", own.key) for own in states[1:]),
-            caption=(
-                "The short spread that would hold with no entry, and the premium that the market adds to its level."
-            ),
-        ),
-    )
-    notes = [
-        info(
-            f"The stand-alone model rests on the {count(fit.stand_alone_dates, 'date')} with spreads "
-            "that mature before entry is possible."
-        )
-    ]
-    if max(map(abs, model.level)) > 0.1:
-        notes.append(
-            warning("A level of the stand-alone model is beyond 10%, which is implausible. Distrust the hazard.")
-        )
-    if fit.model_at_bound:
-        notes.append(
-            warning("A speed or level of the stand-alone model is at its limit, so the standard errors are rough.")
-        )
-    if fit.rmse > max(5 * model.noise, 0.001):
-        text = (
-            f"The model misses the spreads by {fit.rmse * 1e4:.0f} bp, far more than its "
-            f"{model.noise * 1e4:.1f} bp before entry."
-        )
-        notes.append(warning(f"{text} A constant hazard does not describe them well."))
-    tables = (
-        Table("parameters", "Parameters", parameters),
-        Table("spreads", "Latest spreads", latest),
-        Table("states", "Factors", states, False),
-    )
-    return Section(tables, charts, tuple(notes))
 
 
 CONVERGENCE = Analysis(

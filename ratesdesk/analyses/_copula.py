@@ -7,8 +7,7 @@ import numpy as np
 from ratesdesk.analyses._analysis import Analysis, Section
 from ratesdesk.analyses._data_notes import data_notes, span
 from ratesdesk.analyses._estimates import best_by_bic, models_table, ratio_tests, require_sound, status_notes
-from ratesdesk.analyses._log_ou import LogOUSettings
-from ratesdesk.analyses._series_input import step_notes, step_of, tie_notes, unbroken
+from ratesdesk.analyses._series_input import ShiftSettings, step_notes, step_of, tie_notes, unbroken
 from ratesdesk.analyses._short_rate import (
     PARAMETERS,
     fitter_for,
@@ -60,7 +59,7 @@ class _Choice(Settings):
 
 
 @dataclass(frozen=True)
-class CopulaSettings(LogOUSettings, _Choice):
+class CopulaSettings(ShiftSettings, _Choice):
     pass
 
 

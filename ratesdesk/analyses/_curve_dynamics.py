@@ -7,11 +7,11 @@ from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._report import Chart, Column, Figure, Table, Trace, column, info, text_column, warning
-from ratesdesk.core._tenors import tenor_name
+from ratesdesk.core._tenors import QUARTER, tenor_name
 from ratesdesk.core._words import count
 from ratesdesk.quant._normality import MOST_FOR_SHAPIRO, Normality, normality
 from ratesdesk.quant.curves import _diagnostics as diagnostics
-from ratesdesk.quant.curves._diagnostics import GROUP, HOLDING_DAYS, QUARTER
+from ratesdesk.quant.curves._diagnostics import GROUP, HOLDING_DAYS
 
 _YEARS = "Maturity (years)"
 _TESTS = ("Shapiro-Wilk", "Shapiro-Francia", "Skewness-kurtosis")

@@ -24,10 +24,10 @@ from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
 from ratesdesk.core._report import Chart, Figure, Report, Table, Trace, column, info, text_column, warning
 from ratesdesk.core._settings import setting
-from ratesdesk.core._tenors import tenor_name
+from ratesdesk.core._tenors import QUARTER, tenor_name
 from ratesdesk.core._words import count, listing
 from ratesdesk.quant import CurveHistory
-from ratesdesk.quant.curves._diagnostics import BENCHMARKS, QUARTER, forward_changes, quarterly, smoothness
+from ratesdesk.quant.curves._diagnostics import BENCHMARKS, forward_changes, quarterly, smoothness
 from ratesdesk.quant.curves._fit import fit_history
 
 _STANDARD = (0.25, 0.5, 0.75, 1, 1.5, *range(2, 11), 12, *range(15, 50, 5), *range(50, 201, 10))

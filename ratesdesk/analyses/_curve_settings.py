@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ratesdesk.core._arrays import Floats
 from ratesdesk.core._day_counts import DAY_COUNTS
 from ratesdesk.core._report import Note, info
 from ratesdesk.core._settings import Settings, fields_of, setting
@@ -65,6 +66,9 @@ class QuoteSettings(Settings):
         blank="None",
         advanced=True,
     )
+
+    def kind(self, tenors: Floats) -> str:
+        return self.quotes or ("deposit" if tenors.max() <= 1 else "par")
 
 
 @dataclass(frozen=True)

@@ -39,6 +39,11 @@ class Fit:
         return (self.quotes.implied(self.curve) - self.quotes.rates) * 1e4
 
     @cached_property
+    def forwards_pct(self) -> Floats:
+        """On a fine grid, as far as the last quote that was fitted."""
+        return percent(self.curve.forward(np.linspace(0, self.tenors[self.used][-1], 400)))
+
+    @cached_property
     def smoothness(self) -> float:
         """Over the quoted maturities, with forwards in percent."""
         quarters = max(int(self.tenors[-1] * 4 + 1e-9), 1)

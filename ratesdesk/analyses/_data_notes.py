@@ -1,5 +1,7 @@
 """What a result must say about the data that went into it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ratesdesk.core._dataset import Dataset
@@ -8,11 +10,14 @@ from ratesdesk.core._report import Note, warning
 from ratesdesk.core._words import count, listing
 
 
-def data_notes(dataset: Dataset, used: RateHistory | None = None) -> tuple[Note, ...]:
-    """How the file was read, and its serious faults: all of them, or those in the `used` series and dates."""
+def data_notes(dataset: Dataset, used: RateHistory | None = None, settled: Sequence[str] = ()) -> tuple[Note, ...]:
+    """How the file was read, and its serious faults: all of them, or those in the `used` series and dates.
+
+    Kinds of fault that the analysis has `settled` itself are left out.
+    """
     quality = dataset.quality
     level, kind, cell, series, start, end, detail = (column.values for column in quality.columns)
-    relevant = level == "warning"
+    relevant = (level == "warning") & ~np.isin(kind, settled)
     if used is not None:
         first = _first_source_date(dataset, used)
         relevant &= np.array([not name or name in used.names for name in series], dtype=bool)

@@ -19,9 +19,9 @@ from ratesdesk.core._words import listing
 from ratesdesk.files.reading._date_text import parse_date
 from ratesdesk.files.reading._fields import Fields, records_of
 from ratesdesk.files.reading._numbers import is_missing
+from ratesdesk.files.reading._records import MIXED_UNITS, STRAY_TEXT, TOTAL_ROW, TOTAL_WORDS, UNITS_ROW
 
-_TOTAL = r"(?:grand |sub-? ?)?totals?|sum|summe|gesamt(?:summe)?"
-_HINT = re.compile(rf"(?i)\b(?:{_TOTAL})\b")
+_HINT = re.compile(rf"(?i)\b(?:{TOTAL_WORDS})\b")
 _THOUSANDS = re.compile(r"\D*[1-9]\d{0,2}[.,]\d{3}\D*")
 
 
@@ -89,7 +89,7 @@ class DealFields(Fields):
             ) from None
 
     def unit(self, field: str, usual: str) -> str:
-        return str(self.stated[field] or self._dataset.options.unit or usual)
+        return str(self.stated[field] or super().unit(field, usual))
 
     def choices(self, field: str, meanings: Mapping[str, str], blank: str) -> Array:
         """Stray spaces, a full stop or wide letters do not change a word."""
@@ -135,7 +135,7 @@ class DealFields(Fields):
                 hints = {text for text in set(own.values) if text and _HINT.search(text)}
                 for row in [row for row, text in enumerate(own.values) if text in hints] if hints else ():
                     hinted[row] = True
-                    called[row] |= bool(re.fullmatch(f"(?i)(?:{_TOTAL}):?", own.values[row]))
+                    called[row] |= bool(re.fullmatch(f"(?i)(?:{TOTAL_WORDS}):?", own.values[row]))
         hinted[-1] |= self.size > 2 and not self.names[-1] and all(self.names[:-1])
         if "type" in self.columns:  # a total has none, but a hedge may well equal what it hedges
             hinted &= np.array(self.texts("type"), dtype=object) == ""
@@ -170,15 +170,15 @@ class DealFields(Fields):
     def reading_notes(self) -> Iterator[Note]:
         """What the reader said of the sheet as a plain table, less what has been settled here."""
         quality = self._dataset.quality
-        flagged = {int(re.sub(r"\D", "", own)) for own in quality["cell"].values[quality["kind"].values == "Total row"]}
-        settled = [f"'{self.columns[own].key}' mixes" for own in self.stated if own != "notional"]
-        settled += ["Total row"] * (flagged <= set(self.rows[self.skipped].tolist()))
-        for note in data_notes(self._dataset):
-            if "row of units" in note.text and all(map(self._as_written, self.stated)):
+        flagged = {int(re.sub(r"\D", "", own)) for own in quality["cell"].values[quality["kind"].values == TOTAL_ROW]}
+        mixed = [f"'{self.columns[own].key}' {MIXED_UNITS}" for own in self.stated if own != "notional"]
+        settled = [TOTAL_ROW] * (flagged <= set(self.rows[self.skipped].tolist()))
+        for note in data_notes(self._dataset, settled=settled):
+            if UNITS_ROW in note.text and all(map(self._as_written, self.stated)):
                 yield replace(note, text=note.text.replace(", and not read", ", and its units were applied"))
-            elif "row of units" in note.text:
+            elif UNITS_ROW in note.text:
                 yield warning(f"{note.text} Put the units in the headers.")
-            elif self._units_first and re.match(rf"Text among numbers in [A-Z]+{self.rows[0]} ", note.text):
+            elif self._units_first and re.match(rf"{STRAY_TEXT} in [A-Z]+{self.rows[0]} ", note.text):
                 continue  # any other such cell is among the rows that are not priced
-            elif not note.text.startswith(tuple(settled)):
+            elif not note.text.startswith(tuple(mixed)):
                 yield note

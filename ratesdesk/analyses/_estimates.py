@@ -1,12 +1,13 @@
-"""Tables and notes for a family of models fitted by maximum likelihood."""
+"""Tables and notes of estimates that several models share."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from ratesdesk.core._arrays import Floats
 from ratesdesk.core._errors import InputError
-from ratesdesk.core._report import Note, Table, column, text_column, warning
-from ratesdesk.core._words import listing
+from ratesdesk.core._report import Column, Note, Table, column, text_column, warning
+from ratesdesk.core._words import distinct, listing
 from ratesdesk.quant._estimation import AT_BOUND, CONVERGED, NOT_CONVERGED, Estimate
 
 _UNIT_ROOT = ("Merton", "OU")
@@ -83,3 +84,9 @@ def status_notes(estimates: Mapping[str, Estimate]) -> list[Note]:
         for status, names in found.items()
         if names
     ]
+
+
+def correlation_columns(names: Sequence[str], matrix: Floats) -> tuple[Column, ...]:
+    keys = distinct(names, taken=["series"])
+    columns = (column(key, name, own, 2) for key, name, own in zip(keys, names, matrix, strict=True))
+    return text_column("series", "Series", names), *columns

@@ -18,7 +18,7 @@ from ratesdesk.core._arrays import Floats
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._history import RateHistory
 from ratesdesk.core._progress import Progress
-from ratesdesk.quant.curves._diagnostics import QUARTER
+from ratesdesk.core._tenors import QUARTER
 from ratesdesk.quant.models._curve_model import CurveModel
 
 

@@ -16,8 +16,9 @@ from ratesdesk.core._history import RateHistory
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._report import Calibration, Note, warning
 from ratesdesk.core._settings import setting
+from ratesdesk.core._tenors import QUARTER
 from ratesdesk.core._words import listing
-from ratesdesk.quant.curves._diagnostics import BENCHMARKS, QUARTER, quarterly, smoothness
+from ratesdesk.quant.curves._diagnostics import BENCHMARKS, quarterly, smoothness
 from ratesdesk.quant.models._curve_model import CurveModel
 
 _RAGGED = 5  # last rows, among which the model starts from the fullest

@@ -8,6 +8,7 @@ import numpy as np
 import scipy
 
 from ratesdesk.analyses._analysis import Section
+from ratesdesk.analyses._estimates import correlation_columns
 from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._report import (
     Chart,
@@ -22,9 +23,8 @@ from ratesdesk.core._report import (
     text_column,
     warning,
 )
-from ratesdesk.core._tenors import tenor_name
-from ratesdesk.core._words import count, distinct, listing
-from ratesdesk.quant.curves._diagnostics import QUARTER
+from ratesdesk.core._tenors import QUARTER, tenor_name
+from ratesdesk.core._words import count, listing
 from ratesdesk.quant.garch._component import Component
 from ratesdesk.quant.garch._orthogonal import OrthogonalGarch
 from ratesdesk.quant.garch._tests import residual_tests
@@ -180,9 +180,7 @@ def _correlations(fitted: Fitted, day: np.datetime64) -> Section:
         return Section()
     row = int(np.searchsorted(fitted.dates, day, side="right")) - 1
     matrix, names = fitted.garch.correlation(row), fitted.names
-    keys = distinct(names, taken=["series"])
-    columns = (column(key, name, own, 2) for key, name, own in zip(keys, names, matrix, strict=True))
-    table = fitted.table("correlation", "Correlation", (text_column("series", "Series", names), *columns))
+    table = fitted.table("correlation", "Correlation", correlation_columns(names, matrix))
     caption = f"On {fitted.dates[row]}, {names[0]} and {names[-1]} have a correlation of {matrix[0, -1]:.2f}."
     chart = Chart(f"Correlation of the {fitted.what}", heatmap=table.name, group="correlation", caption=caption)
     return Section((table,), (chart,), (info(f"The correlations of the {fitted.what} are for {fitted.dates[row]}."),))

@@ -15,10 +15,9 @@ from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
 from ratesdesk.core._report import Figure, Note, Report, info, warning
 from ratesdesk.core._settings import Settings, setting
-from ratesdesk.core._tenors import parse_tenor, tenor_name
+from ratesdesk.core._tenors import QUARTER, parse_tenor, tenor_name
 from ratesdesk.core._words import count, listing
 from ratesdesk.quant import HJM
-from ratesdesk.quant.curves._diagnostics import QUARTER
 from ratesdesk.quant.models._hjm_evidence import Evidence, evidence, favours_cubic, significance
 from ratesdesk.quant.models._hjm_fit import HJMFit, HJMFitter
 from ratesdesk.quant.models._hjm_sample import FLAT_FROM, MOST_FACTORS, Sample, default_factors, sample_of

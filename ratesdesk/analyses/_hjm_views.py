@@ -5,9 +5,8 @@ import numpy as np
 from ratesdesk.analyses._analysis import Section
 from ratesdesk.core._arrays import Array
 from ratesdesk.core._report import Chart, Column, Style, Table, Trace, column, info, stacked, text_column
-from ratesdesk.core._tenors import tenor_name
+from ratesdesk.core._tenors import QUARTER, tenor_name
 from ratesdesk.core._words import count
-from ratesdesk.quant.curves._diagnostics import QUARTER
 from ratesdesk.quant.models._hjm_evidence import HELD_OUT, KINDS, Evidence
 from ratesdesk.quant.models._hjm_fit import HJMFit
 from ratesdesk.quant.models._hjm_sample import Sample

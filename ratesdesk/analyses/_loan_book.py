@@ -12,10 +12,11 @@ from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._dataset import Dataset
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
-from ratesdesk.core._report import Column, Note, info, warning
+from ratesdesk.core._report import Column, Note, Table, info, warning
 from ratesdesk.core._settings import Settings, setting
 from ratesdesk.core._words import count, listing, shorten
 from ratesdesk.files.reading._fields import address, as_numbers, records_of, sheet_rows
+from ratesdesk.files.reading._records import STRAY_TEXT
 from ratesdesk.quant.credit._bins import Variable
 from ratesdesk.quant.credit._sample import Sample, screen, stratified
 
@@ -104,7 +105,7 @@ def variable_of(dataset: Dataset, column: Column, numeric: bool | None = None) -
 
 def reading_notes(dataset: Dataset) -> list[Note]:
     """The reader keeps a column with stray text as text. Here it is numbers, and says so itself."""
-    return [own for own in data_notes(dataset) if not own.text.startswith("Text among numbers")]
+    return list(data_notes(dataset, settled=[STRAY_TEXT]))
 
 
 def _target(columns: Sequence[Column], choices: BookChoices, notes: list[Note]) -> Variable:
@@ -297,3 +298,10 @@ def loan_book(dataset: Dataset, choices: BookChoices, progress: Progress) -> Loa
         left_out,
         tuple(notes),
     )
+
+
+def may_hold_applicants(records: Table) -> bool:
+    """Unlike a book of contracts, positions or cash flows. It only guides the next step that is offered."""
+    names = {own.key.casefold() for own in records.columns}
+    of_deals = names >= {"currency", "date", "amount"} or names >= {"currency", "type", "maturity"}
+    return not (of_deals or any("notional" in own for own in names))

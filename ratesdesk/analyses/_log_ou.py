@@ -1,13 +1,13 @@
 """Calibrating the correlated log-OU model by tenor."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from ratesdesk.analyses._analysis import Analysis
 from ratesdesk.analyses._data_notes import data_notes, span
-from ratesdesk.analyses._series_input import step_notes, step_of
+from ratesdesk.analyses._estimates import correlation_columns
+from ratesdesk.analyses._series_input import ShiftSettings, step_notes, step_of
 from ratesdesk.core._arrays import Array, Floats, percent
 from ratesdesk.core._history import RateHistory
 from ratesdesk.core._progress import Progress
@@ -25,24 +25,12 @@ from ratesdesk.core._report import (
     text_column,
     warning,
 )
-from ratesdesk.core._settings import Settings, setting
-from ratesdesk.core._words import distinct, listing
+from ratesdesk.core._words import listing
 from ratesdesk.quant import LogOU, fit_log_ou
 from ratesdesk.quant.models._log_ou_fit import LogOUFit
 
 DICKEY_FULLER_5_PCT = -2.86  # with a constant, in large samples
 _PARAMETERS = ("start", "speed", "log_level", "volatility", "correlation")
-
-
-@dataclass(frozen=True)
-class LogOUSettings(Settings):
-    shift: float = setting(
-        0.0,
-        "Shift",
-        "Percentage points added to every rate before it is modelled, for rates at or below zero.",
-        unit="% points",
-        bounds=(0, 100),
-    )
 
 
 def fit_rates(rates: RateHistory, shift: float) -> LogOUFit:
@@ -58,7 +46,7 @@ def calibration_of(command: str, model: LogOU, rates: RateHistory, title: str = 
     return Calibration(command, title, rates, {"names": list(model.names), "shift": model.shift, **parameters})
 
 
-def _run(job: Job, settings: LogOUSettings, progress: Progress) -> Report:
+def _run(job: Job, settings: ShiftSettings, progress: Progress) -> Report:
     dataset = job.datasets[0]
     rates = dataset.rates
     fit = fit_rates(rates, settings.shift)
@@ -131,9 +119,7 @@ def parameters_table(fit: LogOUFit) -> Table:
 
 
 def correlation_table(model: LogOU) -> Table:
-    keys = distinct(model.names, taken=["series"])
-    columns = (column(key, name, own, 2) for key, name, own in zip(keys, model.names, model.correlation, strict=True))
-    return Table("correlation", "Correlation", (text_column("series", "Series", model.names), *columns))
+    return Table("correlation", "Correlation", correlation_columns(model.names, model.correlation))
 
 
 def history_table(rates: RateHistory, fit: LogOUFit) -> Table:
@@ -199,7 +185,7 @@ LOG_OU = Analysis(
     "Log-OU by tenor",
     "Estimate mean reversion, level and volatility for each tenor, and the correlations between them.",
     "Calibrate",
-    LogOUSettings,
+    ShiftSettings,
     _run,
     restore=lambda calibration: LogOU(**calibration.parameters),
 )

@@ -9,6 +9,7 @@ import numpy as np
 
 from ratesdesk.analyses import _log_ou
 from ratesdesk.analyses._analysis import Analysis
+from ratesdesk.analyses._series_input import ShiftSettings
 from ratesdesk.core._arrays import Floats, percent
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._history import RateHistory
@@ -58,7 +59,7 @@ class _Typed(Settings):
 
 
 @dataclass(frozen=True)
-class TypedSettings(_log_ou.LogOUSettings, _Typed):
+class TypedSettings(ShiftSettings, _Typed):
     pass
 
 

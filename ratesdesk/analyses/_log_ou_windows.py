@@ -7,9 +7,10 @@ import numpy as np
 
 from ratesdesk.analyses import _log_ou
 from ratesdesk.analyses._analysis import Analysis
-from ratesdesk.analyses._breaks import BreakSettings, find_breaks
+from ratesdesk.analyses._break_search import BreakSettings, find_breaks
 from ratesdesk.analyses._data_notes import data_notes, span
 from ratesdesk.analyses._log_ou_evidence import WINDOWS, one_year_shocks, out_of_sample, side_by_side
+from ratesdesk.analyses._series_input import ShiftSettings
 from ratesdesk.core._day_counts import add_years
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
@@ -45,7 +46,7 @@ class _Window(Settings):
 
 
 @dataclass(frozen=True)
-class WindowSettings(_log_ou.LogOUSettings, _Window):
+class WindowSettings(ShiftSettings, _Window):
     pass
 
 

@@ -98,7 +98,7 @@ def market_of(dataset: Dataset, settings: QuoteSettings) -> Market:
         level = warning if np.isnan(rates.tenors).any() else info
         notes.append(level(f"Left out, with no tenor above zero: {listing(names[~with_tenor])}."))
     rates = rates.take_series([i for i in np.argsort(rates.tenors, kind="stable").tolist() if with_tenor[i]])
-    kinds = np.full(len(rates.names), settings.quotes or ("deposit" if rates.tenors[-1] <= 1 else "par"), dtype=object)
+    kinds = np.full(len(rates.names), settings.kind(rates.tenors), dtype=object)
     deposits, zeros = (_named(dataset, rates, getattr(settings, name), name) for name in ("deposits", "zeros"))
     if (deposits & zeros).any():
         raise InputError(

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ratesdesk.analyses._analysis import Analysis
-from ratesdesk.analyses._curve import one_curve
 from ratesdesk.analyses._curve_settings import FitSettings
 from ratesdesk.analyses._market_terms import Deal, MarketTerms, deal_of
 from ratesdesk.analyses._market_views import priced
+from ratesdesk.analyses._one_date import one_curve
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job

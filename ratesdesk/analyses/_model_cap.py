@@ -14,11 +14,11 @@ from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
 from ratesdesk.core._report import Report, column, info, warning
 from ratesdesk.core._settings import setting
+from ratesdesk.core._tenors import QUARTER
 from ratesdesk.quant import BGM
 from ratesdesk.quant.caps._contracts import KINDS
 from ratesdesk.quant.caps._model_caplets import bgm_volatilities, simulate_caplets
 from ratesdesk.quant.caps._strip import Leg
-from ratesdesk.quant.curves._diagnostics import QUARTER
 from ratesdesk.quant.models._curve_model import CurveModel
 from ratesdesk.quant.simulation._engine import Sampling
 from ratesdesk.quant.simulation._martingale import LIMIT

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ratesdesk.analyses._data_notes import data_notes, span
-from ratesdesk.core._arrays import Floats
+from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._dataset import Dataset
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._history import FREQUENCIES, Frequency, RateHistory, period_numbers
@@ -210,3 +210,10 @@ def _one_rate(dataset: Dataset, series: str | None) -> tuple[RateHistory, list[N
             setting="start",
         )
     return rates, [*notes, *more]
+
+
+def is_administered(rates: RateHistory) -> Array:
+    """For each series, whether it mostly moves in eighths of a point. It only guides the first choice."""
+    moves = np.diff(rates.values[-2_000:], axis=0) / 0.00125
+    moved = np.nan_to_num(np.abs(moves)) > 1e-6
+    return np.sum(moved & (np.abs(moves - np.round(moves)) < 1e-6), axis=0) > 0.6 * moved.sum(axis=0)

@@ -85,13 +85,14 @@ def plan_of(job: Job, settings: ScenarioSettings) -> Plan:
     return Plan(calibration, model, per_year, times, sampling, tuple(notes))
 
 
+def require_whole_quarters(horizon: float, why: str) -> None:
+    if horizon * 4 % 1:
+        text = f"{why}, so the horizon must be whole quarters."
+        raise InputError(text, setting="horizon", suggestion=math.ceil(horizon * 4) / 4)
+
+
 def _curve_notes(settings: ScenarioSettings) -> list[Note]:
-    if settings.horizon * 4 % 1:
-        raise InputError(
-            "This model moves once a quarter, so the horizon must be whole quarters.",
-            setting="horizon",
-            suggestion=math.ceil(settings.horizon * 4) / 4,
-        )
+    require_whole_quarters(settings.horizon, "This model moves once a quarter")
     what = "zero rates" if settings.rates == "zero" else "forward rates over the quarter that ends at each tenor"
     notes = [info(f"The rates are continuously compounded {what}, and not the quotes themselves.")]
     if settings.time_step != "quarterly":

@@ -8,7 +8,7 @@ from ratesdesk.analyses._analysis import Section
 from ratesdesk.analyses._scenario_plan import Plan
 from ratesdesk.core._arrays import Floats, percent
 from ratesdesk.core._report import Chart, Column, Style, Table, Trace, column, info, stacked, text_column, warning
-from ratesdesk.core._words import count
+from ratesdesk.core._words import count, in_years
 from ratesdesk.quant.simulation._martingale import LIMIT, Repricing
 
 LEVELS = (5, 25, 50, 75, 95)
@@ -39,10 +39,6 @@ class Outcome:
             column("date", "Date", np.tile(self.plan.dates(self.years), len(names))),
             text_column("series", "Series", (name for name in names for _ in self.years)),
         )
-
-
-def in_years(years: float) -> str:
-    return f"{years:.4g} year{'' if years == 1 else 's'}"
 
 
 def _quantile_columns(quantiles: Floats, errors: Floats) -> list[Column]:

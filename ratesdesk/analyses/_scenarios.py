@@ -14,7 +14,6 @@ from ratesdesk.analyses._scenario_views import (
     distribution,
     fans,
     horizon_table,
-    in_years,
     joint,
     martingale,
     sample_paths,
@@ -24,10 +23,11 @@ from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
 from ratesdesk.core._report import Chart, Figure, Note, Report, info, warning
-from ratesdesk.core._words import count, listing
+from ratesdesk.core._words import count, in_years, listing
 from ratesdesk.quant import BGM, HJM
+from ratesdesk.quant._threads import in_threads
 from ratesdesk.quant.models._curve_model import CurveModel
-from ratesdesk.quant.simulation._engine import in_threads, simulate_blocks, walk_of
+from ratesdesk.quant.simulation._engine import simulate_blocks, walk_of
 from ratesdesk.quant.simulation._martingale import MartingaleTest
 from ratesdesk.quant.simulation._statistics import quantiles_with_errors
 

@@ -1,11 +1,14 @@
 """Getting a history into the shape that a time-series model needs."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ratesdesk.analyses._data_notes import span
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._history import FREQUENCIES, RateHistory
 from ratesdesk.core._report import Note, warning
+from ratesdesk.core._settings import Settings, setting
 from ratesdesk.core._words import count
 
 
@@ -56,4 +59,15 @@ def explained(error: InputError, notes: list[Note]) -> InputError:
     """A refusal, with the gap that may be its cause."""
     return InputError(
         " ".join([str(error), *(own.text for own in notes)]), setting=error.setting, suggestion=error.suggestion
+    )
+
+
+@dataclass(frozen=True)
+class ShiftSettings(Settings):
+    shift: float = setting(
+        0.0,
+        "Shift",
+        "Percentage points added to every rate before it is modelled, for rates at or below zero.",
+        unit="% points",
+        bounds=(0, 100),
     )

@@ -9,8 +9,8 @@ import scipy
 from ratesdesk.analyses._analysis import Analysis, Section
 from ratesdesk.analyses._data_notes import data_notes, span
 from ratesdesk.analyses._estimates import best_by_bic, models_table, ratio_tests, require_sound, status_notes
-from ratesdesk.analyses._log_ou import DICKEY_FULLER_5_PCT, LogOUSettings
-from ratesdesk.analyses._series_input import explained, step_notes, step_of, tie_notes, unbroken
+from ratesdesk.analyses._log_ou import DICKEY_FULLER_5_PCT
+from ratesdesk.analyses._series_input import ShiftSettings, explained, step_notes, step_of, tie_notes, unbroken
 from ratesdesk.analyses._short_rate_evidence import autocorrelations, distributions, shapes, transforms
 from ratesdesk.core._arrays import percent
 from ratesdesk.core._errors import InputError
@@ -61,7 +61,7 @@ class _Choice(Settings):
 
 
 @dataclass(frozen=True)
-class ShortRateSettings(LogOUSettings, _Choice):
+class ShortRateSettings(ShiftSettings, _Choice):
     pass
 
 

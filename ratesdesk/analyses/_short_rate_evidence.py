@@ -9,10 +9,11 @@ from ratesdesk.core._arrays import Floats, percent
 from ratesdesk.core._history import FREQUENCIES, RateHistory
 from ratesdesk.core._report import Chart, Column, Figure, Table, Trace, column, info, text_column, warning
 from ratesdesk.core._words import listing
+from ratesdesk.quant.garch._tests import ljung_box
 from ratesdesk.quant.models._short_rate_fit import MODELS, ShortRateFit
 
 _DRAWN = ("OU", "CIR", "AG", "OU-CEV", "CIR-CEV")
-_LAGS, _BINS = 10, 10
+_BINS = 10
 
 
 def _lines(table: str, columns: list[Column]) -> tuple[Trace, ...]:
@@ -66,9 +67,7 @@ def autocorrelations(values: Floats, lags: int) -> Floats:
 
 def uniformity(probabilities: Floats) -> tuple[float, float]:
     """The p-values of Kolmogorov-Smirnov against a uniform, and of Ljung-Box for independence."""
-    size = len(probabilities)
-    box = size * (size + 2) * np.sum(autocorrelations(probabilities, _LAGS) ** 2 / (size - np.arange(1, _LAGS + 1)))
-    return float(scipy.stats.kstest(probabilities, "uniform").pvalue), float(scipy.special.chdtrc(_LAGS, box))
+    return float(scipy.stats.kstest(probabilities, "uniform").pvalue), float(ljung_box(probabilities).p_value)
 
 
 def transforms(rates: RateHistory, fits: dict[str, ShortRateFit], kept: str) -> Section:

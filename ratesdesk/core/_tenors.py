@@ -6,6 +6,7 @@ import unicodedata
 DAY = 1 / 365
 WEEK = 7 / 365
 MONTH = 1 / 12
+QUARTER = 0.25
 LONGEST = 200.0
 
 _UNITS = {

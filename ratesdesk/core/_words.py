@@ -32,3 +32,12 @@ def distinct(names: Iterable[str], taken: Iterable[str] = ()) -> list[str]:
         seen.add(candidate.casefold())
         result.append(candidate)
     return result
+
+
+def in_years(years: float) -> str:
+    return f"{years:.4g} year{'' if years == 1 else 's'}"
+
+
+def money(amount: float) -> str:
+    size, word = next(own for own in ((1e9, "bn"), (1e6, "m"), (0, "")) if abs(amount) >= own[0])
+    return f"{amount / size:,.2f}{word}" if size else f"{amount:z,.{2 * (abs(amount) < 1e3)}f}"

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QFileDialog, QMainWindow, QStackedWidget, QWidget
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
 from ratesdesk.analyses._rerun import rerun
 from ratesdesk.core._project import Job, Run
 from ratesdesk.core._report import Report
 from ratesdesk.files._log import log_unexpected
-from ratesdesk.files._project_file import SUFFIX, is_project
+from ratesdesk.files._project_file import is_project
 from ratesdesk.files._reader import file_source
 from ratesdesk.gui._docks import Docks
 from ratesdesk.gui._exports import Exports
@@ -23,9 +23,8 @@ from ratesdesk.gui._preferences import Preferences
 from ratesdesk.gui._project_files import ProjectFiles
 from ratesdesk.gui._theme import apply_theme
 from ratesdesk.gui._workspace import Workspace
-from ratesdesk.gui.panels._data import DATA_FILES
 from ratesdesk.gui.widgets._basics import stack
-from ratesdesk.gui.widgets._dialogs import ErrorDialog
+from ratesdesk.gui.widgets._dialogs import ErrorDialog, choose_source
 from ratesdesk.gui.widgets._manual import Manual
 from ratesdesk.gui.widgets._message import Message
 from ratesdesk.gui.widgets._report_view import ReportView
@@ -153,14 +152,12 @@ class MainWindow(QMainWindow):
         self.banner.say("warning", f"Removed: {name}", {"Undo": restore})
 
     def choose_file(self) -> None:
-        kinds = f"Data and projects ({DATA_FILES} *{SUFFIX});;All files (*)"
-        if name := QFileDialog.getOpenFileName(self, "Open", str(self.preferences.folder()), kinds)[0]:
-            self.open_path(Path(name))
+        if path := choose_source(self, "Open", self.preferences.folder(), projects=True):
+            self.open_path(path)
 
     def choose_table(self) -> None:
-        kinds = f"Data ({DATA_FILES});;All files (*)"
-        if name := QFileDialog.getOpenFileName(self, "Open", str(self.preferences.folder()), kinds)[0]:
-            self.data.open_table(file_source(name))
+        if path := choose_source(self, "Open", self.preferences.folder()):
+            self.data.open_table(file_source(path))
 
     def open_path(self, path: Path, *_: object) -> None:
         if is_project(path):

@@ -5,9 +5,10 @@ from scipy import optimize, stats
 
 from ratesdesk import InputError
 from ratesdesk.quant import RenewalModel, fit_renewal
-from ratesdesk.quant.caps._contracts import outstanding, tail
+from ratesdesk.quant.caps._contracts import outstanding
 from ratesdesk.quant.caps._phase_lengths import LengthFit, dispersion_p_value, fit_lengths, hazard
 from ratesdesk.quant.caps._renewal_fit import detect_step, resampled
+from ratesdesk.quant.simulation._statistics import tail
 
 STEP, UP, DOWN = 0.0025, [0.6, 0.25, 0.15], [0.5, 0.2, 0.2, 0.1]
 

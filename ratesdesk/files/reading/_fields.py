@@ -123,7 +123,7 @@ class Fields:
         return np.array([known[text] for text in texts], dtype=object)
 
     def numbers(self, field: str, unit: str | None = None) -> Floats:
-        """With a `unit`, rates as decimals. A plain cell has that unit, unless its header or the options name one."""
+        """With a `unit`, rates as decimals. A plain cell has that unit, unless `self.unit` knows better."""
         values = np.full(self.size, np.nan)
         if field not in self.columns:
             return values
@@ -140,15 +140,7 @@ class Fields:
         return np.where(shown, values, values / DIVISORS[self.unit(field, unit)])
 
     def unit(self, field: str, usual: str) -> str:
-        header = self.columns[field].key.casefold()
-        stated = (
-            "bp"
-            if re.search(r"(?<![a-z])bps?\b|basis", header)
-            else "percent"
-            if re.search("%|pct|percent", header)
-            else None
-        )
-        return stated or self._dataset.options.unit or usual
+        return self._dataset.options.unit or usual
 
     def dates(self, field: str) -> Array:
         if field in self.columns and self.columns[field].kind == "date":

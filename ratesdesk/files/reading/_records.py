@@ -20,7 +20,11 @@ from ratesdesk.files.reading._series import Reading
 _IDENTIFIER = re.compile(r"0\d+|\d{16,}")
 _IDENTIFIER_HEADER = re.compile(r"(?i)(^|[ _])(id|no|nr|number|code|iban|ref|reference)\.?$")
 _DATE_HEADER = re.compile(r"(?i)(?<![a-z])(?<!to[ _])(date|datum|fecha)(?![a-z])|(?-i:[a-z]Date$)")
-_TOTAL = re.compile(r"(?i)(grand |sub-? ?)?total\b|sum(me)?$|gesamt")
+TOTAL_WORDS = r"(?:grand |sub-? ?)?totals?|sum|summe|gesamt(?:summe|betrag)?"
+_TOTAL = re.compile(rf"(?i)(?:{TOTAL_WORDS})\b")
+# What a later reader of the table may settle: two kinds of fault, and words that tell two notes. Projects keep them.
+TOTAL_ROW, STRAY_TEXT = "Total row", "Text among numbers"
+UNITS_ROW, MIXED_UNITS = "was taken for a row of units", "mixes cells that show % or bp with plain ones"
 _UNIT = re.compile(r"|[(\[].*[)\]]|[%$€£¥]|bps?|years|months|days")
 
 
@@ -92,7 +96,7 @@ def _report_totals(reading: Reading, rows: Array, fields: tuple[Column, ...]) ->
         totals.append(rows[-1])
     for row in totals:
         reading.findings.fault(
-            "Total row", reading.sheet.address(row, 0), "it was read as a record; remove it if it is a total"
+            TOTAL_ROW, reading.sheet.address(row, 0), "it was read as a record; remove it if it is a total"
         )
 
 
@@ -101,7 +105,7 @@ def _record_rows(reading: Reading, header: int) -> Array:
     sheet = reading.sheet
     rows = np.arange(header + 1, len(sheet.rows))
     if len(rows) > 1 and all(_UNIT.fullmatch(cell_text(cell)) for cell in sheet.cells[rows[0]]):
-        reading.findings.note(info(f"Row {sheet.rows[rows[0]] + 1} was taken for a row of units, and not read."))
+        reading.findings.note(info(f"Row {sheet.rows[rows[0]] + 1} {UNITS_ROW}, and not read."))
         rows = rows[1:]
     lone = np.sum(sheet.cells[rows] != "", axis=1) == 1
     end = len(rows) - int(np.argmin(lone[::-1])) if len(rows) and not lone.all() else len(rows)
@@ -147,13 +151,13 @@ def _field(reading: Reading, rows: Array, column: int, name: str, marks: Array) 
         plain = ~np.isnan(numbers.values) & (numbers.divisors == PLAIN)
         if numbers.divisors.any() and numbers.values[plain].any():
             cell = rows[np.argmax(plain & (numbers.values != 0))], column
-            text = f"'{name}' mixes cells that show % or bp with plain ones, such as {sheet.address(*cell)}."
+            text = f"'{name}' {MIXED_UNITS}, such as {sheet.address(*cell)}."
             findings.note(warning(f"{text} The table holds 4.25% as 0.0425, and a plain 4.25 as it stands."))
         if mark is None and doubtful is not None:
             reading.ask_if_thousands(rows[doubtful], column)
         return Column(name, name, numbers.values / np.maximum(numbers.divisors, 1))
     for row in words.tolist() if len(words) < 0.2 * numbers.count else ():
         detail = f"'{shorten(sheet.text(row, column))}' is not a number, so the column was kept as text"
-        findings.fault("Text among numbers", sheet.address(row, column), detail, series=name)
+        findings.fault(STRAY_TEXT, sheet.address(row, column), detail, series=name)
     shown = (cell if isinstance(cell, str) else cell_text(cell) for cell in cells.tolist())
     return text_column(name, name, (None if not value or value in errors else value for value in shown))

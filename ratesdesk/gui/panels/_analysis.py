@@ -158,6 +158,10 @@ class AnalysisPanel(InputsPanel):
         found = next((own for own in self.inputs if own.identity in used and self.suits(own)), None)
         return Lead(self.invitation, self.commands[0], found) if found else None
 
+    def imported(self, run: Run) -> Dataset | None:
+        """The dataset that a result shows, if that is all it does."""
+        return self.workspace.dataset_like(run.job.datasets[0].identity) if run.job.analysis == "import" else None
+
     def follow(self, lead: Lead) -> None:
         self.choose_analysis(lead.command)
         self.choose_input(lead.input)

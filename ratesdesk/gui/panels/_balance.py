@@ -160,5 +160,5 @@ class BalancePanel(AnalysisPanel):
         super()._show_analysis()
 
     def lead_from(self, run: Run) -> Lead | None:
-        dataset = self.workspace.dataset_like(run.job.datasets[0].identity) if run.job.analysis == "import" else None
+        dataset = self.imported(run)
         return Lead(self.invitation, _SHOCKS, dataset) if dataset and self.suits(dataset) else None

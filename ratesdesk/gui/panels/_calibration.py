@@ -1,9 +1,9 @@
 """The Calibration dock."""
 
 from ratesdesk.analyses._models import MODELS
+from ratesdesk.analyses._renewal_input import is_administered
 from ratesdesk.core._dataset import Dataset
 from ratesdesk.gui.panels._analysis import AnalysisPanel
-from ratesdesk.gui.panels._caps import is_administered
 
 
 class CalibrationPanel(AnalysisPanel):

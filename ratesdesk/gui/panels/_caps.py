@@ -4,10 +4,9 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from ratesdesk.analyses._registry import ANALYSES, CAPS
-from ratesdesk.core._arrays import Array
+from ratesdesk.analyses._renewal_input import is_administered
 from ratesdesk.core._dataset import Dataset
 from ratesdesk.core._errors import InputError
-from ratesdesk.core._history import RateHistory
 from ratesdesk.core._project import Run
 from ratesdesk.core._words import shorten
 from ratesdesk.gui._workspace import Workspace
@@ -16,13 +15,6 @@ from ratesdesk.gui.panels._analysis import AnalysisPanel, Lead
 _LIVE = ("cap", "market-cap")  # their results follow these fields as the user types:
 _STRIKES = ("above", "below", "strike", "floor_strike", "budget", "volatility", "normal_volatility")
 _STALE = "The result on show is for the earlier terms."
-
-
-def is_administered(rates: RateHistory) -> Array:
-    """For each series, whether it mostly moves in eighths of a point. It only guides the first choice."""
-    moves = np.diff(rates.values[-2_000:], axis=0) / 0.00125
-    moved = np.nan_to_num(np.abs(moves)) > 1e-6
-    return np.sum(moved & (np.abs(moves - np.round(moves)) < 1e-6), axis=0) > 0.6 * moved.sum(axis=0)
 
 
 class CapsPanel(AnalysisPanel):

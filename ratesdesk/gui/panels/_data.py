@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QApplication, QFileDialog, QTabWidget, QWidget
+from PySide6.QtWidgets import QApplication, QTabWidget, QWidget
 
 from ratesdesk.analyses._refresh import refresh, reread
 from ratesdesk.analyses._running import run_job
@@ -23,10 +23,10 @@ from ratesdesk.gui._workspace import Workspace
 from ratesdesk.gui.panels._panel import READING, Panel
 from ratesdesk.gui.panels._series_list import SeriesList
 from ratesdesk.gui.widgets._basics import STRETCH, Choice, button, commit_typing, label, row, scrolling, stack
+from ratesdesk.gui.widgets._dialogs import choose_source
 from ratesdesk.gui.widgets._form import Form
 from ratesdesk.gui.widgets._table import TableView
 
-DATA_FILES = "*.xlsx *.xlsm *.xls *.xlsb *.ods *.xml *.csv *.tsv *.txt"
 _NOTHING_SEEN = Inspection(Table("preview", "", ()))
 _USE, _LAYOUT = 0, 1
 # What a change of layout makes meaningless.
@@ -133,10 +133,9 @@ class DataPanel(Panel):
 
     def refresh_from_another(self) -> None:
         if current := self.workspace.current:
-            folder = str(Path(current.source.path or Path.home()).parent)
-            kinds = f"Data ({DATA_FILES});;All files (*)"
-            if name := QFileDialog.getOpenFileName(self, "Refresh from another file", folder, kinds)[0]:
-                self._refresh(current, file_source(name))
+            folder = Path(current.source.path).parent if current.source.path else Path.home()
+            if path := choose_source(self, "Refresh from another file", folder):
+                self._refresh(current, file_source(path))
 
     def _refresh(self, dataset: Dataset, source: Source | None = None) -> None:
         self._read(dataset.source, partial(refresh, dataset, source=source), dataset, refreshing=True)

@@ -4,6 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
+from ratesdesk.analyses._loan_book import may_hold_applicants
 from ratesdesk.analyses._scorecard_settings import read_bins, write_bins
 from ratesdesk.core._dataset import Dataset
 from ratesdesk.core._project import Run
@@ -78,10 +79,6 @@ class ScorecardPanel(AnalysisPanel):
         self.input_changed()
 
     def lead_from(self, run: Run) -> Lead | None:
-        dataset = self.workspace.dataset_like(run.job.datasets[0].identity) if run.job.analysis == "import" else None
-        if dataset is None or dataset.records is None:
-            return None
-        names = {own.key.casefold() for own in dataset.records.columns}
-        of_deals = any("notional" in own for own in names) or names >= {"currency", "date", "amount"}
-        of_deals |= names >= {"currency", "type", "maturity"}
-        return None if of_deals else Lead(self.invitation, _BUILD, dataset)
+        table = self.imported(run)
+        suits = table and table.records is not None and may_hold_applicants(table.records)
+        return Lead(self.invitation, _BUILD, table) if table and suits else None

@@ -7,9 +7,11 @@ from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMessageBox, Q
 
 from ratesdesk.core._words import listing
 from ratesdesk.files._log import Logged
+from ratesdesk.files._project_file import SUFFIX
 from ratesdesk.gui.widgets._basics import STRETCH, button, label, row, stack
 
 _Button = QMessageBox.StandardButton
+_DATA_FILES = "*.xlsx *.xlsm *.xls *.xlsb *.ods *.xml *.csv *.tsv *.txt"
 
 
 def ask_to_save(parent: QWidget) -> QMessageBox.StandardButton:
@@ -21,6 +23,12 @@ def ask_to_stop(parent: QWidget, titles: list[str]) -> bool:
     text = f"Work is still running: {listing(titles)}. Discard it?"
     buttons = _Button.Discard | _Button.Cancel
     return QMessageBox.question(parent, "Work in progress", text, buttons, _Button.Cancel) == _Button.Discard
+
+
+def choose_source(parent: QWidget, title: str, folder: Path, *, projects: bool = False) -> Path | None:
+    kinds = f"Data and projects ({_DATA_FILES} *{SUFFIX})" if projects else f"Data ({_DATA_FILES})"
+    name = QFileDialog.getOpenFileName(parent, title, str(folder), f"{kinds};;All files (*)")[0]
+    return Path(name) if name else None
 
 
 def choose_target(parent: QWidget, title: str, suggestion: Path, kind: str) -> Path | None:

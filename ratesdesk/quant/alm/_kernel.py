@@ -3,10 +3,10 @@
 import math
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
 from ratesdesk.core._arrays import Array, Floats
+from ratesdesk.quant._compiled import compiled
 from ratesdesk.quant.alm._legs import Schedules
 
 
@@ -58,7 +58,7 @@ class Caplets(NamedTuple):
     balances: Floats  # by shock
 
 
-@numba.njit(cache=True, nogil=True)  # type: ignore[untyped-decorator,unused-ignore]
+@compiled
 def value_legs(terms: Terms, dated: Schedules, tables: Tables, sums: Sums, caplets: Caplets) -> int:
     """Adds to `sums`, fills in `caplets`, and gives their number."""
     # Unpacked once: each reach into a tuple would count a reference.

@@ -1,8 +1,5 @@
 """What caps, floors and collars pay, on any rate."""
 
-import math
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -26,14 +23,3 @@ def outstanding(amortisation: str, periods: int, rate: float) -> Floats:
     if amortisation == "linear" or abs(rate) < 1e-12:
         return 1 - paid / periods
     return 1 - np.expm1(paid * np.log1p(rate)) / np.expm1(periods * np.log1p(rate))
-
-
-class Tail(NamedTuple):
-    quantile: float
-    shortfall: float  # the mean of the losses from the quantile up
-
-
-def tail(ordered: Floats, level: float) -> Tail:
-    """Of sorted losses. Ties at the quantile count only as far as is needed to fill the tail."""
-    worst = ordered[-max(math.ceil(round(len(ordered) * (1 - level), 6)), 1) :]
-    return Tail(float(worst[0]), float(worst.mean()))

@@ -8,11 +8,12 @@ import numpy as np
 from ratesdesk.core._arrays import Floats
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
+from ratesdesk.core._tenors import QUARTER
+from ratesdesk.quant._threads import in_threads
 from ratesdesk.quant.caps._strip import Leg, Strip
-from ratesdesk.quant.curves._diagnostics import QUARTER
 from ratesdesk.quant.models._bgm import BGM
 from ratesdesk.quant.models._curve_model import CurveModel
-from ratesdesk.quant.simulation._engine import Sampling, in_threads
+from ratesdesk.quant.simulation._engine import Sampling
 
 _OFF_GRID = 10 / 365  # how far a rolled date may be from the model's own
 

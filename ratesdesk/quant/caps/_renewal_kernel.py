@@ -1,15 +1,14 @@
 """The forward recursion of the renewal model, compiled."""
 
-import numba
 import numpy as np
 
 from ratesdesk.core._arrays import Array, Floats
+from ratesdesk.quant._compiled import compiled
 
 _NEGLIGIBLE = 1e-20  # the probability of a level that is not carried on
-_compiled = numba.njit(cache=True, nogil=True)
 
 
-@_compiled  # type: ignore[untyped-decorator,unused-ignore]
+@compiled
 def _spread(source: Floats, target: Floats, low: int, high: int, moves: Floats, falling: bool, share: Floats) -> None:
     """Add the moves of `source` to `target`. Near the floor, `share` is the chance of a fall that fits."""
     if falling:
@@ -26,7 +25,7 @@ def _spread(source: Floats, target: Floats, low: int, high: int, moves: Floats, 
                 given[level] += moves[size] * taken[level]
 
 
-@_compiled  # type: ignore[untyped-decorator,unused-ignore]
+@compiled
 def advance(
     mass: Floats,
     hazards: Floats,

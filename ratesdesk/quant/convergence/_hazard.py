@@ -10,6 +10,7 @@ from ratesdesk.core._arrays import Floats
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._words import count
+from ratesdesk.quant._newey_west import long_run_sum
 from ratesdesk.quant.convergence._spread_model import Pricer, SpreadModel, entry_probability
 from ratesdesk.quant.convergence._stand_alone import as_model, fit_stand_alone
 
@@ -86,7 +87,9 @@ def fit_both_stages(
     moved = (Pricer(as_model(first.vector + step), maturities, waits) for step in 1e-4 * np.eye(len(first.vector)))
     shifts = [(_Profile(own, observed, progress).solve(hazard)[0] - residuals) / 1e-4 for own in moved]
     pull = np.array([np.sum(slope * own) for own in shifts]) / information
-    variance = _long_run_variance(np.sum(slope * residuals, axis=1)) / information**2 + pull @ first.covariance @ pull
+    # Pricing errors last for months, so Newey and West's window is a sixth of the sample.
+    sampling = long_run_sum(np.sum(slope * residuals, axis=1)[None], len(residuals) // 6)[0, 0]
+    variance = sampling / information**2 + pull @ first.covariance @ pull
     error, rmse = float(np.sqrt(variance)), float(np.sqrt(np.sum(residuals**2) / np.sum(~np.isnan(observed))))
 
     every_state, fitted = np.full((len(times), 2), np.nan), np.full(spreads.shape, np.nan)
@@ -127,13 +130,6 @@ class _Profile:
 
     def misfit(self, hazard: float) -> float:
         return float(np.sum(self.solve(hazard)[0] ** 2))
-
-
-def _long_run_variance(scores: Floats) -> float:
-    """Newey-West. Pricing errors last for months, so the window is a sixth of the sample."""
-    lags = len(scores) // 6
-    products = np.correlate(scores, scores, "full")[len(scores) - 1 :][: lags + 1]
-    return float(2 * products @ (1 - np.arange(lags + 1) / (lags + 1)) - products[0])
 
 
 def _doubt(hazard: float, error: float, stand_alone: Floats, rmse: float) -> str:

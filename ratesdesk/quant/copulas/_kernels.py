@@ -1,26 +1,19 @@
-"""The symmetrised Joe-Clayton copula, compiled. Imported when it is needed, as numba is slow to load.
+"""The symmetrised Joe-Clayton copula, compiled.
 
 SJC = ½[JC(u, v; τU, τL) + JC(1−u, 1−v; τL, τU) + u + v − 1]: the tails swap in the second term.
 """
 
 import math
-from collections.abc import Callable
-from typing import Any, TypeVar
 
-import numba
 import numpy as np
 
 from ratesdesk.core._arrays import Floats
+from ratesdesk.quant._compiled import unchecked
 
-_F = TypeVar("_F", bound=Callable[..., Any])
 _EDGE = 1e-10
 
 
-def _compiled(function: _F) -> _F:
-    return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
-
-
-@_compiled
+@unchecked
 def _joe_clayton(u: float, v: float, upper: float, lower: float) -> tuple[float, float, float]:
     """C, ∂C/∂u and the log density. In logarithms, since κ and g run to several hundred."""
     kappa, g = 1 / math.log2(2 - upper), -1 / math.log2(lower)
@@ -45,7 +38,7 @@ def _joe_clayton(u: float, v: float, upper: float, lower: float) -> tuple[float,
     )
 
 
-@_compiled
+@unchecked
 def cdf(u: Floats, v: Floats, upper: float, lower: float) -> Floats:
     result = np.empty(len(u))
     for i in range(len(u)):
@@ -54,7 +47,7 @@ def cdf(u: Floats, v: Floats, upper: float, lower: float) -> Floats:
     return result
 
 
-@_compiled
+@unchecked
 def log_density(u: Floats, v: Floats, upper: Floats, lower: Floats) -> Floats:
     result = np.empty(len(u))
     for i in range(len(u)):
@@ -66,7 +59,7 @@ def log_density(u: Floats, v: Floats, upper: Floats, lower: Floats) -> Floats:
     return result
 
 
-@_compiled
+@unchecked
 def tail_path(first: float, omega: float, alpha: float, beta: float, distances: Floats) -> Floats:
     """A tail dependence for each pair, and one for the next; `distances[t]` is the recent mean |u − v| up to t."""
     path = np.empty(len(distances) + 1)
@@ -76,7 +69,7 @@ def tail_path(first: float, omega: float, alpha: float, beta: float, distances: 
     return path
 
 
-@_compiled
+@unchecked
 def draw(uniforms: Floats, upper: Floats, lower: Floats) -> Floats:
     """Pairs (2, n) from uniforms (3, n): pick one of the two halves, then invert ∂C/∂u by safeguarded Newton."""
     pairs = np.empty((2, len(upper)))

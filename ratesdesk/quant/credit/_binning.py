@@ -53,7 +53,7 @@ def _chain(fine: Bins, counts: Counts) -> list[list[int]]:
     return sorted(links, key=lambda own: round(counts.bad[own].sum() / total[own].sum(), 12))
 
 
-def _assembled(fine: Bins, counts: Counts, chain: list[list[int]], groups: Sequence[int]) -> Bins:
+def _assembled(fine: Bins, counts: Counts, chain: list[list[int]], groups: Sequence[int] | Array) -> Bins:
     """Special codes and the blank keep bins of their own. With too few applicants, they join the most average one."""
     every = np.where(counts.total > 0, len(fine.groups) + np.arange(len(fine.groups)), UNSEEN)
     if any(counts.total[link].any() for link in chain):

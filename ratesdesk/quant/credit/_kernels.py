@@ -2,15 +2,13 @@
 
 import math
 
-import numba
 import numpy as np
 
 from ratesdesk.core._arrays import Array, Floats
+from ratesdesk.quant._compiled import compiled
 
-_compiled = numba.njit(cache=True, nogil=True)
 
-
-@_compiled  # type: ignore[untyped-decorator,unused-ignore]
+@compiled
 def locate(values: Floats, cuts: Floats, special: Floats) -> Array:
     pieces = np.empty(len(values), dtype=np.int16)
     for row in range(len(values)):
@@ -24,7 +22,7 @@ def locate(values: Floats, cuts: Floats, special: Floats) -> Array:
     return pieces
 
 
-@_compiled  # type: ignore[untyped-decorator,unused-ignore]
+@compiled
 def tally(places: Array, size: int, bad: Array, weights: Floats | None) -> tuple[Floats, Floats]:
     sums = np.zeros((2, size + 1))
     for row in range(len(places)):
@@ -32,7 +30,7 @@ def tally(places: Array, size: int, bad: Array, weights: Floats | None) -> tuple
     return sums[0, 1:].copy(), sums[1, 1:].copy()
 
 
-@_compiled  # type: ignore[untyped-decorator,unused-ignore]
+@compiled
 def logistic_pass(
     cells: Array, effects: Floats, bad: Array, weights: Floats, curvature: bool
 ) -> tuple[float, Floats, Floats]:
@@ -55,7 +53,7 @@ def logistic_pass(
     return likelihood, slope, gram
 
 
-@_compiled  # type: ignore[untyped-decorator,unused-ignore]
+@compiled
 def best_partition(good: Floats, bad: Floats, least: float, cost: float, sign: int, turns: int) -> tuple[float, Array]:
     """Join neighbours into bins of at least `least`, for the highest log-likelihood less `cost` a bin.
 

@@ -8,7 +8,7 @@ import scipy
 
 from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._progress import Progress
-from ratesdesk.quant.simulation._engine import in_threads
+from ratesdesk.quant._threads import in_threads
 
 _MOST_STEPS, _BLOCK = 30, 100_000
 _RUNAWAY = 12.0  # a coefficient this large is on its way to infinity

@@ -6,9 +6,10 @@ import numpy as np
 import scipy
 
 from ratesdesk.core._arrays import Array, Floats
+from ratesdesk.core._tenors import QUARTER
 from ratesdesk.quant.curves._curve import Curve
 
-QUARTER, HOLDING_DAYS, GROUP = 0.25, 91, 25
+HOLDING_DAYS, GROUP = 91, 25
 BENCHMARKS = (0.25, 0.5, 1, 2, 5, 10, 20, 30, 40, 50)  # years at which governments usually issue
 _DAYS_OFF = 4  # a holding period that ends on a holiday may run on over a long weekend
 _NOISE = 1e-11  # rates closer than this are equal

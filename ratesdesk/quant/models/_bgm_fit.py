@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 from ratesdesk.core._arrays import Floats
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
-from ratesdesk.core._tenors import tenor_name
-from ratesdesk.quant.curves._diagnostics import QUARTER
+from ratesdesk.core._tenors import QUARTER, tenor_name
 from ratesdesk.quant.garch._orthogonal import Design, OrthogonalGarch, loadings_on, orthogonal_garch
 from ratesdesk.quant.models._bgm import BGM
 from ratesdesk.quant.models._curve_model import whole_quarters

@@ -2,19 +2,18 @@
 
 import math
 
-import numba
 import numpy as np
 
 from ratesdesk.core._arrays import Array, Floats
+from ratesdesk.quant._compiled import inlined, vectorised
 
 _TILE = 256  # paths whose running sums stay in the first-level cache
 _HIGHEST = 20.0  # lognormal rates can run away; held here, their bonds are worth nothing and no product overflows
 _SMALL = 0.05  # a step's variance, under which the corrector changes the logarithm by at most 0.025
 _TAYLOR = tuple(1 / math.factorial(power) for power in range(12, -1, -1))
-_OPTIONS = {"cache": True, "nogil": True, "fastmath": {"contract", "nnan", "nsz"}, "error_model": "numpy"}
 
 
-@numba.njit(inline="always", **_OPTIONS)  # type: ignore[untyped-decorator,unused-ignore]
+@inlined
 def _exp(x: float) -> float:
     """e^x to 1e-12 for |x| up to 8, and positive for any x. The library's own would stop the loop vectorising."""
     x, c = x / 16, _TAYLOR
@@ -26,13 +25,13 @@ def _exp(x: float) -> float:
     return y * y
 
 
-@numba.njit(inline="always", **_OPTIONS)  # type: ignore[untyped-decorator,unused-ignore]
+@inlined
 def _exp_of_small(x: float) -> float:
     c = _TAYLOR
     return (((((c[6] * x + c[7]) * x + c[8]) * x + c[9]) * x + c[10]) * x + c[11]) * x + c[12]
 
 
-@numba.njit(**_OPTIONS)  # type: ignore[untyped-decorator,unused-ignore]
+@vectorised
 def step(forwards: Floats, shocks: Floats, loadings: Floats, shift: float, h: float) -> None:
     """Roll `forwards` in place under the spot measure. `loadings` are deviations over the step.
 
@@ -79,7 +78,7 @@ def step(forwards: Floats, shocks: Floats, loadings: Floats, shift: float, h: fl
                     sums[j, p] += a * weight[p]
 
 
-@numba.njit(**_OPTIONS)  # type: ignore[untyped-decorator,unused-ignore]
+@vectorised
 def wander(forwards: Floats, shocks: Floats, loadings: Floats, shift: float) -> None:
     """A real-world step, in place: each fixed distance is a random walk in its logarithm."""
     quarters, paths = forwards.shape
@@ -95,7 +94,7 @@ def wander(forwards: Floats, shocks: Floats, loadings: Floats, shift: float) -> 
             own[p] = min((own[p] + shift) * _exp(move[p]) - shift, _HIGHEST)
 
 
-@numba.njit(**_OPTIONS)  # type: ignore[untyped-decorator,unused-ignore]
+@vectorised
 def growth(forwards: Floats, ends: Array, h: float) -> Floats:
     """What 1 grows to over rising numbers of quarters."""
     paths = forwards.shape[1]

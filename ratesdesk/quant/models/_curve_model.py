@@ -9,8 +9,7 @@ import numpy as np
 
 from ratesdesk.core._arrays import Array, Floats, frozen
 from ratesdesk.core._errors import InputError
-from ratesdesk.core._tenors import tenor_name
-from ratesdesk.quant.curves._diagnostics import QUARTER
+from ratesdesk.core._tenors import QUARTER, tenor_name
 
 
 def whole_quarters(years: Floats, what: str) -> Array:

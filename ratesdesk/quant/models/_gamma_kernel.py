@@ -1,14 +1,14 @@
-"""The recursion of a time-varying γ, compiled. Imported when it is needed, as numba is slow to load."""
+"""The recursion of a time-varying γ, compiled."""
 
 import math
 
-import numba
 import numpy as np
 
 from ratesdesk.core._arrays import Floats
+from ratesdesk.quant._compiled import compiled
 
 
-@numba.njit(cache=True, nogil=True)  # type: ignore[untyped-decorator,unused-ignore]
+@compiled
 def gamma_path(first: float, omega: float, alpha: float, beta: float, means: Floats) -> Floats:
     """γ for each observation; `means[t]` is the mean of the last rates up to and including t."""
     path = np.empty(len(means))

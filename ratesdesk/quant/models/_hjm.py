@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._errors import InputError
-from ratesdesk.quant.curves._diagnostics import QUARTER
+from ratesdesk.core._tenors import QUARTER
 from ratesdesk.quant.models._curve_model import CurveModel, whole_quarters
 
 

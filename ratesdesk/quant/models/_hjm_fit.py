@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
-from ratesdesk.quant.curves._diagnostics import QUARTER
+from ratesdesk.core._tenors import QUARTER
 from ratesdesk.quant.models._hjm import HJM, floored_cubic
 from ratesdesk.quant.models._hjm_regression import Levels, Loadings, OwnVolatility, Regression, own_volatility
 from ratesdesk.quant.models._hjm_sample import FLAT_FROM, Sample, sample_of

@@ -1,15 +1,14 @@
 """One HJM step, compiled. Paths are the innermost loop, so that it vectorises."""
 
-import numba
 import numpy as np
 
 from ratesdesk.core._arrays import Array, Floats
+from ratesdesk.quant._compiled import vectorised
 
 _TILE = 256  # paths whose running sums stay in the first-level cache
-_compiled = numba.njit(cache=True, nogil=True, fastmath={"contract", "nnan", "nsz"}, error_model="numpy")
 
 
-@_compiled  # type: ignore[untyped-decorator,unused-ignore]
+@vectorised
 def step(forwards: Floats, shocks: Floats, premium: Floats, levels: Floats, table: Floats, h: float) -> None:
     """Roll `forwards` in place. `table[k, j]` is b₀ to b₃ times the sign, the two bounds, and the sign.
 
@@ -44,7 +43,7 @@ def step(forwards: Floats, shocks: Floats, premium: Floats, levels: Floats, tabl
                 after[p] = moved[p]
 
 
-@_compiled  # type: ignore[untyped-decorator,unused-ignore]
+@vectorised
 def integrals(forwards: Floats, ends: Array, h: float) -> Floats:
     paths = forwards.shape[1]
     result, total, k = np.empty((len(ends), paths)), np.zeros(paths), 0

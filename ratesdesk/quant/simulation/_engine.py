@@ -3,11 +3,9 @@
 Each block has its own child of one SeedSequence, so the result does not depend on the number of threads.
 """
 
-import os
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,11 +13,10 @@ from numpy.typing import ArrayLike
 from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
+from ratesdesk.quant._threads import in_threads
 from ratesdesk.quant.simulation._draws import Draws
 
 BLOCK = 2_000  # paths; changing it changes what every seed gives
-_T = TypeVar("_T")
-_R = TypeVar("_R")
 
 
 class RateModel(Protocol):
@@ -103,18 +100,3 @@ def simulate_blocks(walk: Walk, series: int, kept: Array, sampling: Sampling, pr
 
     in_threads(fill, sampling.blocks, sampling.threads, progress, "Simulating")
     return rates
-
-
-def in_threads(
-    work: Callable[[_T], _R], items: Sequence[_T], threads: int | None, progress: Progress, stage: str
-) -> list[_R]:
-    results = []
-    # With one thread more than there are cores, none idles while another thread holds the GIL or ends the last block.
-    with ThreadPoolExecutor(threads or (os.cpu_count() or 1) + 1) as pool:
-        try:
-            for result in pool.map(work, items):
-                results.append(result)
-                progress.update(len(results) / len(items), stage)
-        finally:
-            pool.shutdown(cancel_futures=True)
-    return results

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.quant.curves._diagnostics import QUARTER
+from ratesdesk.core._tenors import QUARTER
 from ratesdesk.quant.models._curve_model import CurveModel
 from ratesdesk.quant.simulation._engine import Sampling
 

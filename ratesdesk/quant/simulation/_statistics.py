@@ -1,5 +1,8 @@
 """What simulated values say, how sure that is, and how well it matched what happened."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 import scipy
 
@@ -40,3 +43,14 @@ def crps(draws: Floats, outcomes: Floats) -> Floats:
 def normal_crps(mean: Floats, deviation: Floats, outcomes: Floats) -> Floats:
     z = (outcomes - mean) / deviation
     return deviation * (z * scipy.special.erf(z / np.sqrt(2)) + (np.sqrt(2) * np.exp(-z * z / 2) - 1) / np.sqrt(np.pi))
+
+
+class Tail(NamedTuple):
+    quantile: float
+    shortfall: float  # the mean of the losses from the quantile up
+
+
+def tail(ordered: Floats, level: float) -> Tail:
+    """Of sorted losses. Ties at the quantile count only as far as is needed to fill the tail."""
+    worst = ordered[-max(math.ceil(round(len(ordered) * (1 - level), 6)), 1) :]
+    return Tail(float(worst[0]), float(worst.mean()))
