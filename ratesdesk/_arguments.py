@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
 from ratesdesk._version import __version__
-from ratesdesk.analyses._models import MODELS
 from ratesdesk.analyses._registry import ANALYSES
+from ratesdesk.analyses.calibration._models import MODELS
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._import_options import ImportOptions
 from ratesdesk.core._selection import Selection

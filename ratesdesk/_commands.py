@@ -11,10 +11,10 @@ from pathlib import Path
 from ratesdesk._arguments import FILES, settings_of
 from ratesdesk._version import __version__
 from ratesdesk.analyses._analysis import Analysis
-from ratesdesk.analyses._models import MODELS
 from ratesdesk.analyses._rerun import rerun
 from ratesdesk.analyses._running import run_job
 from ratesdesk.analyses._samples import main_job
+from ratesdesk.analyses.calibration._models import MODELS
 from ratesdesk.core._dataset import Dataset, share_columns
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._import_options import ImportOptions

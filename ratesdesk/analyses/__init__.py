@@ -1,3 +1,3 @@
-"""One module for each thing a user can run. Private."""
+"""What a user can run: a package for each dock, and here what they share. Private."""
 
 __all__: list[str] = []

@@ -9,8 +9,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from ratesdesk.analyses._book_units import stated_unit
 from ratesdesk.analyses._data_notes import data_notes
+from ratesdesk.analyses._deal_units import stated_unit
 from ratesdesk.core._arrays import Array, Floats
 from ratesdesk.core._dataset import OWN_UNIT, Dataset
 from ratesdesk.core._errors import InputError

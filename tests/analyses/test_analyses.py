@@ -5,9 +5,9 @@ import pytest
 from pytest import approx
 from scipy.stats import norm
 
-from ratesdesk.analyses import _scenarios
 from ratesdesk.analyses._refresh import refresh
 from ratesdesk.analyses._samples import main_job
+from ratesdesk.analyses.scenarios import _scenarios
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._selection import Selection
 from tests.helpers import MORTGAGE, TREASURY, as_csv, column_of, read, warnings_of, weekly, workbook

@@ -3,8 +3,8 @@ from datetime import date, timedelta
 import numpy as np
 from pytest import approx
 
-from ratesdesk.analyses import _backtest
-from ratesdesk.analyses._forecasters import FORECASTERS
+from ratesdesk.analyses.calibration import _backtest
+from ratesdesk.analyses.calibration._forecasters import FORECASTERS
 from tests.helpers import TREASURY, as_csv, column_of, weekly
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from ratesdesk.analyses._balance_book import book_of
-from ratesdesk.analyses._balance_settings import BalanceSettings
+from ratesdesk.analyses.balance._balance_book import book_of
+from ratesdesk.analyses.balance._balance_settings import BalanceSettings
 from ratesdesk.core._progress import Progress
 from ratesdesk.quant.alm._revaluation import Revaluation
 from ratesdesk.quant.alm._shocks import own_shock

@@ -2,7 +2,7 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from ratesdesk.analyses._curve_settings import METHODS
+from ratesdesk.analyses.curves._curve_settings import METHODS
 from tests.helpers import SWAPS, TREASURY, as_csv, column_of, weekly, workbook
 
 

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 from pytest import approx
 
-from ratesdesk.analyses import _scenario_paths
+from ratesdesk.analyses.scenarios import _scenario_paths
 from tests.helpers import TREASURY, as_csv, column_of, weekly
 from tests.quant.test_garch import garch
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ratesdesk.analyses._balance_book import book_of
-from ratesdesk.analyses._balance_settings import BalanceSettings
 from ratesdesk.analyses._running import run_job
+from ratesdesk.analyses.balance._balance_book import book_of
+from ratesdesk.analyses.balance._balance_settings import BalanceSettings
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
 from ratesdesk.quant.alm._valuation import value_book

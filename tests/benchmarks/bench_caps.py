@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from ratesdesk.analyses._cap_backtest import CapBacktestSettings, priced
-from ratesdesk.analyses._renewal_input import administered
+from ratesdesk.analyses.caps._cap_backtest import CapBacktestSettings, priced
+from ratesdesk.analyses.caps._renewal_input import administered
 from ratesdesk.core._progress import Progress
 from tests.benchmarks.data import best
 from tests.helpers import MORTGAGE, read

@@ -10,7 +10,7 @@ import numpy as np
 from PySide6.QtCore import QEventLoop, QTimer
 from PySide6.QtWidgets import QApplication, QFileDialog
 
-from ratesdesk.analyses._scenario_paths import PATHS
+from ratesdesk.analyses.scenarios._scenario_paths import PATHS
 from ratesdesk.gui._window import MainWindow
 from tests.benchmarks.bench_import import write
 from tests.benchmarks.data import shared_file

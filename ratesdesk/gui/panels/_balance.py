@@ -7,10 +7,10 @@ from typing import Any
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from ratesdesk.analyses._balance_settings import BalanceSettings
-from ratesdesk.analyses._curve_settings import FitSettings
-from ratesdesk.analyses._positions import currencies_in, currency_column
 from ratesdesk.analyses._samples import samples
+from ratesdesk.analyses.balance._balance_settings import BalanceSettings
+from ratesdesk.analyses.balance._positions import currencies_in, currency_column
+from ratesdesk.analyses.curves._curve_settings import FitSettings
 from ratesdesk.core._dataset import Dataset
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._project import Job, Run

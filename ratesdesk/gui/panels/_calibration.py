@@ -1,7 +1,7 @@
 """The Calibration dock."""
 
-from ratesdesk.analyses._models import MODELS
-from ratesdesk.analyses._renewal_input import is_administered
+from ratesdesk.analyses.calibration._models import MODELS
+from ratesdesk.analyses.caps._renewal_input import is_administered
 from ratesdesk.core._dataset import Dataset
 from ratesdesk.gui.panels._analysis import AnalysisPanel
 

@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtWidgets import QWidget
 
 from ratesdesk.analyses._registry import ANALYSES, CAPS
-from ratesdesk.analyses._renewal_input import is_administered
+from ratesdesk.analyses.caps._renewal_input import is_administered
 from ratesdesk.core._dataset import Dataset
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._project import Run

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from ratesdesk.analyses._analysis import Analysis
 from ratesdesk.analyses._data_notes import span
-from ratesdesk.analyses._models import MODELS
+from ratesdesk.analyses.calibration._models import MODELS
 from ratesdesk.core._dataset import Dataset
 from ratesdesk.core._project import Run
 from ratesdesk.core._words import count, listing

@@ -1,6 +1,6 @@
 """The Scenarios dock. Its inputs are the saved calibrations."""
 
-from ratesdesk.analyses._models import CURVE_MODELS
+from ratesdesk.analyses.calibration._models import CURVE_MODELS
 from ratesdesk.core._project import Run
 from ratesdesk.gui.panels._analysis import AnalysisPanel, Lead
 

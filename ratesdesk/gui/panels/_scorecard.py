@@ -4,8 +4,8 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from ratesdesk.analyses._loan_book import may_hold_applicants
-from ratesdesk.analyses._scorecard_settings import read_bins, write_bins
+from ratesdesk.analyses.credit._loan_book import may_hold_applicants
+from ratesdesk.analyses.credit._scorecard_settings import read_bins, write_bins
 from ratesdesk.core._dataset import Dataset
 from ratesdesk.core._project import Run
 from ratesdesk.core._words import listing

@@ -8,10 +8,10 @@ from functools import partial
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QDialog, QLineEdit, QTableView, QWidget
 
-from ratesdesk.analyses._bin_editing import Editable
-from ratesdesk.analyses._loan_book import loan_book
-from ratesdesk.analyses._scorecard_settings import ScorecardSettings
-from ratesdesk.analyses._scorecard_views import bin_columns
+from ratesdesk.analyses.credit._bin_editing import Editable
+from ratesdesk.analyses.credit._loan_book import loan_book
+from ratesdesk.analyses.credit._scorecard_settings import ScorecardSettings
+from ratesdesk.analyses.credit._scorecard_views import bin_columns
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Run

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QHeaderView, QPlainTextEdit, QTableWidget, QTableWidgetItem, QWidget
 
-from ratesdesk.analyses._balance_settings import SETS, read_shock, read_sizes
+from ratesdesk.analyses.balance._balance_settings import SETS, read_shock, read_sizes
 from ratesdesk.core._errors import InputError
 from ratesdesk.gui.widgets._basics import STRETCH, button, label, row, stack
 from ratesdesk.gui.widgets._message import Message

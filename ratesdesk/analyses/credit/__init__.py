@@ -1,0 +1,3 @@
+"""Building scorecards, and scoring with them. Private."""
+
+__all__: list[str] = []

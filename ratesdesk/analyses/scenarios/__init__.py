@@ -1,0 +1,3 @@
+"""Simulating a saved calibration. Private."""
+
+__all__: list[str] = []
