@@ -28,6 +28,25 @@ def draw_icons() -> None:
     application.quit()
 
 
+def system_licences() -> list[str]:
+    """Of the Linux libraries in the folder. Only Debian's packages say where their terms are."""
+    packages: dict[str, list[str]] = {}
+    for library in map(Path, (BUILD / "system-libraries.txt").read_text().splitlines()):
+        query = ["dpkg-query", "--search", f"*/{library.resolve().name}"]
+        owner = subprocess.run(query, capture_output=True, text=True).stdout if shutil.which(query[0]) else ""
+        packages.setdefault(owner.partition(":")[0], []).append(library.name)
+    parts = []
+    for package, names in sorted(packages.items()):
+        terms = Path("/usr/share/doc", package, "copyright")
+        if not terms.exists():
+            print(f"No licence was found for {', '.join(names)}.", file=sys.stderr)
+        text = terms.read_text("utf-8", "replace") if terms.exists() else "See the distribution that this was built on."
+        parts.append(f"{', '.join(names)}\n\n{text}")
+    # Those terms refer to the usual licences by their paths.
+    cited = {Path(own) for own in re.findall(r"/usr/share/common-licenses/[\w.-]*\w", " ".join(parts))}
+    return [*parts, *(f"{own}\n\n{own.read_text('utf-8')}" for own in sorted(cited) if own.exists())]
+
+
 def licences() -> str:
     """Of Python, of each pinned dependency, and of the bootloader. Qt's wheels lack their texts, so we keep those."""
     names = re.findall(r"^([\w-]+)==", (ROOT / "packaging" / "requirements.txt").read_text(), re.MULTILINE)
@@ -48,7 +67,7 @@ def licences() -> str:
         "\n\n".join([f"Python {platform.python_version()}: PSF-2.0", *(own.read_text("utf-8") for own in python)])
     )
     parts += [own.read_text("utf-8") for own in sorted((ROOT / "packaging" / "licences").iterdir())]
-    return f"\n\n{'=' * 100}\n".join(parts)
+    return f"\n\n{'=' * 100}\n".join([*parts, *system_licences()])
 
 
 def main() -> None:
