@@ -4,7 +4,7 @@ import threading
 import numpy as np
 import openpyxl
 import pytest
-from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtCore import QPoint, QPointF, Qt, QUrl
 from PySide6.QtWidgets import QApplication, QLabel
 
 from ratesdesk.core._errors import Cancelled
@@ -201,3 +201,13 @@ def test_the_manual_opens_at_the_current_dock(desk):
         desk.go(key)
         desk.window.show_manual()
         assert desk.window._manual.browser.toPlainText().startswith(desk.window.docks.tabs[key].text())
+
+
+def test_a_link_in_the_manual_moves_its_contents_too(desk):
+    desk.window.show_manual()
+    manual = desk.window._manual
+    manual.show_page("market-caps")
+    manual.browser.setSource(QUrl("caps.md#checks-of-units"))
+    assert manual._contents.currentItem().text() == "Caps"
+    manual.show_page("command-line")
+    assert "--keep whole|after" in manual.browser.toPlainText()
