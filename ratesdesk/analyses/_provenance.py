@@ -28,6 +28,10 @@ def provenance(job: Job, settings: Settings) -> tuple[Fact, ...]:
     if job.calibration:
         own = job.calibration.provenance
         facts += [replace(fact, section="calibration") for fact in own if fact.section in ("run", "settings")]
+        # A scorecard scores other applicants, and a model can move another curve: its own data must be named too.
+        fitted_on = [fact for fact in own if fact.section.startswith("input")]
+        if not {(fact.key, fact.text) for fact in fitted_on} <= {(fact.key, fact.text) for fact in facts}:
+            facts += [replace(fact, section=f"calibration {fact.section}") for fact in fitted_on]
     return tuple(facts)
 
 

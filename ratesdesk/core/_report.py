@@ -209,7 +209,8 @@ class Report:
     @property
     def byline(self) -> str:
         """The data that it is about."""
-        return " · ".join(dict.fromkeys(fact.text for fact in self.provenance if fact.key in ("file", "selected")))
+        inputs = (fact for fact in self.provenance if fact.section.startswith("input"))
+        return " · ".join(dict.fromkeys(fact.text for fact in inputs if fact.key in ("file", "selected")))
 
     def captions(self) -> list[str]:
         """What the charts say, for a reader who cannot see them."""

@@ -53,3 +53,9 @@ def test_a_model_of_quotes_moves_one_currency_and_names_the_others(cli, csv):
     low, high = (column_of(result, "income", "change")[own] for own in (2, 6))
     assert -30 < low < 0 < high < 30
     assert column_of(result, "income_shocks", "change") == approx([20 * 371 / 372, -20 * 371 / 372])
+
+
+def test_the_worst_change_is_set_against_tier_1(cli, csv):
+    book = csv("Currency,Date,Amount\nUSD,2028-12-31,1000\n")
+    result = cli("balance-scenarios", book, *SHORT, "--model=log-ou", "--paths=500", "--tier-1=400")
+    assert f"({-column_of(result, 'value', 'change')[1] / 400:.1%} of Tier 1)" in result["findings"][-1]

@@ -74,3 +74,14 @@ def test_libreoffice_gives_the_same_scores_for_typed_applicants(built, tmp_path)
     assert len(set(decisions)) == 3
     stored = list(openpyxl.load_workbook(tmp_path / "card.xlsx", data_only=True)["Calculator"].values)[1:]
     assert [own[0] for own in rows[8:]] == [own[0] for own in stored[8:]]
+
+
+def test_scores_name_the_loan_book_behind_the_scorecard_and_repeat_its_warnings(cli, tmp_path):
+    columns, project = loan_columns(), tmp_path / "card.rdesk"
+    columns["Sex"] = ["F", "M"] * 450
+    made = cli("scorecard", workbook(tmp_path / "loans.xlsx", Loans=as_rows(columns)), "--project", project)
+    new = workbook(tmp_path / "new.xlsx", New=as_rows(columns)[:20])
+    scored = cli("score", new, "--scorecard", project)
+    assert scored["provenance"]["calibration input"] == made["provenance"]["input"]
+    assert scored["provenance"]["input"]["file"] == "new.xlsx"
+    assert "When it was built: The law may bar using Sex" in scored["warnings"]

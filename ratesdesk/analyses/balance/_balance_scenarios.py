@@ -104,7 +104,9 @@ def _simulated(
     return changes
 
 
-def _distribution(key: str, what: str, changes: Floats, marks: Sequence[tuple[Shock, float]], unit: str) -> Section:
+def _distribution(
+    key: str, what: str, changes: Floats, marks: Sequence[tuple[Shock, float]], unit: str, capital: float | None
+) -> Section:
     losses, paths = np.sort(-changes), len(changes)
     quantiles, errors = quantiles_with_errors(changes, _LEVELS / 100, Sampling(paths, 0))
     tails = {level: tail(losses, level / 100) for level in (97.5, 99)}
@@ -131,12 +133,13 @@ def _distribution(key: str, what: str, changes: Floats, marks: Sequence[tuple[Sh
         text_column("shock", "Shock", (own.name for own, _ in marks)),
         column("change", f"Change in {key}", [own for _, own in marks], 0),
         column("worse_pct", "Paths as bad or worse (%)", worse, 2),
-        column("height", "Drawn at", np.linspace(1, 0.3, len(marks)) * bars[1].values.max(), 2),
     )
+    heights = column("height", "Drawn at", np.linspace(1, 0.3, len(marks)) * bars[1].values.max(), 2)
+    of_capital = f" ({abs(quantiles[0]) / capital:.1%} of Tier 1)" if capital else ""
     traces = (
         Trace("Paths", f"{key}_histogram", "change", "paths_pct", "bars", colour=7),
         *(
-            Trace(own.name, f"{key}_shocks", "change", "height", "points", rows=(i, i + 1), colour=i)
+            Trace(own.name, f"{key}_marks", "change", "height", "points", rows=(i, i + 1), colour=i)
             for i, (own, _) in enumerate(marks)
         ),
     )
@@ -149,10 +152,11 @@ def _distribution(key: str, what: str, changes: Floats, marks: Sequence[tuple[Sh
             Table(key, key.capitalize(), summary),
             Table(f"{key}_shocks", f"Shocks on {key}", marked),
             Table(f"{key}_histogram", f"Histogram of {key}", bars, main=False),
+            Table(f"{key}_marks", f"Chart points, {key}", (*marked[:2], heights), main=False),
         ),
         (Chart(f"Change in {what}", f"In {unit}", "Paths (%)", traces, caption=caption),),
-        finding=f"On one path in 100, {what} changes by {money(quantiles[0])} or worse; the worst 2.5% average "
-        f"{money(-tails[97.5].shortfall)}.",
+        finding=f"On one path in 100, {what} changes by {money(quantiles[0])}{of_capital} or worse; the worst "
+        f"2.5% average {money(-tails[97.5].shortfall)}.",
         figures=(
             Figure(f"{key.capitalize()}: 1% quantile", money(quantiles[0])),
             Figure("Shortfall, 97.5%", money(-tails[97.5].shortfall)),
@@ -177,9 +181,10 @@ def _run(job: Job, settings: BalanceScenarioSettings, progress: Progress) -> Rep
     )
     on_value = list(zip(shocks, shocked.value_changes.sum(axis=0), strict=True))
     on_income = [own for own in zip(shocks, shocked.income_changes.sum(axis=0), strict=True) if own[0].on_income]
+    capital = None if book.positions.omitted else settings.tier_1
     sections = (
-        _distribution("value", "economic value", values, on_value, book.unit),
-        _distribution("income", "a year's income", incomes, on_income, book.unit),
+        _distribution("value", "economic value", values, on_value, book.unit, capital),
+        _distribution("income", "a year's income", incomes, on_income, book.unit, capital),
     )
     faults, today, since = incomplete(book), book.setting.calendar.today, calibration.history.dates[-1]
     notes = list(map(warning, faults))

@@ -137,6 +137,7 @@ def _run(job: Job, settings: Settings, progress: Progress) -> Report:
             *notes,
             info("The reasons are the variables on which an applicant lost most points against the best bin."),
             *reading_notes(dataset),
+            *(warning(f"When it was built: {own.text}") for own in job.calibration.notes if own.level == "warning"),
         ),
     )
 

@@ -18,17 +18,18 @@ from ratesdesk.core._settings import fields_of
 from ratesdesk.core._words import listing
 from ratesdesk.gui._workspace import Workspace
 from ratesdesk.gui.panels._analysis import AnalysisPanel, Lead
-from ratesdesk.gui.widgets._basics import Choice, button, empty, label, row, stack
+from ratesdesk.gui.widgets._basics import STRETCH, Choice, button, empty, label, row, stack
 from ratesdesk.gui.widgets._shock_editor import ShockEditor
 
-_SHOCKS, _CURVES, _MOST_CURRENCIES = "balance-sheet", "balance curves", 40
+_SHOCKS, _SCENARIOS = "balance-sheet", "balance-scenarios"
+_CURVES, _MOST_CURRENCIES = "balance curves", 40
 _FITTING = tuple(own.name for own in fields(FitSettings))
 _RATE = next(own for own in fields_of(BalanceSettings) if own.name == "exchange_rates")
 
 
 class BalancePanel(AnalysisPanel):
     key, invitation = "balance-sheet", "Value the balance sheet"
-    commands = (_SHOCKS, "balance-scenarios")
+    commands = (_SHOCKS, _SCENARIOS)
     own_controls = (*_FITTING, "currencies", "exchange_rates", "curve_settings", "sizes", "shocks")
     table_samples = ("bank", "treasury")
 
@@ -46,7 +47,12 @@ class BalancePanel(AnalysisPanel):
             "Save a template…", self.template_requested.emit, "link", "The sample bank, to fill in"
         )
         self.afterwards.addWidget(self.template_button)
+        self._header, self._worth = QWidget(), label("Exchange rate", "heading", wrap=False)
+        row(label("Curves", "heading", wrap=False), STRETCH, self._worth, on=self._header)
+        self.beside_inputs.setSpacing(4)
+        self.beside_inputs.addWidget(self._header)
         self.beside_inputs.addLayout(self._list)
+        self.forms[_SCENARIOS].conceal("gap", "gains", "value_limit", "income_limit")
         self.beside_inputs.addWidget(self._hint)
         self.extras.addLayout(stack(self.shocks_button, self._edited, spacing=4))
         self.input_changed()
@@ -65,7 +71,9 @@ class BalancePanel(AnalysisPanel):
         self.rows = {
             code: self._row(code, *kept.get(code, (None, "1" * (len(self._held) == 1)))) for code in self._held
         }
-        self._hint.setVisible(bool(self.rows))
+        for own in (self._header, self._hint):
+            own.setVisible(bool(self.rows))
+        self._worth.setVisible(any(not rate.isHidden() for _, rate in self.rows.values()))
         self.form.offer("currencies", self._held)
         others = self.form.others
         edited = [*(own[:3] for own in others["sizes"]), *(own.rpartition(":")[0] for own in others["shocks"])]
@@ -78,7 +86,7 @@ class BalancePanel(AnalysisPanel):
         return f"{_CURVES} {json.dumps(self._table and self._table.identity)}"
 
     def _row(self, code: str, identity: object, rate: str) -> tuple[Choice, QLineEdit]:
-        curve, worth, holder = Choice(), QLineEdit(rate, placeholderText="Worth"), QWidget()
+        curve, worth, holder = Choice(), QLineEdit(rate, placeholderText=f"1 {code} is…"), QWidget()
         found = [number for number, own in enumerate(self._histories) if self.name_of(own) == identity]
         named = [number for number, own in enumerate(self._histories) if code in own.name.upper()]
         bank, yields = (samples()[own].source for own in self.table_samples)
@@ -88,7 +96,7 @@ class BalancePanel(AnalysisPanel):
         curve.setAccessibleName(f"{code} curve")
         worth.setAccessibleName(f"{code} exchange rate")
         worth.setToolTip(f"What one {code} is worth in the reporting currency")
-        worth.setFixedWidth(64)
+        worth.setFixedWidth(96)
         curve.activated.connect(self._keep_curves)
         worth.textEdited.connect(self._keep_curves)
         row(label(code, wrap=False), curve, worth, on=holder, spacing=6).setStretch(1, 1)

@@ -14,6 +14,8 @@ from ratesdesk.gui._workspace import Workspace
 from ratesdesk.gui.panels._panel import Panel
 from ratesdesk.gui.widgets._basics import Choice
 
+_FAMILIES = {"hjm": "HJM", "bgm": "BGM", "log-ou": "log-OU"}
+
 
 class InputsPanel(Panel):
     """The two lists of inputs, which follow the project and the chosen analysis."""
@@ -150,7 +152,7 @@ class InputsPanel(Panel):
         if not self.inputs and self.analysis.takes_table and len(self._roles) == 1:
             return "Open a table, or use the sample."
         if not self.inputs:
-            model = listing(map(str.upper, self.analysis.models[:2]), joiner="or") or "a model"
+            model = listing(filter(None, map(_FAMILIES.get, self.analysis.models)), joiner="or") or "a model"
             needed = (
                 f"Calibrate {model} in the Calibration"
                 if self.analysis.needs_calibration

@@ -85,6 +85,11 @@ class Form(QWidget, Generic[S]):
                 layout, number = self._rows[name]
                 layout.setRowVisible(number, bool(chosen.intersection(field.when)))
 
+    def conceal(self, *names: str) -> None:
+        """For settings that this form's analysis inherits, and has no use for."""
+        for layout, number in map(self._rows.__getitem__, names):
+            layout.setRowVisible(number, False)
+
     def _finish(self, name: str) -> None:
         editor = self.editors[name]
         if isinstance(editor, QLineEdit) and editor.isModified():
