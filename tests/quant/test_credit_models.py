@@ -5,9 +5,6 @@ import statsmodels.api as sm
 from pytest import approx
 from scipy.special import expit, logit
 from scipy.stats import ks_2samp
-from sklearn.linear_model import LogisticRegression
-from sklearn.metrics import roc_auc_score
-from sklearn.tree import DecisionTreeClassifier
 
 from ratesdesk import InputError
 from ratesdesk.core._progress import Progress
@@ -22,8 +19,12 @@ from ratesdesk.quant.credit._tree import fit_tree, grow, walk
 from tests.loan_books import simulated_loans
 
 
-def sample_of(rows=3000, seed=1, weights=None):
-    columns, bad, _ = simulated_loans(rows, seed)
+def sklearn(module):
+    return pytest.importorskip(f"sklearn.{module}", reason="scikit-learn comes with packaging/requirements-peers.txt")
+
+
+def sample_of(rows=3000, weights=None):
+    columns, bad, _ = simulated_loans(rows)
     return Sample([Variable.of(*own) for own in columns.items()], bad, weights)
 
 
@@ -75,7 +76,8 @@ def test_a_penalised_fit_equals_scikit_learn_s():
     sample = sample_of(600)
     fit = develop(sample, Recipe(shape="monotonic", penalised=True), Progress())
     design = np.column_stack([own.counts.log_odds[own.places] for own in fit.used])
-    theirs = LogisticRegression(C=1 / fit.penalty.weight, solver="newton-cholesky", tol=1e-12).fit(design, sample.bad)
+    theirs = sklearn("linear_model").LogisticRegression(C=1 / fit.penalty.weight, solver="newton-cholesky", tol=1e-12)
+    theirs.fit(design, sample.bad)
     assert fit.logistic.coefficients == approx([*theirs.intercept_, *theirs.coef_[0]], abs=1e-7)
 
 
@@ -111,9 +113,10 @@ def test_auc_and_ks_equal_their_peers_with_ties_and_weights():
     rng = np.random.default_rng(5)
     bad, weights = rng.random(900) < 0.3, rng.uniform(1, 3, 900)
     risks = np.round(rng.normal(size=900) + bad, 1)
-    assert Ranking.of(risks, bad, weights).auc == approx(roc_auc_score(bad, risks, sample_weight=weights), abs=1e-12)
     assert Ranking.of(risks, bad, None).ks == approx(ks_2samp(risks[bad], risks[~bad]).statistic)
     assert stability(np.array([50, 50]), np.array([30, 70])) == approx(0.2 * np.log(5 / 3) + 0.2 * np.log(7 / 5))
+    theirs = sklearn("metrics").roc_auc_score(bad, risks, sample_weight=weights)
+    assert Ranking.of(risks, bad, weights).auc == approx(theirs, abs=1e-12)
 
 
 def test_the_error_of_auc_is_its_spread_over_samples():
@@ -123,7 +126,7 @@ def test_the_error_of_auc_is_its_spread_over_samples():
 
 
 def test_the_tree_and_its_prunings_equal_scikit_learn_s_on_numbers():
-    rng = np.random.default_rng(7)
+    classifier, rng = sklearn("tree").DecisionTreeClassifier, np.random.default_rng(7)
     table = rng.integers(0, 60, (1500, 3)).astype(float)
     bad = rng.logistic(size=1500) < table[:, 0] / 20 - 2 * (table[:, 1] > 30) - 1
     sample = Sample([Variable.of(str(number), own) for number, own in enumerate(table.T)], bad)
@@ -132,7 +135,7 @@ def test_the_tree_and_its_prunings_equal_scikit_learn_s_on_numbers():
     root = grow(fine, pieces, sample, np.arange(1500), Progress())
     for cost in (2e-4, 5e-4, 2e-3):
         # Gini impurity is twice the squared error.
-        theirs = DecisionTreeClassifier(max_depth=8, min_samples_leaf=20, ccp_alpha=2 * cost).fit(table, bad).tree_
+        theirs = classifier(max_depth=8, min_samples_leaf=20, ccp_alpha=2 * cost).fit(table, bad).tree_
         ours = sorted(node.rate for node, _ in walk(root, cost) if not node.branches(cost))
         assert len(ours) > 2
         assert ours == approx(sorted(theirs.value[theirs.children_left < 0, 0, 1]))
