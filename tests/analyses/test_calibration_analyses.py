@@ -15,6 +15,7 @@ def with_a_break(rows=300, at=150):
 def test_a_jump_at_observation_51_shows_both_dates(cli, csv):
     table = with_a_break(120, 50)
     rows = cli("breaks", csv(as_csv(table)))["tables"]["narayan_popp"]
+    assert len(rows) == 3 * 3
     assert all(
         (str(table[50][0]), str(table[51][0])) in [(row[f"break{i}"], row[f"after{i}"]) for i in (1, 2)] for row in rows
     )

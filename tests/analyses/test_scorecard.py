@@ -65,6 +65,7 @@ def test_the_fraud_check_lists_those_whom_the_dropped_variable_flatters(cli, boo
     variant = result["tables"]["variants"][-1]
     assert variant["without"] == "Debt"
     assert variant["p_value"] < 1e-4
+    assert len(result["tables"]["disagreements"]) == 50
     for row in result["tables"]["disagreements"]:
         assert (columns["Debt"][int(row["row"]) - 2] < 0.68) == (row["gap_pct"] > 0)
 
@@ -79,7 +80,7 @@ def test_ids_copies_of_the_target_and_separators_are_named_and_left_out(cli, boo
         "Lost": np.where(bad, 100 + np.arange(900) % 7, np.nan),
     }
     result = cli("scorecard", book(columns))
-    assert used(result) <= {"Income", "Debt", "Job", "Noise"}
+    assert {"Income", "Debt", "Job"} <= used(result) <= {"Income", "Debt", "Job", "Noise"}
     for words in ("Serial has a different whole number", "Twin separates", "Late separates", "Lost separates"):
         assert words in result["warnings"]
     assert np.abs(column_of(result, "coefficients", "coefficient")).max() < 6
@@ -119,6 +120,7 @@ def test_text_among_numbers_and_thousands_of_categories_are_named(cli, book):
     columns["Debt"][4] = "see file"
     result = cli("scorecard", book(columns))
     assert "Debt holds numbers, so its text was taken as blank: 1 cell, from B6 ('see file')" in result["warnings"]
+    assert "kept as text" not in result["said"]
     assert "Street has 2,000 categories" in result["warnings"]
     assert "Debt" in used(result)
 
@@ -194,7 +196,6 @@ def test_numbers_are_kept_as_numbers_or_said_to_be_codes(cli, book):
     columns["Income"][::3] = "not stated"
     result = cli("scorecard", book(columns))
     assert "Income" in used(result)
-    assert "kept as text" not in result["said"]
     for words in ("Enquiries no. was taken as codes", "may bar using ApplicantGender"):
         assert words in result["warnings"]
     assert "taken as codes" not in cli("scorecard", book(columns), "--numeric=Enquiries no.")["warnings"]

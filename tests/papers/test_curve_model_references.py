@@ -36,7 +36,8 @@ def test_the_whole_jgb_file_simulates_30_plausible_years(cli, shared, measure):
     low, median, high = (np.array(column_of(result, "quantiles", f"p{own}_pct")) for own in ("05", "50", "95"))
     assert -6 < low.min() < high.max() < 22
     assert -1 < median.min() < median.max() < 8
-    assert all(row["within"] for row in result["tables"].get("martingale", ()))
+    if measure == "risk-neutral":
+        assert set(column_of(result, "martingale", "within")) == {True}
 
 
 def test_o_garch_on_euribor(cli, shared):

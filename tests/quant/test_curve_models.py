@@ -35,7 +35,7 @@ def test_the_kernel_s_exponential_holds_at_the_highest_volatility_allowed(risk_n
     wild = {"loadings": np.full((24, 1), 3.9), "variances": [[H]], "forwards": np.full(24, 1e-5)}
     model = some_bgm(**wild, shift=0.0, risk_neutral=risk_neutral)
     ours, _ = next(model.curves(np.array([H]), 2_000, np.random.default_rng(1)))
-    assert ours == approx(next(plain_bgm(model, 1, 2_000, np.random.default_rng(1))), rel=1e-11)
+    assert ours == approx(next(plain_bgm(model, 1, 2_000, np.random.default_rng(1))), rel=1e-11, abs=0)
 
 
 @pytest.mark.parametrize("antithetic", [False, True])
