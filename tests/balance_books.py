@@ -5,6 +5,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from ratesdesk.core._resources import shipped
+from tests.helpers import quantlib_day_counts
 
 BANK = shipped("resources", "samples", "simulated_bank.xlsx")
 TODAY = date(2024, 1, 15)
@@ -72,13 +73,8 @@ class InQuantLib:
         self.volatility = ql.SimpleQuote(0.01)
         self.options = ql.BachelierCapFloorEngine(self.handle, ql.QuoteHandle(self.volatility))
         self.engine = ql.DiscountingSwapEngine(self.handle)
-        self.counts = {
-            "30/360": ql.Thirty360(ql.Thirty360.BondBasis),
-            "30e/360": ql.Thirty360(ql.Thirty360.European),
-            "act/360": ql.Actual360(),
-            "act/365": ql.Actual365Fixed(),
-            "act/act": ql.ActualActual(ql.ActualActual.ISDA),
-        }
+        self.counts = quantlib_day_counts(ql)
+        self.counts["30/360"] = self.counts["30/360-bond"]
 
     def shock(self, shift, volatility):
         ql, years = self.ql, np.arange(481) / 12

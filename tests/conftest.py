@@ -1,17 +1,15 @@
 import json
 import os
-from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 from ratesdesk.cli import main
+from tests.helpers import SHARED
 
 os.environ["QT_QPA_PLATFORM"] = os.environ.get("RATESDESK_TEST_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
-
-SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
 @pytest.fixture(autouse=True)
@@ -30,6 +28,11 @@ def shared():
         return found
 
     return find
+
+
+@pytest.fixture
+def ql():
+    return pytest.importorskip("QuantLib", reason="QuantLib comes with packaging/requirements-peers.txt")
 
 
 @pytest.fixture

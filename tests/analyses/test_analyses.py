@@ -97,7 +97,7 @@ def test_scenarios_repeat_the_calibration_s_warnings(cli, refusal):
     assert "no risk-neutral form" in refusal("scenarios", TREASURY, "--columns=5Y", "--measure=risk-neutral")
 
 
-def test_cap_input(cli, refusal, csv):
+def test_cap_input(cli, refusal):
     assert "Choose one of 3M, 6M" in refusal("cap", TREASURY)
     assert "not multiples of 0.25" in cli("cap", TREASURY, "--series=10Y")["warnings"]
     assert "no value between 2002-02-28 and 2006-02-28" in refusal("cap", TREASURY, "--columns=30Y")

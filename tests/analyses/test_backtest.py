@@ -5,7 +5,7 @@ from pytest import approx
 
 from ratesdesk.analyses.calibration import _backtest
 from ratesdesk.analyses.calibration._forecasters import FORECASTERS
-from tests.helpers import TREASURY, as_csv, column_of, weekly
+from tests.helpers import TREASURY, as_csv, column_of, weekly, with_a_break
 
 
 def ranked(result):
@@ -35,9 +35,7 @@ def test_on_a_random_walk_its_bands_are_honest_and_nothing_clearly_wins(cli, csv
 
 
 def test_after_a_break_the_later_window_wins(cli, csv):
-    rows = weekly(900)
-    for row in rows[301:]:
-        row[1:] = [round(own / 3, 4) for own in row[1:]]
+    rows = with_a_break(900, 300)
     result = cli("backtest", csv(as_csv(rows)), "--models=log-ou")
     assert next(iter(ranked(result))) == ("Log-OU", "after-break")
     assert str(rows[301][0]) in column_of(result, "origins", "after")

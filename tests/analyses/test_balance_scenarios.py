@@ -11,9 +11,9 @@ from ratesdesk.quant.alm._revaluation import Revaluation
 from ratesdesk.quant.alm._shocks import own_shock
 from ratesdesk.quant.alm._valuation import value_book
 from tests.balance_books import BANK
-from tests.helpers import TREASURY, column_of, read
+from tests.helpers import QUICK, TREASURY, column_of, read
 
-SHORT = TREASURY, "--columns=6M,1Y,2Y,5Y,10Y"
+TO_10Y = TREASURY, "--columns=6M,1Y,2Y,5Y,10Y"
 
 
 @pytest.mark.parametrize("bucketed", [False, True])
@@ -30,9 +30,9 @@ def test_the_quick_revaluation_follows_a_full_one(bucketed):
         assert incomes == approx(full.income_changes.sum(axis=0), rel=tolerance, abs=1e-4)
 
 
-@pytest.mark.parametrize("model", [("--model=hjm",), ("--model=bgm", "--shift=1", "--ar-lags=0", "--garch-orders=1,1")])
+@pytest.mark.parametrize("model", [("--model=hjm",), ("--model=bgm", "--shift=1", *QUICK)])
 def test_one_cash_flow_has_the_quantiles_of_its_own_zero_rate(cli, csv, model):
-    book, words = csv("Currency,Date,Amount\nUSD,2023-12-31,1000\n"), (*SHORT, *model, "--paths=2001", "--horizon=2")
+    book, words = csv("Currency,Date,Amount\nUSD,2023-12-31,1000\n"), (*TO_10Y, *model, "--paths=2001", "--horizon=2")
     result = cli("balance-scenarios", book, *words)
     rates = next(own for own in cli("scenarios", *words)["tables"]["horizon"] if own["series"] == "5Y")
     expected = 1000 * (
@@ -57,5 +57,5 @@ def test_a_model_of_quotes_moves_one_currency_and_names_the_others(cli, csv):
 
 def test_the_worst_change_is_set_against_tier_1(cli, csv):
     book = csv("Currency,Date,Amount\nUSD,2028-12-31,1000\n")
-    result = cli("balance-scenarios", book, *SHORT, "--model=log-ou", "--paths=500", "--tier-1=400")
+    result = cli("balance-scenarios", book, *TO_10Y, "--model=log-ou", "--paths=500", "--tier-1=400")
     assert f"({-column_of(result, 'value', 'change')[1] / 400:.1%} of Tier 1)" in result["findings"][-1]

@@ -49,8 +49,8 @@ def test_a_bucket_holds_its_upper_end(value):
     assert len(result["tables"]["gap"]) == 19
 
 
-def test_bonds_loans_floaters_and_swaps_equal_quantlib_s(value):
-    peer = InQuantLib(pytest.importorskip("QuantLib", reason="QuantLib is in the bench extra"))
+def test_bonds_loans_floaters_and_swaps_equal_quantlib_s(ql, value):
+    peer = InQuantLib(ql)
     positions = [*simulated_positions(240), position(maturity=date(2030, 8, 31), frequency="6M")]
     result, built = value(positions, flat=None), [peer.build(own) for own in positions]
     capped = np.array(["cap" in own for own in positions])

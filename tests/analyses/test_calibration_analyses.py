@@ -3,13 +3,12 @@ import pytest
 from pytest import approx
 
 from ratesdesk.quant import ShortRateModel, simulate
-from tests.helpers import TREASURY, as_csv, column_of, weekly
+from tests.helpers import TREASURY, as_csv, column_of, weekly, with_a_break
 
 
-def with_a_break(rows=300, at=150):
-    """Rates that fall to a third from one row on."""
-    table = weekly(rows)
-    return table[: at + 1] + [[row[0], *(round(rate / 3, 4) for rate in row[1:])] for row in table[at + 1 :]]
+def monthly(csv, rates):
+    rows = (f"{1920 + i // 12}-{i % 12 + 1:02}-28,{own:.4f}\n" for i, own in enumerate(rates))
+    return csv("Date,1M (%)\n" + "".join(rows))
 
 
 def test_a_jump_at_observation_51_shows_both_dates(cli, csv):
@@ -98,7 +97,7 @@ def test_the_paper_s_first_gamma_is_questioned_when_the_data_reject_it(cli, csv)
         family="OU", a1=-0.5, a2=2.5, b=0.64, gamma=0.33, rate=0.05, dynamics=(-2.0, 2.9, 0.06), recent=(0.05,)
     )
     rates = 100 * simulate(true, np.arange(1, 1201) / 12, 1, seed=6)[:, 0, 0]
-    file = csv("Date,1M (%)\n" + "".join(f"{1920 + i // 12}-{i % 12 + 1:02}-28,{own}\n" for i, own in enumerate(rates)))
+    file = monthly(csv, rates)
     held, free = (cli("short-rate", file, f"--first-gamma={own}") for own in ("constant", "estimated"))
     assert ["reject that start" in own["warnings"] for own in (held, free)] == [True, False]
     assert free["tables"]["models"][-2]["b_se"] > 2 * held["tables"]["models"][-2]["b_se"]
@@ -132,11 +131,6 @@ def test_copula_input(cli, refusal, csv):
     assert "weekly and the other monthly" in refusal("copula", first, TREASURY, "--columns=1Y")
     assert "once a week" in refusal("scenarios", first, second, "--model=copula", "--margins=OU", "--time-step=daily")
     assert "--use is not an option of the model log-ou" in refusal("scenarios", first, "--use=OU")
-
-
-def monthly(csv, rates):
-    rows = (f"{1920 + i // 12}-{i % 12 + 1:02}-28,{own:.4f}\n" for i, own in enumerate(rates))
-    return csv("Date,1M (%)\n" + "".join(rows))
 
 
 def test_a_trend_is_not_credited_to_breaks(cli, csv):

@@ -7,11 +7,7 @@ import pytest
 from pytest import approx
 
 from ratesdesk.analyses.scenarios import _scenario_paths
-from tests.helpers import TREASURY, as_csv, column_of, weekly
-from tests.quant.test_garch import garch
-
-SHORT = TREASURY, "--columns=6M,1Y,2Y,5Y"
-QUICK = "--ar-lags=0", "--garch-orders=1,1"
+from tests.helpers import QUICK, SHORT, TREASURY, as_csv, column_of, garch, weekly
 
 
 def deposits(size=900, jump=0.0, level=0.0):

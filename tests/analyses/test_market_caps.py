@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.helpers import TREASURY, column_of
+from tests.helpers import QUICK, SHORT, column_of
 
-SHORT = TREASURY, "--columns=6M,1Y,2Y,5Y"
-BGM = "--shift=1", "--ar-lags=0", "--garch-orders=1,1"
+BGM = "--shift=1", *QUICK
 
 
 @pytest.fixture
@@ -26,8 +25,7 @@ def whole(result):
     "formula",
     [("--volatility=30",), ("--volatility=25", "--shift=2"), ("--formula=bachelier", "--normal-volatility=90")],
 )
-def test_a_cap_equals_quantlib_s_with_its_own_schedule(cli, formula):
-    ql = pytest.importorskip("QuantLib", reason="QuantLib is in the bench extra")
+def test_a_cap_equals_quantlib_s_with_its_own_schedule(ql, cli, formula):
     words = "--strike=2.6", "--term=4", "--effective-date=2019-05-31", "--contract=collar", "--floor-strike=2", *formula
     result = cli("market-cap", *SHORT, *words)
     today = ql.Settings.instance().evaluationDate = ql.Date(31, 12, 2018)

@@ -5,11 +5,10 @@ import io
 from datetime import date, timedelta
 
 import numpy as np
-import openpyxl
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.helpers import read
+from tests.helpers import read, workbook
 
 GERMAN = ["Jan", "Feb", "März", "Apr", "Mai", "Juni", "Juli", "Aug", "Sept", "Okt", "Nov", "Dez"]
 FRENCH = ["janv.", "févr.", "mars", "avr.", "mai", "juin", "juil.", "août", "sept.", "oct.", "nov.", "déc."]
@@ -81,12 +80,7 @@ def test_round_trip(tmp_path_factory, data):
         csv.writer(stream, delimiter=text[0]).writerows(table)
         path.write_bytes(stream.getvalue().encode(text[1]))
     else:
-        book = openpyxl.Workbook()
-        book.active.append(["See the next sheet"])
-        sheet = book.create_sheet()
-        for row in table:
-            sheet.append(row)
-        book.save(path)
+        workbook(path, Sheet=[["See the next sheet"]], Sheet1=table)
 
     history = read(path).history
     assert history.dates.tolist() == days

@@ -4,7 +4,6 @@ import subprocess
 import sys
 import zipfile
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,9 +12,8 @@ from ratesdesk import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.files._project_file import load_project, save_project
 from ratesdesk.files.export._json import to_json
-from tests.helpers import as_csv, column_of, weekly
+from tests.helpers import ROOT, as_csv, column_of, weekly
 
-ROOT = Path(__file__).parents[2]
 VERSION_1 = ROOT / "tests" / "fixtures" / "version-1.rdesk"
 
 

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.conftest import SHARED
-from tests.helpers import faults_of, read, warnings_of
+from tests.helpers import SHARED, faults_of, read, warnings_of
 
 # file: rows, series, first date, last date, some values on the last date
 RATES = {

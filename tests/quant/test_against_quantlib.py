@@ -6,33 +6,24 @@ from pytest import approx
 
 from ratesdesk.core._day_counts import DAY_COUNTS, year_fraction
 from ratesdesk.quant import Bootstrap, MonotoneConvex, Quotes, fit_curve
-
-ql = pytest.importorskip("QuantLib", reason="QuantLib comes with packaging/requirements-bench.txt")
-COUNTERS = {
-    "act/360": ql.Actual360(),
-    "act/365": ql.Actual365Fixed(),
-    "act/act": ql.ActualActual(ql.ActualActual.ISDA),
-    "30/360-us": ql.Thirty360(ql.Thirty360.USA),
-    "30/360-bond": ql.Thirty360(ql.Thirty360.BondBasis),
-    "30e/360": ql.Thirty360(ql.Thirty360.European),
-}
+from tests.helpers import quantlib_day_counts
 
 
 @pytest.mark.parametrize("name", DAY_COUNTS)
-def test_day_counts(name):
+def test_day_counts(ql, name):
+    counter = quantlib_day_counts(ql)[name]
     month_ends = np.arange("2019-12", "2021-05", dtype="datetime64[M]").astype("datetime64[D]") - 1
     days = np.unique([month_ends, month_ends - 1, month_ends + 15])
     start, end = (days[own] for own in np.triu_indices(len(days), 1))
     theirs = [
-        COUNTERS[name].yearFraction(*map(ql.Date.from_date, own))
-        for own in zip(start.tolist(), end.tolist(), strict=True)
+        counter.yearFraction(*map(ql.Date.from_date, own)) for own in zip(start.tolist(), end.tolist(), strict=True)
     ]
     assert year_fraction(start, end, name) == approx(theirs, abs=1e-12)
 
 
 @pytest.mark.parametrize("level", [-0.006, 0.05])
 @pytest.mark.parametrize(("name", "coupons"), [("act/360", 4), ("30/360-bond", 2), ("act/act", 1)])
-def test_the_bootstrap_of_deposits_and_par_bonds(name, coupons, level):
+def test_the_bootstrap_of_deposits_and_par_bonds(ql, name, coupons, level):
     months = np.array([1, 3, 6, 12, 24, 36, 60, 120, 240, 360])
     rates, today = level + 0.012 * np.sqrt(months / 360), date(2024, 1, 15)
     kinds = ["deposit" if own < 12 else "par" for own in months]
@@ -42,16 +33,14 @@ def test_the_bootstrap_of_deposits_and_par_bonds(name, coupons, level):
     ours = fit_curve(quotes, Bootstrap())
 
     start = ql.Settings.instance().evaluationDate = ql.Date.from_date(today)
-    helpers, calendar = [], ql.NullCalendar()
+    helpers, calendar, counter = [], ql.NullCalendar(), quantlib_day_counts(ql)[name]
     for length, rate in zip(months.tolist(), rates.tolist(), strict=True):
         tenor = ql.Period(length, ql.Months)
         if length < 12:
             helpers.append(ql.DepositRateHelper(rate, tenor, 0, calendar, ql.Unadjusted, False, ql.Actual360()))
         else:
             schedule = ql.MakeSchedule(start, start + tenor, ql.Period(12 // coupons, ql.Months))
-            helpers.append(
-                ql.FixedRateBondHelper(ql.makeQuoteHandle(100.0), 0, 100.0, schedule, [rate], COUNTERS[name])
-            )
+            helpers.append(ql.FixedRateBondHelper(ql.makeQuoteHandle(100.0), 0, 100.0, schedule, [rate], counter))
     theirs = ql.PiecewiseLogLinearDiscount(start, helpers, ql.SimpleDayCounter())
     every = np.arange(1, 361)
     expected = [theirs.discount(start + ql.Period(own, ql.Months)) for own in every.tolist()]
@@ -59,7 +48,7 @@ def test_the_bootstrap_of_deposits_and_par_bonds(name, coupons, level):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_monotone_convex_forwards(seed):
+def test_monotone_convex_forwards(ql, seed):
     years = np.array([0.5, 1, 2, 3, 5, 7, 10, 20.0])
     means = np.random.default_rng(seed).uniform(0.02, 0.05, len(years))
     ours = fit_curve(Quotes(years, np.cumsum(means * np.diff(years, prepend=0)) / years, kind="zero"), MonotoneConvex())

@@ -23,8 +23,8 @@ def test_a_caplet_that_is_already_fixed_is_certain(formula, volatility):
     assert formula(-0.01, 0, -0.1, volatility, floorlet=True) == approx(0.01)
 
 
-def test_both_formulas_equal_quantlib_s():
-    ql, rng = pytest.importorskip("QuantLib", reason="QuantLib is in the bench extra"), np.random.default_rng(1)
+def test_both_formulas_equal_quantlib_s(ql):
+    rng = np.random.default_rng(1)
     for forward, strike, years, volatility in rng.uniform([-0.015, -0.019, 0.01, 0.01], [0.1, 0.15, 30, 1.5], (500, 4)):
         for kind, floorlet in ((ql.Option.Call, False), (ql.Option.Put, True)):
             black = ql.blackFormula(kind, strike, forward, volatility * years**0.5, 1, 0.02)

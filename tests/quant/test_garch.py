@@ -12,18 +12,7 @@ from ratesdesk.core._progress import Progress
 from ratesdesk.quant import fit_bgm, fit_orthogonal_garch
 from ratesdesk.quant.garch._component import Candidates, fit_component
 from ratesdesk.quant.garch._tests import residual_tests
-
-
-def garch(size, alpha, beta, seed, ar=0.0, down=0.0):
-    """Simulated, with shocks of about unit variance; and their conditional variances."""
-    values, variances, shock, variance, value = np.empty(size), np.empty(size), 0.0, 1.0, 0.0
-    for t, z in enumerate(np.random.default_rng(seed).standard_normal(size)):
-        variances[t] = variance = (
-            1 - alpha - beta - down / 2 + (alpha + down * (shock < 0)) * shock**2 + beta * variance
-        )
-        shock = np.sqrt(variance) * z
-        values[t] = value = ar * value + shock
-    return values, variances
+from tests.helpers import garch
 
 
 def test_bic_finds_the_orders_and_parameters_at_any_scale():
