@@ -10,7 +10,7 @@ from ratesdesk.analyses.calibration._models import MODELS
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._import_options import ImportOptions
 from ratesdesk.core._selection import Selection
-from ratesdesk.core._settings import Settings, fields_of
+from ratesdesk.core._settings import Field, Settings, fields_of
 from ratesdesk.files._project_file import SUFFIX
 
 _S = TypeVar("_S", bound=Settings)
@@ -109,16 +109,21 @@ def _add_output(parser: argparse.ArgumentParser) -> None:
 def _add_settings(parser: argparse.ArgumentParser, title: str, settings: type[Settings]) -> None:
     group = parser.add_argument_group(title)
     for field in fields_of(settings):
-        if field.flag in parser._option_string_actions:
-            continue  # models share some options
-        default = (
-            field.blank.lower() if field.default in (None, ()) else f"{field.text(field.default)} {field.unit}".strip()
-        )
+        if shared := parser._option_string_actions.get(field.flag):  # by models, which may mean different things by it
+            if _help(field) not in (shared.help or ""):
+                shared.help = f"{shared.help} When {title}: {_help(field)}"
+            continue
         metavar = "|".join(field.choices) if field.choices else "LIST" if field.many else field.kind.__name__.upper()
         shape: dict[str, Any] = (
             {"action": argparse.BooleanOptionalAction} if field.kind is bool else {"metavar": metavar}
         )
-        group.add_argument(field.flag, help=f"{field.help} Default: {default}.".replace("%", "%%"), **shape)
+        group.add_argument(field.flag, help=_help(field), **shape)
+
+
+def _help(field: Field) -> str:
+    default = field.blank.lower() if field.default in (None, ()) else field.text(field.default)
+    unit = f" Unit: {field.unit}." * bool(field.unit)
+    return f"{field.help}{unit} Default: {default or 'none'}.".replace("%", "%%")
 
 
 def settings_of(options: argparse.Namespace, settings: type[_S]) -> _S:

@@ -51,6 +51,10 @@ def _files(options: argparse.Namespace) -> list[str]:
 
 def _read_files(options: argparse.Namespace, progress: Progress) -> tuple[Dataset, ...]:
     datasets: list[Dataset] = []
+    for name in ("second_sheet", "second_date_order", "second_aggregate"):
+        if getattr(options, name, None) and not options.second_file:
+            flag = "--" + name.replace("_", "-")
+            print(f"ratesdesk: warning: {flag} was not used, as there is no second FILE.", file=sys.stderr)
     for file in _files(options):
         if is_project(file):
             raise InputError(f"{file} is a project. Open it in the window, or use 'ratesdesk rerun'.")

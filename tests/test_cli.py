@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import openpyxl
 import pytest
@@ -14,9 +13,7 @@ from ratesdesk.analyses._registry import ANALYSES
 from ratesdesk.analyses._self_test import check_analyses
 from ratesdesk.cli import main
 from ratesdesk.core._progress import Progress
-from tests.helpers import MORTGAGE, TREASURY
-
-ROOT = Path(__file__).parents[1]
+from tests.helpers import MORTGAGE, ROOT, TREASURY
 
 
 def test_text_for_a_person(capsys):
@@ -115,3 +112,18 @@ def test_the_self_test_covers_every_analysis_and_can_fail(tmp_path, monkeypatch)
     monkeypatch.setattr("ratesdesk.analyses._sample_jobs.shipped", lambda *_: tmp_path / "cases.json")
     failed = [text for passed, text in check_analyses(tmp_path / "test.rdesk", Progress()) if not passed]
     assert [own.split(":")[0] for own in failed] == ["curve"]
+
+
+@pytest.mark.parametrize(
+    ("command", "said"),
+    [("cap", "premium buys. Unit: bp a year."), ("scenarios", "When calibrating hjm: The last date to fit.")],
+)
+def test_help_gives_units_and_each_meaning_of_a_shared_option(capsys, command, said):
+    with pytest.raises(SystemExit):
+        main([command, "--help"])
+    assert said in " ".join(capsys.readouterr().out.split())
+
+
+def test_an_option_for_a_second_file_says_when_there_is_none(capsys):
+    assert main(["scenarios", str(TREASURY), "--columns=5Y", "--paths=10", "--second-sheet=Other"]) == 0
+    assert "--second-sheet was not used" in capsys.readouterr().err

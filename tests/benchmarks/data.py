@@ -1,7 +1,6 @@
-from pathlib import Path
 from timeit import repeat
 
-from tests.helpers import read
+from tests.helpers import SHARED, read
 
 
 class Absent(Exception):
@@ -13,7 +12,7 @@ def best(work, repeats):
 
 
 def shared_file(name, folder="rates"):
-    path = Path(__file__).resolve().parents[3] / "shared" / "data" / folder / name
+    path = SHARED / folder / name
     if not path.exists():
         raise Absent(f"{name} is third-party data, expected under ../shared/data")
     return path

@@ -29,7 +29,7 @@ def test_the_premium_follows_the_strike_as_it_is_typed(desk):
     assert desk.title.startswith("Floor on")
 
 
-def test_a_book_is_opened_and_priced_from_the_dock(desk, csv, tmp_path):
+def test_a_book_is_opened_and_priced_from_the_dock(desk, csv):
     panel = caps(desk, "Administered rate: a book")
     desk.click(panel.run_button)
     assert "Open a workbook of contracts" in panel.message.text

@@ -1,12 +1,10 @@
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 from ratesdesk.files._project_file import load_project
 from ratesdesk.files.export._json import to_json
-
-ROOT = Path(__file__).parents[2]
+from tests.helpers import ROOT
 
 
 def results(desk):

@@ -2,7 +2,8 @@
 
 import subprocess
 import sys
-from pathlib import Path
+
+from tests.helpers import ROOT
 
 OPEN = """
 import sys
@@ -18,9 +19,7 @@ application.processEvents()
 
 
 def fresh_process(code):
-    return subprocess.check_output(
-        [sys.executable, "-c", OPEN + code], cwd=Path(__file__).parents[2], text=True, timeout=300
-    )
+    return subprocess.check_output([sys.executable, "-c", OPEN + code], cwd=ROOT, text=True, timeout=300)
 
 
 def test_the_first_window_loads_no_heavy_library():
