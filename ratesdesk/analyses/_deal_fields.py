@@ -19,7 +19,7 @@ from ratesdesk.core._words import listing
 from ratesdesk.files.reading._date_text import parse_date
 from ratesdesk.files.reading._fields import Fields, records_of
 from ratesdesk.files.reading._numbers import is_missing
-from ratesdesk.files.reading._records import MIXED_UNITS, STRAY_TEXT, TOTAL_ROW, TOTAL_WORDS, UNITS_ROW
+from ratesdesk.files.reading._records import MIXED_UNITS, NO_DATE, STRAY_TEXT, TOTAL_ROW, TOTAL_WORDS, UNITS_ROW
 
 _HINT = re.compile(rf"(?i)\b(?:{TOTAL_WORDS})\b")
 _THOUSANDS = re.compile(r"\D*[1-9]\d{0,2}[.,]\d{3}\D*")
@@ -172,7 +172,7 @@ class DealFields(Fields):
         quality = self._dataset.quality
         flagged = {int(re.sub(r"\D", "", own)) for own in quality["cell"].values[quality["kind"].values == TOTAL_ROW]}
         mixed = [f"'{self.columns[own].key}' {MIXED_UNITS}" for own in self.stated if own != "notional"]
-        settled = [TOTAL_ROW] * (flagged <= set(self.rows[self.skipped].tolist()))
+        settled = [NO_DATE] + [TOTAL_ROW] * (flagged <= set(self.rows[self.skipped].tolist()))
         for note in data_notes(self._dataset, settled=settled):
             if UNITS_ROW in note.text and all(map(self._as_written, self.stated)):
                 yield replace(note, text=note.text.replace(", and not read", ", and its units were applied"))

@@ -16,6 +16,7 @@ from ratesdesk.core._settings import Settings
 from ratesdesk.core._words import count, listing, shorten
 
 _MOST_LINES = 16
+_CHECKED_LATER = "Whether the values make sense is checked when they are used."
 _NO_SELECTION = "Series, dates and frequency are chosen in rate histories only. The whole table is shown."
 
 
@@ -26,7 +27,7 @@ def _run(job: Job, settings: Settings, progress: Progress) -> Report:
     if (records := dataset.records) is not None:
         return Report(
             f"Data: {dataset.name}",
-            (f"The table has {count(len(records), 'record')}. {_verdict(dataset)}",),
+            (f"The table has {count(len(records), 'record')}. {_verdict(dataset)} {_CHECKED_LATER}",),
             (Figure("Records", f"{len(records):,}"), Figure("Fields", f"{len(records.columns):,}")),
             tables=(records, _fields(records), *quality, dataset.inspection.preview),
             notes=notes if dataset.selection == Selection() else (*notes, warning(_NO_SELECTION)),

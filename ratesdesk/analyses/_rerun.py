@@ -38,7 +38,7 @@ def rerun(project: Project, progress: Progress, *, from_files: bool = False) -> 
     same = np.array([not outcome for outcome in outcomes], dtype=bool)
     runs = (
         column("run", "Run", np.array([run.number for run in project.runs], dtype=int), 0),
-        text_column("analysis", "Analysis", (run.job.analysis for run in project.runs)),
+        text_column("analysis", "Command", (run.job.analysis for run in project.runs)),
         text_column("title", "Title", (run.report.title for run in project.runs)),
         column("same", "Same", same),
     )

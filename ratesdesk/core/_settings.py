@@ -44,6 +44,10 @@ class Field:
     def is_date(self) -> bool:
         return self.kind is date
 
+    @property
+    def _is_money(self) -> bool:
+        return self.kind is float and self.bounds is not None and self.bounds[1] >= _MONEY
+
     def parse(self, text: str) -> Any:
         """The value that a user typed."""
         text = text.strip()
@@ -53,7 +57,7 @@ class Field:
         return None if not text and self.optional else self._parse_one(text)
 
     def _parse_one(self, text: str) -> Any:
-        if self.kind is float and self.bounds and self.bounds[1] >= _MONEY and _GROUPED.fullmatch(text):
+        if self._is_money and _GROUPED.fullmatch(text):
             if re.fullmatch(r"\d+,\d{3}", text):
                 raise self._refusal(f"could be in the thousands or a fraction. Write '{text}' without the comma")
             text = re.sub("[, ]", "", text)
@@ -71,6 +75,8 @@ class Field:
         """The value as a user would type it."""
         if isinstance(value, tuple | list):
             return ", ".join(map(self.text, value))
+        if isinstance(value, float) and self._is_money and value >= 1e6 and value.is_integer():
+            return f"{value:,.0f}"
         return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
 
     def describe(self, value: Any) -> str:

@@ -48,7 +48,7 @@ def apply_theme(theme: str) -> None:
     system_is_dark = application.styleHints().colorScheme() == Qt.ColorScheme.Dark
     dark = theme == "dark" or (theme == "system" and system_is_dark)
     colours = {name: own[dark] for name, own in _COLOURS.items()}
-    images = {name: shipped("resources", "icons", f"{name}.svg").as_posix() for name in ("chevron", "tick")}
+    images = {name: shipped("resources", "icons", f"{name}.svg").as_posix() for name in ("chevron", "close", "tick")}
     sheet = Template(shipped("resources", "window.qss").read_text(encoding="utf-8"))
     text = sheet.safe_substitute(colours | images)
     if text == application.styleSheet():

@@ -1,3 +1,4 @@
+import zipfile
 from datetime import date
 
 import numpy as np
@@ -258,3 +259,15 @@ def test_a_floor_does_not_raise_the_rate_that_is_fixed_until_a_later_reset(value
     result = value([position(rate=1.5), later])
     assert each(result, "value")[1] == approx(each(result, "value")[0])
     assert each(result, "income", "income") == approx([15_000, 15_000])
+
+
+def test_every_breach_is_named_and_the_limit_is_drawn_over_the_bars(cli, tmp_path):
+    result = cli("balance-sheet", BANK, TREASURY, "--tier-1=110e6", "--out", tmp_path / "bank.xlsx")
+    first = result["warnings"].splitlines()[0]
+    for own in result["tables"]["shocks"]:
+        assert (f"{own['shock'].lower()} (" in first) == (own["value_loss"] > 0.15 * 110e6)
+    assert (first.count("%)"), result["tables"]["bars"][0]["limit"]) == (2, -0.15 * 110e6)
+    with zipfile.ZipFile(tmp_path / "bank.xlsx") as book:
+        chart = book.read("xl/charts/chart1.xml")
+    assert b"<c:barChart>" in chart
+    assert b"<c:lineChart>" in chart

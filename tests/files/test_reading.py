@@ -377,3 +377,8 @@ def test_text_among_numbers_is_kept_and_named(tmp_path):
     dataset = read(workbook(tmp_path / "t.xlsx", Loans=rows), layout="table")
     assert (dataset.records["id"].cells()[0], dataset.records["amount"].cells()[5:7]) == ("00001", ["6", "about 7"])
     assert faults_of(dataset) == [("Text among numbers", "B8")]
+
+
+def test_an_impossible_date_in_a_table_is_reported(csv):
+    table = read(csv("ID,Maturity,Note\na,2029-01-31,x\nb,2029-02-31,y\nc,2029-03-31,2029-01-01\n"), layout="table")
+    assert (table.quality["kind"].cells(), table.quality["cell"].cells()) == (["Text among dates"], ["B3"])

@@ -134,12 +134,15 @@ def _distribution(
         column("change", f"Change in {key}", [own for _, own in marks], 0),
         column("worse_pct", "Paths as bad or worse (%)", worse, 2),
     )
-    heights = column("height", "Drawn at", np.linspace(1, 0.3, len(marks)) * bars[1].values.max(), 2)
+    lines = (
+        *(replace(own, values=np.repeat(own.values, 2)) for own in marked[:2]),
+        column("height", "Line, from and to", np.tile([0, bars[1].values.max()], len(marks)), 2),
+    )
     of_capital = f" ({abs(quantiles[0]) / capital:.1%} of Tier 1)" if capital else ""
     traces = (
         Trace("Paths", f"{key}_histogram", "change", "paths_pct", "bars", colour=7),
         *(
-            Trace(own.name, f"{key}_marks", "change", "height", "points", rows=(i, i + 1), colour=i)
+            Trace(own.name, f"{key}_marks", "change", "height", "dashed", rows=(2 * i, 2 * i + 2), colour=i)
             for i, (own, _) in enumerate(marks)
         ),
     )
@@ -152,14 +155,14 @@ def _distribution(
             Table(key, key.capitalize(), summary),
             Table(f"{key}_shocks", f"Shocks on {key}", marked),
             Table(f"{key}_histogram", f"Histogram of {key}", bars, main=False),
-            Table(f"{key}_marks", f"Chart points, {key}", (*marked[:2], heights), main=False),
+            Table(f"{key}_marks", f"Chart points, {key}", lines, main=False),
         ),
         (Chart(f"Change in {what}", f"In {unit}", "Paths (%)", traces, caption=caption),),
         finding=f"On one path in 100, {what} changes by {money(quantiles[0])}{of_capital} or worse; the worst "
         f"2.5% average {money(-tails[97.5].shortfall)}.",
         figures=(
             Figure(f"{key.capitalize()}: 1% quantile", money(quantiles[0])),
-            Figure("Shortfall, 97.5%", money(-tails[97.5].shortfall)),
+            Figure(f"{key.capitalize()}: 97.5% shortfall", money(-tails[97.5].shortfall)),
         ),
     )
 

@@ -25,7 +25,7 @@ from ratesdesk.core._report import (
     text_column,
     warning,
 )
-from ratesdesk.core._words import count, money
+from ratesdesk.core._words import count, listing, money
 from ratesdesk.quant.alm._shocks import Shock, total_loss
 from ratesdesk.quant.alm._valuation import Valuation, value_book
 
@@ -60,6 +60,8 @@ def _shock_results(book: Book, valued: Valuation, shocks: Sequence[Shock], setti
     columns, charts, findings, figures = [text_column("shock", "Shock", (own.name for own in shocks))], [], [], []
     labels = np.array([*_SHORT_NAMES, *(own.name for own in shocks[6:])], dtype=object)
     drawn: dict[str, tuple[Column, ...]] = {}
+    breaches: list[Note] = []
+    tests: list[Figure] = []
     for key, what, changes, applies in (
         ("value", "economic value", valued.value_changes, np.ones(len(shocks), dtype=bool)),
         ("income", "a year's income", valued.income_changes, np.array([own.on_income for own in shocks])),
@@ -75,6 +77,14 @@ def _shock_results(book: Book, valued: Valuation, shocks: Sequence[Shock], setti
         if limit is not None and capital:
             over = (100 * losses / capital > limit) & [own.supervisory for own in shocks]
             columns.append(column(f"{key}_outlier", "Outlier", over))
+            if over.any():
+                named = (f"{shocks[i].name.lower()} ({losses[i] / capital:.1%})" for i in np.flatnonzero(over).tolist())
+                breaches.append(
+                    warning(f"Outlier: the loss of {what} is over {limit:g}% of Tier 1 under {listing(named)}.")
+                )
+            if not tests or (over.any() and len(breaches) == 1):
+                share = f"{max(losses[worst], 0) / capital:.1%}: {'outlier' if over.any() else 'within'}"
+                tests = [Figure(f"Loss of {key} ÷ Tier 1", share)]
         findings.append(_verdict(what, losses[worst], shocks[worst], limit, capital))
         figures.append(Figure(f"Worst loss of {key}", money(max(losses[worst], 0))))
         caption = "Summed over the currencies, before the rules discount gains." * (len(by_currency) > 1)
@@ -82,14 +92,22 @@ def _shock_results(book: Book, valued: Valuation, shocks: Sequence[Shock], setti
             "Below zero, the bank loses." if key == "value" else "Over one year, on a constant balance sheet."
         )
         first, shown = sum(len(own[0].values) for own in drawn.values()), labels[applies]
+        # With several currencies the test is on the loss by the rules, which is not what the bars show.
+        line = -limit * capital / 100 if limit is not None and capital and len(by_currency) == 1 else np.nan
         drawn[key] = (
             text_column("shock", "Shock", shown),
             column("change", "Change", by_currency.sum(axis=0)[applies], 0),
+            column("limit", "Outlier limit", np.full(len(shown), line), 0),
         )
-        bars = (Trace(f"Change in {key}", "bars", "shock", "change", "bars", rows=(first, first + len(shown))),)
+        rows = first, first + len(shown)
+        bars = (
+            Trace(f"Change in {key}", "bars", "shock", "change", "bars", rows=rows),
+            *[Trace("Outlier limit", "bars", "shock", "limit", "dashed", rows=rows, colour=4)]
+            * bool(np.isfinite(line)),
+        )
         charts.append(Chart(f"Change in {what}", "Shock", f"In {book.unit}", bars, caption=caption))
     tables = Table("shocks", "Shocks", tuple(columns)), stacked("bars", "Chart data", "measure", "Of", drawn)
-    return Section(tables, tuple(charts), (), " ".join(findings), tuple(figures))
+    return Section(tables, tuple(charts), tuple(breaches), " ".join(findings), (*figures, *tests))
 
 
 def _doubts(book: Book, valued: Valuation, settings: BalanceSettings) -> list[Note]:
@@ -137,7 +155,7 @@ def _run(job: Job, settings: BalanceSettings, progress: Progress) -> Report:
             Figure("Economic value", money(valued.value.sum())),
             *results.figures,
             Figure("DV01", money(valued.key_rates.sum())),
-        ),
+        )[:4],
         (*results.charts, *shape.charts, *curves.charts),
         (
             *refused * bool(faults),
@@ -149,7 +167,13 @@ def _run(job: Job, settings: BalanceSettings, progress: Progress) -> Report:
             results.tables[1],
             *refused * (not faults),
         ),
-        (*map(warning, faults), *_doubts(book, valued, settings), *book.notes, info("This is no regulatory filing.")),
+        (
+            *map(warning, faults),
+            *results.notes,
+            *_doubts(book, valued, settings),
+            *book.notes,
+            info("This is no regulatory filing."),
+        ),
     )
 
 

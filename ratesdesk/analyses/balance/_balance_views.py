@@ -85,7 +85,7 @@ def drill_down(book: Book, valued: Valuation, shocks: Sequence[Shock]) -> tuple[
             name, main = f"{family}_by_{level}", (family, level) == ("values", "product")
             drills = below and f"{family}_by_{below}"
             tables.append(Table(name, f"{title} by {level}", (*labels, *columns), main, drills=drills))
-    return tuple(tables)
+    return tuple(sorted(tables, key=lambda own: len(codes) == 1 and own.name.endswith("currency")))
 
 
 def profile(book: Book, valued: Valuation) -> Section:

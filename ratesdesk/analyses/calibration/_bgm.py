@@ -160,7 +160,8 @@ def _run(job: Job, settings: BGMSettings, progress: Progress) -> Report:
     return Report(
         title,
         (
-            f"{judged.finding} {sections[2].finding}",
+            f"{judged.finding} {sections[2].finding}"
+            + " The shift keeps the fitted forwards above zero." * (own.shift > settings.shift / 100),
             f"On {span(quoted.take_rows(quoted.dates >= quotes.dates[0]))}, {share:.1%} of the "
             "quotes' relative changes "
             f"come from {count(size, 'component')}. The first is {quotes.garch.components[0].name}.",

@@ -7,8 +7,8 @@ import numpy as np
 from ratesdesk.analyses._analysis import Section
 from ratesdesk.analyses.calibration._garch_views import components_named
 from ratesdesk.core._report import Figure, Table, info, text_column, warning
-from ratesdesk.core._tenors import QUARTER, tenor_name
-from ratesdesk.core._words import count, listing
+from ratesdesk.core._tenors import QUARTER
+from ratesdesk.core._words import count, in_years, listing
 from ratesdesk.quant.garch._tests import residual_tests
 from ratesdesk.quant.models._bgm_fit import BGMFit
 
@@ -76,7 +76,7 @@ def _checks(fit: BGMFit) -> list[_Check]:
             "shocks to volatility never fade",
             f"Integrated: {components_named(numbers[integrated])}, with {shares[integrated].sum():.0%} of the variance."
             if integrated.any()
-            else "No component is integrated.",
+            else "No component of the forwards is integrated.",
         ),
         _coverage(fit),
         _Check(
@@ -99,7 +99,7 @@ def _coverage(fit: BGMFit) -> _Check:
     ratios, model = fit.typical / fit.realised, fit.model
     # The worst but for a twentieth, which can be noise in the fitted curves.
     worst = np.argsort(-np.abs(np.log(ratios)))[len(ratios) // 20]
-    ratio, forward = ratios[worst], tenor_name((worst + 1) * QUARTER)
+    ratio, forward = ratios[worst], in_years((worst + 1) * QUARTER)
     remedy = "another frequency"
     if fit.realised.max() > 0.6:
         remedy = "a larger shift"
@@ -108,6 +108,6 @@ def _coverage(fit: BGMFit) -> _Check:
     return _Check(
         name,
         _grade(max(ratio, 1 / ratio), 1.4, 2),
-        f"it gives the {forward} forward {ratio:.0%} of the volatility that it had over quarters (try {remedy})",
+        f"the forward rate at {forward} gets {ratio:.0%} of its historical volatility (try {remedy})",
         f"The model's is {ratios.min():.0%} to {ratios.max():.0%} of the history's, over all forwards.",
     )

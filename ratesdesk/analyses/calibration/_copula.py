@@ -159,10 +159,10 @@ def _run(job: Job, settings: CopulaSettings, progress: Progress) -> Report:
     if rho < -1.96 / np.sqrt(len(u)):
         notes.append(warning("The rates move against each other, which the SJC copulas cannot describe."))
     if lost := len(joint) - 1 - len(u):
-        notes.append(info(f"{count(lost, 'move')} span a date that only one series has, and were not used."))
+        notes.append(info(f"Not used, as they span a date that only one series has: {count(lost, 'move')}."))
     if extreme := int(np.sum(np.minimum([u, v], [1 - u, 1 - v]) < EDGE)):
         notes.append(
-            info(f"{count(extreme, 'move')} had a probability under {EDGE:g} in their own model, and were set to that.")
+            info(f"Probabilities under {EDGE:g} in a rate's own model were set to that: {count(extreme, 'move')}.")
         )
     notes.append(
         info("Each rate's model uses all of its own history. The copula's standard errors take those models as known.")
@@ -237,34 +237,33 @@ def _dependence(
             "Date",
             "Probability",
             (Trace("Upper tail", "dependence", "date", "upper"), Trace("Lower tail", "dependence", "date", "lower")),
-            caption=(
-                f"Under the {COPULAS[shown]} copula: the chance of an extreme rise, or fall, in one rate "
-                "given one in the other."
-            ),
+            caption=(f"Under {shown}: the chance of an extreme rise, or fall, in one rate given one in the other."),
         ),
         Chart(
             "Implied correlation",
             "Date",
             "Correlation",
             (
-                Trace(COPULAS[shown], "dependence", "date", "correlation"),
+                Trace(shown, "dependence", "date", "correlation"),
                 Trace("Gaussian", "dependence", "date", "gaussian", "dashed"),
             ),
             caption="The linear correlation of two normal shocks that have that date's tail dependence.",
         ),
         scatter,
     )
-    upper, lower = tails.mean(axis=1)
+    # The charts show how the tails could vary. The headline is from the copula that is kept, or else that fits best.
+    told = kept if kept in sound else min(sound, key=lambda name: fits[name].estimate.bic)
+    upper, lower = np.mean(np.asarray(fits[told].tails), axis=1)
     finding = (
-        f"Under the {COPULAS[shown]} copula, an extreme rise in one rate brings one in the other "
+        f"Under the {COPULAS[told]} copula, an extreme rise in one rate brings one in the other "
         f"{upper:.0%} of the time on average, and an extreme fall {lower:.0%}."
     )
-    if shown != kept:
-        behind = fits[shown].estimate.bic - fits[kept].estimate.bic
+    if told != kept:
+        behind = fits[told].estimate.bic - fits[kept].estimate.bic
         finding += (
             f" That copula is {f'{behind:.0f} BIC points worse, and ' if behind > 0 else ''}not used in scenarios."
         )
-    figures = Figure("Upper tail (SJC)", f"{upper:.2f}"), Figure("Lower tail (SJC)", f"{lower:.2f}")
+    figures = Figure(f"Upper tail, {told}", f"{upper:.3f}"), Figure(f"Lower tail, {told}", f"{lower:.3f}")
     return Section(
         (Table("dependence", "Dependence", tuple(columns), False),), charts, finding=finding, figures=figures
     )

@@ -12,7 +12,7 @@ from ratesdesk.quant.models._hjm_fit import HJMFit
 from ratesdesk.quant.models._hjm_sample import Sample
 
 VOLATILITIES = {"constant": "Constant", "cubic": "Cubic in the level"}
-_YEARS, _BP = "Maturity (years)", "Volatility over a quarter (bp)"
+_YEARS, _BP = "Maturity (years)", "Quarterly volatility (bp)"
 _LEVELS = 41
 _KIND_COLOURS = (None, 7, 1, 2, 0)  # as in the paper's Exhibit IX
 

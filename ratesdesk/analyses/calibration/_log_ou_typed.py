@@ -31,26 +31,26 @@ class _Typed(Settings):
     preset: str = setting(
         "table-4",
         "Start from",
-        "Chang and Chang's calibrations to Taiwan's curve. They fill the lists that are left empty, "
+        "Chang and Chang's calibrations, in their Tables 3 and 4. They fill the lists that are left empty, "
         "unless names are typed.",
-        choices={"table-3": "Table 3: 2006-2010", "table-4": "Table 4: after 2008"},
+        choices={"table-3": "Taiwan, 2006-2010", "table-4": "Taiwan, after 2008"},
     )
-    names: tuple[str, ...] = setting((), "Names", "One for each series, such as 1Y, 5Y.", blank="The table's")
+    names: tuple[str, ...] = setting((), "Names", "One for each series, such as 1Y, 5Y.", blank="As published")
     speeds: tuple[float, ...] = setting(
-        (), "Speeds κ", "One for each series.", unit="a year", bounds=(0, 500), blank="The table's"
+        (), "Speeds κ", "One for each series.", unit="a year", bounds=(0, 500), blank="As published"
     )
     levels: tuple[float, ...] = setting(
-        (), "Levels θ", "One for each series.", unit="%", bounds=(-20, 100), blank="The table's"
+        (), "Levels θ", "One for each series.", unit="%", bounds=(-20, 100), blank="As published"
     )
     volatilities: tuple[float, ...] = setting(
-        (), "Volatilities σ", "Of the log rate, one for each series: 0.25 is 25%.", bounds=(0, 5), blank="The table's"
+        (), "Volatilities σ", "Of the log rate, one for each series: 0.25 is 25%.", bounds=(0, 5), blank="As published"
     )
     correlations: tuple[float, ...] = setting(
         (),
         "Correlations",
         "Those below the diagonal, row by row; or the whole matrix; or one for all.",
         bounds=(-1, 1),
-        blank="The table's",
+        blank="As published",
     )
     today: tuple[float, ...] = setting(
         (), "Rates today", "One for each series.", unit="%", bounds=(-20, 100), blank="The levels"

@@ -121,7 +121,7 @@ def _run(job: Job, settings: CapBacktestSettings, progress: Progress) -> Report:
         margin, worst = (
             summary[key].values[summary.groups("kind")["Resetting"][0]] for key in ("above_pct", "worst_bp")
         )
-        finding += f" The worst resetting cap at {margin:+g} lost {max(worst, 0):.0f}."
+        finding += f" The worst resetting cap at {margin:+g} points lost {max(worst, 0):.0f} {_BP}."
     separate = int(first["contracts"]) // settings.periods + 1
     level = warning if separate < 10 else info
     traces = tuple(

@@ -85,9 +85,8 @@ def performance(book: LoanBook, risks: dict[str, dict[str, Floats]], progress: P
         "in development."
     )
     if others:
-        finding += (
-            f" The best of the paper's models, {max(others, key=others.__getitem__)}, has {max(others.values()):.3f}."
-        )
+        best = max(others, key=others.__getitem__)
+        finding += f" The best of the models fitted for comparison, {best}, has {others[best]:.3f}."
     notes = []
     if held.auc - 1.96 * held.auc_error <= 0.5:
         notes.append(warning("On validation the scorecard does no better than chance might. Do not use it."))

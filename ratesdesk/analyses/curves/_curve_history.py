@@ -140,7 +140,7 @@ def _smoothness(
     fitted = np.sum(~np.isnan(errors), axis=1)
     columns = [
         column("date", "Date", rates.dates),
-        column("smoothness", SMOOTHNESS, own, 6),
+        column("smoothness", SMOOTHNESS, own, 4),
         column("quotes", "Quotes fitted", fitted, 0),
         column(
             "rmse_bp",
@@ -154,7 +154,7 @@ def _smoothness(
     caption, figure = "Z sums the squared bends of the quarterly forwards. Spikes point to doubtful quotes.", None
     if thinned is not None:
         other = smoothness(100 * thinned)
-        columns.insert(2, column("subset_smoothness", "Z of the subset (%²)", other, 6))
+        columns.insert(2, column("subset_smoothness", "Z of the subset (%²)", other, 4))
         traces.append(Trace("Subset", "smoothness", "date", "subset_smoothness"))
         # Both over the maturities that both reach.
         alike, theirs = (

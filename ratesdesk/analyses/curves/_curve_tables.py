@@ -75,7 +75,7 @@ def tables(fits: list[Fit]) -> tuple[Table, ...]:
         column("quotes", "Quotes fitted", [len(own) for own in errors], 0),
         column("rmse_bp", "RMS error (bp)", [np.sqrt(np.mean(own**2)) for own in errors], 3),
         column("largest_error_bp", "Largest error (bp)", [np.abs(own).max() for own in errors], 3),
-        column("smoothness", SMOOTHNESS, [fit.smoothness for fit in fits], 6),
+        column("smoothness", SMOOTHNESS, [fit.smoothness for fit in fits], 4),
         *(parameter_column(name, np.array([fit.curve.parameters.get(name, np.nan) for fit in fits])) for name in names),
     )
     errors_table = stacked("errors", "All errors", "curve", "Curve", {fit.label: _repricing(fit) for fit in fits})

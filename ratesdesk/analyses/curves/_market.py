@@ -134,7 +134,8 @@ def _convention_notes(dataset: Dataset, rates: RateHistory, kinds: Array, settin
     if settings.quotes:
         notes = [info(f"The quotes are {text}.")]
     elif _named_as_zero(dataset):
-        notes = [warning(f"The quotes were taken as {text}, but the file's names suggest zero rates.", "quotes")]
+        doubt = "but the file's names suggest zero rates. If they are, choose that under 'Quotes are'"
+        notes = [warning(f"The quotes were taken as {text}, {doubt}.", "quotes")]
     else:
         notes = [info(f"The kind of quote was not given, so they were taken as {text}.", "quotes")]
     idle = (

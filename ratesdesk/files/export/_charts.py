@@ -29,19 +29,22 @@ def _literal(text: str) -> str:
 
 
 def native_chart(workbook: Any, report: Report, chart: Chart, parts: dict[str, list[Part]]) -> Any:
-    bars = all(trace.style == "bars" for trace in chart.traces)
     named = all(report.table(own.table)[own.x].kind == "text" for own in chart.traces)
+    bars = chart.traces[0].style == "bars" and (named or all(trace.style == "bars" for trace in chart.traces))
     kind = {"type": "column"} if bars else {"type": "line"} if named else {"type": "scatter", "subtype": "straight"}
     native = workbook.add_chart(kind)
-    repeats = []
+    lines, repeats = workbook.add_chart({"type": "line"}), []  # for those that go over bars
     if any(trace.style == "box" for trace in chart.traces):
         chart = _as_box_plot(native, chart)
     for index, trace in enumerate(chart.traces):
         for number, ranges in enumerate(_ranges(report, trace, parts[trace.table])):
             repeats.append(number > 0)
-            native.add_series(
+            (lines if bars and trace.style != "bars" else native).add_series(
                 {"name": _literal(trace.label), **ranges, **_look(chart, index), **_labels(report, trace)}
             )
+
+    if lines.series:
+        native.combine(lines)
 
     def axis(label: str) -> dict[str, Any]:
         font = {"size": 9, "color": MUTED, "bold": False}

@@ -22,8 +22,8 @@ _IDENTIFIER_HEADER = re.compile(r"(?i)(^|[ _])(id|no|nr|number|code|iban|ref|ref
 _DATE_HEADER = re.compile(r"(?i)(?<![a-z])(?<!to[ _])(date|datum|fecha)(?![a-z])|(?-i:[a-z]Date$)")
 TOTAL_WORDS = r"(?:grand |sub-? ?)?totals?|sum|summe|gesamt(?:summe|betrag)?"
 _TOTAL = re.compile(rf"(?i)(?:{TOTAL_WORDS})\b")
-# What a later reader of the table may settle: two kinds of fault, and words that tell two notes. Projects keep them.
-TOTAL_ROW, STRAY_TEXT = "Total row", "Text among numbers"
+# What a later reader of the table may settle: three kinds of fault, and words that tell two notes. Projects keep them.
+TOTAL_ROW, STRAY_TEXT, NO_DATE = "Total row", "Text among numbers", "Text among dates"
 UNITS_ROW, MIXED_UNITS = "was taken for a row of units", "mixes cells that show % or bp with plain ones"
 _UNIT = re.compile(r"|[(\[].*[)\]]|[%$€£¥]|bps?|years|months|days")
 
@@ -159,5 +159,19 @@ def _field(reading: Reading, rows: Array, column: int, name: str, marks: Array) 
     for row in words.tolist() if len(words) < 0.2 * numbers.count else ():
         detail = f"'{shorten(sheet.text(row, column))}' is not a number, so the column was kept as text"
         findings.fault(STRAY_TEXT, sheet.address(row, column), detail, series=name)
+    _report_stray_dates(reading, words, column, name)
     shown = (cell if isinstance(cell, str) else cell_text(cell) for cell in cells.tolist())
     return text_column(name, name, (None if not value or value in errors else value for value in shown))
+
+
+def _report_stray_dates(reading: Reading, rows: Array, column: int, name: str) -> None:
+    """Among the `rows` that hold no number, those that keep a column of dates from being one."""
+    sheet = reading.sheet
+    glance = sheet.cells[rows[:: 1 + len(rows) // 30], column].tolist()
+    if 2 * sum(bool(parse_date(cell)) for cell in glance) <= len(glance):
+        return
+    cells = sheet.cells[rows, column].tolist()
+    stray = {cell for cell in set(cells) if not parse_date(cell)}
+    for row in (row for row, cell in zip(rows.tolist(), cells, strict=True) if cell in stray):
+        detail = f"'{shorten(sheet.text(row, column))}' is not a date, so the column was kept as text"
+        reading.findings.fault(NO_DATE, sheet.address(row, column), detail, series=name)

@@ -8,6 +8,7 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from ratesdesk.analyses._analysis import Analysis
+from ratesdesk.analyses._job_changes import changes
 from ratesdesk.analyses._registry import ANALYSES
 from ratesdesk.analyses._samples import samples
 from ratesdesk.core._dataset import Dataset
@@ -16,6 +17,7 @@ from ratesdesk.core._import_options import ImportOptions
 from ratesdesk.core._project import Job, Run
 from ratesdesk.core._selection import Selection
 from ratesdesk.core._settings import fields_of
+from ratesdesk.core._words import listing
 from ratesdesk.gui._workspace import Workspace
 from ratesdesk.gui.panels._inputs import InputsPanel
 from ratesdesk.gui.panels._panel import READING
@@ -63,6 +65,9 @@ class AnalysisPanel(InputsPanel):
             command: Form(ANALYSES[command].settings, body, without=self.own_controls) for command in self.commands
         }
         self.run_button = button("", self.run, "primary")
+        self.moved_on, self._changes = QWidget(), label(role="muted")
+        self.recall_button = button("Go back to its settings", self._recall, "link")
+        stack(self._changes, row(self.recall_button, STRETCH), on=self.moved_on, spacing=0)
         self.task_bar = TaskBar(workspace.workers)
         self.beside_inputs, self.extras, self.afterwards, self._tables = stack(), stack(), stack(), QWidget()
         self.table_button = button(
@@ -88,6 +93,7 @@ class AnalysisPanel(InputsPanel):
             *self.forms.values(),
             self.extras,
             self.run_button,
+            self.moved_on,
             self.task_bar,
             self.message,
             self.afterwards,
@@ -100,11 +106,14 @@ class AnalysisPanel(InputsPanel):
         self.method.activated.connect(self._show_analysis)
         for command, form in self.forms.items():
             form.edited.connect(partial(self.keep, command))
+            form.typed.connect(self._compare)
             form.submitted.connect(self.run_button.click)
         workspace.loaded.connect(self.restore_inputs)
         workspace.shown_changed.connect(self._offer_exports)
-        workspace.workers.changed.connect(self._show_state)
+        workspace.shown_changed.connect(self._compare)
+        workspace.edited.connect(self._compare)
         workspace.workers.changed.connect(self._catch_up)
+        workspace.workers.changed.connect(self._show_state)
         self._lay_out()
 
     @property
@@ -217,6 +226,27 @@ class AnalysisPanel(InputsPanel):
         with suppress(InputError):  # it is explained when the user runs it
             self.workspace.keep_form(command, self.forms[command].chosen_value())
 
+    def _compare(self, *_: object) -> None:
+        """Say so where the form would no longer give the result beside it."""
+        shown, command, found = self.workspace.shown, self.analysis.command, []
+        if shown and shown.job.analysis == command and command not in (self._behind, *self.workspace.workers.tasks):
+            with suppress(InputError):  # it is explained when the user runs it
+                if self.run_button.isEnabled():
+                    found = changes(shown.job, self.job(self.form.shown_value().to_plain()), self.analysis.settings)
+        self._changes.setText(f"The result on show differs from this form in: {listing(found, 4)}.")
+        self.moved_on.setVisible(bool(found))
+
+    def _recall(self) -> None:
+        if shown := self.workspace.shown:
+            self.recall(shown.job)
+            self.keep(self.analysis.command)
+            self._show_input()
+
+    def recall(self, job: Job) -> None:
+        """Fill in the form as it was for a job, as far as its inputs are still in the project."""
+        self.choose_inputs_of(job)
+        self.form.load(self.analysis.settings.from_plain(job.settings))
+
     def _use_samples(self) -> None:
         wanted = [samples()[key] for key in self.table_samples]
         self.samples_requested.emit(wanted)
@@ -268,3 +298,4 @@ class AnalysisPanel(InputsPanel):
         self.source.setEnabled(bool(self.inputs))
         self.second.setEnabled(bool(self._others))
         self.task_bar.watch(tasks.get(self.analysis.command))
+        self._compare()

@@ -23,6 +23,8 @@ from ratesdesk.gui.widgets._shock_editor import ShockEditor
 
 _SHOCKS, _SCENARIOS = "balance-sheet", "balance-scenarios"
 _CURVES, _MOST_CURRENCIES = "balance curves", 40
+_FITTED = "Fitted as they last were in the Curves dock."
+_CONVERTED = " A rate is what one unit is worth in the reporting currency, whose own is 1."
 _FITTING = tuple(own.name for own in fields(FitSettings))
 _RATE = next(own for own in fields_of(BalanceSettings) if own.name == "exchange_rates")
 
@@ -41,7 +43,7 @@ class BalancePanel(AnalysisPanel):
         self._table: Dataset | None = None
         self._held: list[str] = []
         self._list, self._edited = stack(spacing=4), label(role="small")
-        self._hint = label("Fitted as they last were in the Curves dock.", "small")
+        self._hint = label(role="small")
         self.shocks_button = button("Edit shocks…", self._edit, tip="Change the sizes, or add your own")
         self.template_button = button(
             "Save a template…", self.template_requested.emit, "link", "The sample bank, to fill in"
@@ -71,9 +73,11 @@ class BalancePanel(AnalysisPanel):
         self.rows = {
             code: self._row(code, *kept.get(code, (None, "1" * (len(self._held) == 1)))) for code in self._held
         }
+        converts = any(not rate.isHidden() for _, rate in self.rows.values())
+        self._hint.setText(_FITTED + _CONVERTED * converts)
         for own in (self._header, self._hint):
             own.setVisible(bool(self.rows))
-        self._worth.setVisible(any(not rate.isHidden() for _, rate in self.rows.values()))
+        self._worth.setVisible(converts)
         self.form.offer("currencies", self._held)
         others = self.form.others
         edited = [*(own[:3] for own in others["sizes"]), *(own.rpartition(":")[0] for own in others["shocks"])]
@@ -134,7 +138,6 @@ class BalancePanel(AnalysisPanel):
         }
         if missing := [code for code, own in rates.items() if own is None]:
             raise InputError(f"Beside {listing(missing, 20)}, type what one unit is worth in the reporting currency.")
-        self._keep_curves()
         fits = {code: own for code, dataset in curves.items() if (own := self._last_fit(dataset))}
         settings = settings | FitSettings().to_plain() | {"currencies": [*curves], "exchange_rates": [*rates.values()]}
         settings["curve_settings"] = json.dumps(fits) if fits else None
@@ -143,6 +146,16 @@ class BalancePanel(AnalysisPanel):
             fitted = [own.identity for own in self.chosen.job.datasets]
             settings["moved"] = [code for code, own in curves.items() if own.identity in fitted][:1]
         return replace(job, datasets=(*job.datasets, *curves.values()), settings=settings)
+
+    def run(self, *, live: bool = False) -> None:
+        self._keep_curves()
+        super().run(live=live)
+
+    def recall(self, job: Job) -> None:
+        super().recall(job)
+        saved = self.form.value()
+        used = zip(saved.currencies, job.datasets[1:], saved.exchange_rates, strict=False)
+        self.workspace.keep_input(self._slot, [[code, self.name_of(own), _RATE.text(rate)] for code, own, rate in used])
 
     def _edit(self) -> None:
         own, rules = self.form.others, self.form.editors["rules"].property("currentData")
@@ -158,14 +171,17 @@ class BalancePanel(AnalysisPanel):
         self._show_input()
 
     def _show_analysis(self) -> None:
-        """The two analyses share their terms."""
+        """The two analyses share their positions and terms."""
         other = next(own for own in self.forms.values() if own is not self.form)
         if not other.isHidden():
             with suppress(InputError):  # a half-filled form has nothing to hand over
                 terms = other.value()
                 for name in self.form.editors.keys() & other.editors.keys():
                     self.form.set(name, getattr(terms, name))
+        table = self._table
         super()._show_analysis()
+        if table is not self._table:
+            (self.choose_second if self.analysis.needs_calibration else self.choose_input)(table)
 
     def lead_from(self, run: Run) -> Lead | None:
         dataset = self.imported(run)

@@ -8,7 +8,6 @@ from ratesdesk.analyses.caps._renewal_input import is_administered
 from ratesdesk.core._dataset import Dataset
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._project import Run
-from ratesdesk.core._words import shorten
 from ratesdesk.gui._workspace import Workspace
 from ratesdesk.gui.panels._analysis import AnalysisPanel, Lead
 
@@ -66,7 +65,7 @@ class CapsPanel(AnalysisPanel):
         rates = [own for own in self.workspace.project.datasets if own.history and is_administered(own.rates).any()]
         if same := [own for own in rates if own.identity in used]:
             return Lead(self.invitation, "cap", same[0])
-        if rates and run.job.calibration:
-            other = self.chosen if self.chosen in rates else rates[0]
-            return Lead(f"{self.invitation} on {shorten(other.name, 24)}", "cap", other)
+        on_samples = run.job.calibration and any(own.source.origin for own in run.job.datasets)
+        if on_samples and (sample := next((own for own in rates if own.source.origin), None)):  # their tour goes on
+            return Lead("Cap the sample mortgage", "cap", sample)
         return None

@@ -8,7 +8,7 @@ from ratesdesk.analyses._analysis import Analysis
 from ratesdesk.analyses._data_notes import span
 from ratesdesk.analyses.calibration._models import MODELS
 from ratesdesk.core._dataset import Dataset
-from ratesdesk.core._project import Run
+from ratesdesk.core._project import Job, Run
 from ratesdesk.core._words import count, listing
 from ratesdesk.gui._workspace import Workspace
 from ratesdesk.gui.panels._panel import Panel
@@ -26,6 +26,7 @@ class InputsPanel(Panel):
         self._others: list[Dataset] = []  # for the second input
         self._newest: object = None
         self._aside: dict[bool, Any] = {}  # the last choice, by whether it is a calibration
+        self._picked: object = None  # the first input, once the user has chosen it
         self.second_picked = ""  # the second input, once the user has chosen it
         self.source, self.second = Choice(), Choice()
         self.source.activated.connect(self._choose)
@@ -88,7 +89,8 @@ class InputsPanel(Panel):
         self.inputs = [own for own in self.workspace.project.datasets if (own.history is None) == tables]
         kept = [own for own in self.inputs if before and own.identity == before.identity]
         fresh: list[Any] = [own for own in self.inputs if own is current and own is not self._newest]
-        ranked = [own for own in (*fresh, *kept, *self.inputs) if self.suits(own)] + fresh + kept + self.inputs
+        suited = [own for own in (*fresh, *kept, *self.inputs) if self.suits(own) or self.name_of(own) == self._picked]
+        ranked = suited + fresh + kept + self.inputs
         self.source.fill([own.name for own in self.inputs], self.inputs.index(ranked[0]) if ranked else -1)
 
     def _list_others(self) -> None:
@@ -114,7 +116,21 @@ class InputsPanel(Panel):
             self.source.setCurrentIndex(self.inputs.index(own))
             self._choose()
 
+    def choose_inputs_of(self, job: Job) -> None:
+        used: list[Any] = [self.workspace.dataset_like(own.identity) for own in job.datasets]
+        if saved := job.calibration:
+            fitted = (own for own in self.inputs if own.report.calibration.parameters == saved.parameters)
+            used.insert(0, next(fitted, None))
+        for choose, own in zip((self.choose_input, self.choose_second), used, strict=False):
+            choose(own)
+
+    def choose_second(self, own: Dataset | None) -> None:
+        if own is not None and own in self._others:
+            self.second.setCurrentIndex(self._others.index(own))
+            self._choose_second()
+
     def _choose(self) -> None:
+        self._picked = self.chosen and self.name_of(self.chosen)
         if (
             self.second.currentIndex() == self.source.currentIndex()
             and not self.second_picked

@@ -1,5 +1,7 @@
 """The Runs dock: work in progress, and finished results to go back to."""
 
+from collections import Counter
+
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
@@ -9,6 +11,16 @@ from ratesdesk.gui._workspace import Workspace
 from ratesdesk.gui.panels._panel import Panel
 from ratesdesk.gui.widgets._basics import label, stack, tooltip
 from ratesdesk.gui.widgets._task_bar import TaskBar
+
+
+def _lines(run: Run) -> list[str]:
+    """What it is, what it was run on, and what may tell it from a run that is the same in both."""
+    job, figures = run.job, run.report.figures
+    names = [own.name if len(own.name) < 21 else f"{own.name[:9]}…{own.name[-10:]}" for own in job.datasets[:1]]
+    if job.analysis == "import":
+        return ["Data", *names]
+    details = [job.calibration.title] if job.calibration else [f"{own.label}: {own.text}" for own in figures[:1]]
+    return [run.report.title, "".join(names), *details]
 
 
 class RunsPanel(Panel):
@@ -51,18 +63,12 @@ class RunsPanel(Panel):
         self._listed = list(reversed(self.workspace.project.runs))
         self.list.blockSignals(True)
         self.list.clear()
-        for run in self._listed:
+        described = [_lines(run) for run in self._listed]
+        alike = Counter(tuple(own[:2]) for own in described)
+        for run, lines in zip(self._listed, described, strict=True):
+            shown = lines if alike[tuple(lines[:2])] > 1 else lines[:2]
             names = [own.name for own in run.job.datasets]
-            title = "Data" if run.job.analysis == "import" else run.report.title
-            item = QListWidgetItem(
-                "\n".join(
-                    [
-                        f"{run.number}. {title}",
-                        *(name if len(name) < 21 else f"{name[:9]}…{name[-10:]}" for name in names[:1]),
-                    ]
-                ),
-                self.list,
-            )
+            item = QListWidgetItem(f"{run.number}. " + "\n".join(filter(None, shown)), self.list)
             item.setToolTip(tooltip(" ".join([*(f"{name}:" for name in names), *run.report.findings[-1:]])))
         self.list.blockSignals(False)
         self._hint.setVisible(not self._listed)

@@ -39,6 +39,9 @@ class ScorecardPanel(AnalysisPanel):
         self._offer_editing()
         self.input_changed()
 
+    def suits(self, dataset: Dataset) -> bool:
+        return dataset.records is not None and may_hold_applicants(dataset.records)
+
     def input_changed(self) -> None:
         form, building = self.forms[_BUILD], self.analysis.command == _BUILD
         edited = read_bins(form.others["bins"])
@@ -80,5 +83,4 @@ class ScorecardPanel(AnalysisPanel):
 
     def lead_from(self, run: Run) -> Lead | None:
         table = self.imported(run)
-        suits = table and table.records is not None and may_hold_applicants(table.records)
-        return Lead(self.invitation, _BUILD, table) if table and suits else None
+        return Lead(self.invitation, _BUILD, table) if table and self.suits(table) else None

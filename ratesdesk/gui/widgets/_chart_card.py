@@ -125,6 +125,6 @@ def _entry(chart: Chart, index: int) -> str:
     trace, ink = chart.traces[index], colour_of(chart, index)
     if trace.style == "band":  # bands lie on top of each other, so each is darker than the last
         depth = sum(own.style == "band" and own.colour == trace.colour for own in chart.traces[: index + 1])
-        ink = f"#{min(60 * depth, 255):02X}{ink[1:]}"
-    name = html.escape(shorten(trace.label)).replace(" ", "&nbsp;")
-    return f'<span style="color:{ink}">{_SYMBOLS.get(trace.style, "━")}</span>&nbsp;{name}'
+        ink = f"#{min(90 * depth, 255):02X}{ink[1:]}"
+    name = html.escape(shorten(trace.label))
+    return f'<nobr><span style="color:{ink}">{_SYMBOLS.get(trace.style, "━")}</span>&nbsp;{name}</nobr>'

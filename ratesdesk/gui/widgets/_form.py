@@ -165,6 +165,8 @@ class Form(QWidget, Generic[S]):
         elif isinstance(editor, QLineEdit):
             if not (editor.hasFocus() and editor.isModified()):  # never type over the user
                 editor.setText(self.fields[name].text(value))
+                if self.fields[name].many:  # a long list shows its start
+                    editor.home(False)
         elif isinstance(editor, MultiChoice):
             editor.set(value)
         elif isinstance(editor, Choice):

@@ -64,6 +64,19 @@ class _ValueAxis(pg.AxisItem):
             return [_brief(value) for value in values]
         return super().tickStrings(values, scale, spacing)
 
+    def generateDrawSpecs(self, painter: Any) -> Any:
+        """A label that would touch the one before goes a line lower, if there is room there."""
+        specs = super().generateDrawSpecs(painter)
+        if specs is None or self.orientation != "bottom":
+            return specs
+        kept, edges, metrics = [], [-np.inf, -np.inf], painter.fontMetrics()
+        for box, flags, text in sorted(specs[2], key=lambda own: own[0].center().x()):
+            middle, half = box.center().x(), metrics.horizontalAdvance(text) / 2
+            if (line := next((i for i, edge in enumerate(edges) if middle - half > edge + 3), None)) is not None:
+                kept.append((box.translated(0, line * metrics.ascent()), flags, text))
+                edges[line] = middle + half
+        return *specs[:2], kept
+
 
 class Plot(pg.PlotWidget):
     hovered = Signal(str)

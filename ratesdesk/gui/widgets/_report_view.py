@@ -3,13 +3,14 @@
 The widgets are kept and refilled, so a result that follows a slider does not flicker.
 """
 
+import re
 import time
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QModelIndex, QSignalBlocker, Qt, QTimer, Signal
-from PySide6.QtWidgets import QGridLayout, QLabel, QTabBar, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QMenu, QTabBar, QWidget
 
 from ratesdesk.core._report import Chart, Report, Table, text_column
 from ratesdesk.gui.widgets._basics import STRETCH, button, frame, label, row, scrolling, stack
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from ratesdesk.gui.widgets._chart_card import ChartCard
 
 _FIGURES, _FIRST_WARNINGS, _TABLE_ROWS = 4, 2, 13
+_LONG_WORD, _FEW_TABLES = re.compile(r"(\S{16})\S{4,}(\S{12})"), 5
 _ALIKE_SECONDS = 0.025  # enough for all the charts of a result that follows a slider
 
 
@@ -47,6 +49,9 @@ class ReportView(QWidget):
         self._grid = QGridLayout()
         self._tables: tuple[Table, ...] = ()
         self.tabs, self.table = QTabBar(expanding=False), TableView()
+        self.tables_button, self._table_menu = button("All tables", role="link"), QMenu(self)
+        self.tables_button.clicked.connect(self._list_tables)
+        self._table_menu.triggered.connect(lambda action: self.tabs.setCurrentIndex(action.data()))
         self.tabs.currentChanged.connect(self._show_table)
         self.tabs.tabBarClicked.connect(
             lambda number: self._show_table() if number == self.tabs.currentIndex() else None
@@ -57,7 +62,9 @@ class ReportView(QWidget):
         self._notes_heading = label("Notes", "heading")
 
         tables, body = frame(), QWidget()
-        stack(self.tabs, self._table_hint, self.table, on=tables, margin=10, spacing=4)
+        tabs = row(self.tabs, self.tables_button)
+        tabs.setStretch(0, 1)
+        stack(tabs, self._table_hint, self.table, on=tables, margin=10, spacing=4)
         figures = row(*(card for card, _, _ in self._figures))
         parts = (self.findings, figures, self.warnings, self._grid, tables, self._notes_heading, self._notes)
         stack(*parts, STRETCH, on=body, spacing=10).setContentsMargins(18, 0, 14, 14)
@@ -70,7 +77,7 @@ class ReportView(QWidget):
     def present(self, report: Report, next_step: str) -> None:
         alike = [table.name for table in report.tables] == [table.name for table in self.report.tables]
         self.report = report
-        self.title.setText(report.title)
+        self.title.setText(_LONG_WORD.sub(r"\1…\2", report.title))  # the byline has a file's whole name
         self._byline.setText(report.byline)
         self.next_button.setText(f"{next_step}  →")
         self.next_button.setVisible(bool(next_step))
@@ -86,6 +93,7 @@ class ReportView(QWidget):
         self._notes_heading.setVisible(bool(self._notes.text()))
 
         self._tables = (*report.tables, _provenance(report))
+        self.tables_button.setVisible(len(self._tables) > _FEW_TABLES)
         if not alike:
             self.tabs.blockSignals(True)
             while self.tabs.count():
@@ -135,6 +143,12 @@ class ReportView(QWidget):
             if self.undrawn and time.perf_counter() > until:
                 self._drawing.start()
                 return
+
+    def _list_tables(self) -> None:
+        self._table_menu.clear()
+        for number, table in enumerate(self._tables):
+            self._table_menu.addAction(table.title.replace("&", "&&")).setData(number)
+        self._table_menu.popup(self.tables_button.mapToGlobal(self.tables_button.rect().bottomLeft()))
 
     def _show_table(self) -> None:
         self._present(self._tables[self.tabs.currentIndex()])

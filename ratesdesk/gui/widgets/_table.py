@@ -114,15 +114,20 @@ class TableView(QTableView):
         self.source.set_table(table)
         # From a few rows: asking Qt to measure every visible cell is slow.
         metrics, rows = self.fontMetrics(), np.linspace(0, len(table) - 1, min(len(table), _WRAPPED_ROWS)).astype(int)
-        for index, column in enumerate(table.columns):
+        wanted = []
+        for column in table.columns:
             cells = max((metrics.horizontalAdvance(column.text(row)) for row in rows), default=0)
             header = max(map(metrics.horizontalAdvance, _two_lines(column.label).split("\n")))
-            self.setColumnWidth(index, min(max(cells, int(1.16 * header)) + 20, widest))  # headers are bold
+            wanted.append(max(cells, int(1.16 * header)) + 20)  # headers are bold
+        spare = max(self.width() - 16 - sum(min(own, widest) for own in wanted), 0)
+        most = widest + spare // max(sum(own > widest for own in wanted), 1)
+        for index, own in enumerate(wanted):
+            self.setColumnWidth(index, min(own, most))
         # A short table shows all of its sentences.
         self.setWordWrap(len(table) <= _WRAPPED_ROWS and widest == _WIDEST)
         for row in range(min(len(table), _WRAPPED_ROWS)):
             texts = (own.text(row) for own in table.columns if own.kind == "text" and self.wordWrap())
-            lines = 1 + max(map(metrics.horizontalAdvance, texts), default=0) // (widest - 50)
+            lines = 1 + max(map(metrics.horizontalAdvance, texts), default=0) // (most - 50)
             self.setRowHeight(row, _ROW_HEIGHT + (lines - 1) * metrics.lineSpacing())
 
     def height_for(self, rows: int) -> int:

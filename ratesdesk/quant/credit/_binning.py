@@ -8,7 +8,7 @@ from ratesdesk.core._arrays import Array
 from ratesdesk.quant.credit._bins import UNSEEN, Bins, Counts, Variable, round_cut
 
 FINE = 40  # pieces from which a supervised search starts
-SHAPES = {"auto": "One turn if clear", "monotonic": "Monotonic", "free": "Free"}
+SHAPES = {"auto": "Monotonic or a clear U", "monotonic": "Monotonic", "free": "Free"}
 LEAST_SHARE, FEWEST_IN_A_BIN = 0.01, 25
 _FEWEST_ALONE = 5
 _SORTED_ROWS = 200_000  # quantiles of more come from evenly spaced rows

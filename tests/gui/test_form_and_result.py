@@ -1,0 +1,64 @@
+"""A form says when it has moved on from the result beside it, and can go back."""
+
+import pytest
+
+
+def said(panel):
+    return panel._changes.text() if panel.moved_on.isVisible() else ""
+
+
+def test_a_changed_term_or_data_is_named_and_can_be_taken_back(desk):
+    desk.click(desk.window.welcome.samples_button)
+    panel = desk.go("caps")
+    desk.click(panel.run_button)
+    first = desk.workspace.shown
+    assert said(panel) == ""
+    desk.type(panel.form, "periods", "20")
+    assert said(panel).endswith(": Term.")
+
+    desk.pick(panel.source, "US Treasury yields")
+    desk.workspace.bring_back(first)
+    assert "Data" in said(panel)
+    desk.click(panel.recall_button)
+    assert (said(panel), panel.form.value().periods, panel.chosen.name) == ("", 12, "Simulated mortgage rate")
+
+
+@pytest.mark.parametrize(
+    ("key", "name", "text"), [("scorecard", "cost_ratio", "9"), ("balance-sheet", "tier_1", "2e8")]
+)
+def test_a_reopened_result_agrees_with_its_form(desk, open_desk, tmp_path, key, name, text):
+    panel = desk.go(key)
+    desk.click(panel.sample_button)
+    desk.click(panel.run_button)
+    assert said(panel) == ""
+    desk.will_choose(tmp_path / "work.rdesk")
+    desk.window.files.save()
+    desk.idle()
+
+    again = open_desk()
+    again.drop(tmp_path / "work.rdesk")
+    panel = again.go(key)
+    assert said(panel) == ""
+    again.type(panel.form, name, text)
+    assert panel.form.fields[name].label in said(panel)
+    again.click(panel.recall_button)
+    assert said(panel) == ""
+
+
+def test_a_newer_calibration_is_named(calibrated):
+    scenarios = calibrated.go("scenarios")
+    calibrated.click(scenarios.run_button)
+    simulated, calibration = calibrated.workspace.shown, calibrated.go("calibration")
+    calibrated.type(calibration.form, "shift", "1")
+    calibrated.click(calibration.run_button)
+    calibrated.workspace.bring_back(simulated)
+    assert said(calibrated.go("scenarios")).endswith(": Calibration.")
+    calibrated.click(scenarios.recall_button)
+    assert (said(scenarios), scenarios.chosen.report.calibration) == ("", simulated.job.calibration)
+
+
+def test_looking_at_positions_leaves_the_loan_book_chosen(desk):
+    scorecard = desk.go("scorecard")
+    desk.click(scorecard.sample_button)
+    desk.click(desk.go("balance-sheet").sample_button)
+    assert scorecard.chosen.name == "Simulated loan book"
