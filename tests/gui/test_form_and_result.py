@@ -62,3 +62,14 @@ def test_looking_at_positions_leaves_the_loan_book_chosen(desk):
     desk.click(scorecard.sample_button)
     desk.click(desk.go("balance-sheet").sample_button)
     assert scorecard.chosen.name == "Simulated loan book"
+
+
+def test_a_choice_of_data_holds_for_its_analysis_alone(desk):
+    desk.click(desk.window.welcome.samples_button)
+    panel = desk.go("caps")
+    desk.pick(panel.source, "US Treasury yields")
+    desk.click(desk.go("scorecard").sample_button)
+    assert panel.chosen.name == "US Treasury yields"
+    desk.pick(desk.go("caps").source, "Simulated mortgage rate")
+    desk.pick(panel.method, "Market rate: typed volatility")
+    assert panel.chosen.name == "US Treasury yields"

@@ -59,6 +59,11 @@ def test_running_cancelling_switching_and_closing_at_random(open_desk, tmp_path)
             desk.workspace.bring_back(rng.choice(runs))
             desk.view.tabs.setCurrentIndex(rng.randrange(desk.view.tabs.count()))
 
+    def recall():
+        for panel in desk.window.docks.analyses:
+            if not panel.moved_on.isHidden():
+                panel.recall_button.click()
+
     def remove():
         project = desk.workspace.project
         if project.datasets and rng.random() < 0.5:
@@ -82,6 +87,7 @@ def test_running_cancelling_switching_and_closing_at_random(open_desk, tmp_path)
         cancel: 6,
         open_samples: 8,
         bring_back: 8,
+        recall: 4,
         remove: 4,
         reopen: 2,
         close: 1,

@@ -26,7 +26,7 @@ class InputsPanel(Panel):
         self._others: list[Dataset] = []  # for the second input
         self._newest: object = None
         self._aside: dict[bool, Any] = {}  # the last choice, by whether it is a calibration
-        self._picked: object = None  # the first input, once the user has chosen it
+        self._picked: object = None  # an analysis, and the first input that the user chose for it
         self.second_picked = ""  # the second input, once the user has chosen it
         self.source, self.second = Choice(), Choice()
         self.source.activated.connect(self._choose)
@@ -89,7 +89,8 @@ class InputsPanel(Panel):
         self.inputs = [own for own in self.workspace.project.datasets if (own.history is None) == tables]
         kept = [own for own in self.inputs if before and own.identity == before.identity]
         fresh: list[Any] = [own for own in self.inputs if own is current and own is not self._newest]
-        suited = [own for own in (*fresh, *kept, *self.inputs) if self.suits(own) or self.name_of(own) == self._picked]
+        picked = [own for own in kept if (self.analysis.command, self.name_of(own)) == self._picked]
+        suited = [own for own in (*fresh, *kept, *self.inputs) if own in picked or self.suits(own)]
         ranked = suited + fresh + kept + self.inputs
         self.source.fill([own.name for own in self.inputs], self.inputs.index(ranked[0]) if ranked else -1)
 
@@ -130,7 +131,7 @@ class InputsPanel(Panel):
             self._choose_second()
 
     def _choose(self) -> None:
-        self._picked = self.chosen and self.name_of(self.chosen)
+        self._picked = self.analysis.command, self.chosen and self.name_of(self.chosen)
         if (
             self.second.currentIndex() == self.source.currentIndex()
             and not self.second_picked
