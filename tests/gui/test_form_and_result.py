@@ -1,9 +1,11 @@
 """A form says when it has moved on from the result beside it, and can go back."""
 
 import pytest
+from PySide6.QtWidgets import QApplication
 
 
 def said(panel):
+    QApplication.processEvents()
     return panel._changes.text() if panel.moved_on.isVisible() else ""
 
 

@@ -68,6 +68,8 @@ class AnalysisPanel(InputsPanel):
         self.moved_on, self._changes = QWidget(), label(role="muted")
         self.recall_button = button("Go back to its settings", self._recall, "link")
         stack(self._changes, row(self.recall_button, STRETCH), on=self.moved_on, spacing=0)
+        self._comparing = QTimer(self, singleShot=True, interval=0)
+        self._comparing.timeout.connect(self._compare)
         self.task_bar = TaskBar(workspace.workers)
         self.beside_inputs, self.extras, self.afterwards, self._tables = stack(), stack(), stack(), QWidget()
         self.table_button = button(
@@ -106,12 +108,12 @@ class AnalysisPanel(InputsPanel):
         self.method.activated.connect(self._show_analysis)
         for command, form in self.forms.items():
             form.edited.connect(partial(self.keep, command))
-            form.typed.connect(self._compare)
+            form.typed.connect(self._compare_soon)
             form.submitted.connect(self.run_button.click)
         workspace.loaded.connect(self.restore_inputs)
         workspace.shown_changed.connect(self._offer_exports)
-        workspace.shown_changed.connect(self._compare)
-        workspace.edited.connect(self._compare)
+        workspace.shown_changed.connect(self._compare_soon)
+        workspace.edited.connect(self._compare_soon)
         workspace.workers.changed.connect(self._catch_up)
         workspace.workers.changed.connect(self._show_state)
         self._lay_out()
@@ -226,7 +228,10 @@ class AnalysisPanel(InputsPanel):
         with suppress(InputError):  # it is explained when the user runs it
             self.workspace.keep_form(command, self.forms[command].chosen_value())
 
-    def _compare(self, *_: object) -> None:
+    def _compare_soon(self, *_: object) -> None:
+        self._comparing.start()  # once for all the signals of one change
+
+    def _compare(self) -> None:
         """Say so where the form would no longer give the result beside it."""
         shown, command, found = self.workspace.shown, self.analysis.command, []
         if shown and shown.job.analysis == command and command not in (self._behind, *self.workspace.workers.tasks):
@@ -298,4 +303,4 @@ class AnalysisPanel(InputsPanel):
         self.source.setEnabled(bool(self.inputs))
         self.second.setEnabled(bool(self._others))
         self.task_bar.watch(tasks.get(self.analysis.command))
-        self._compare()
+        self._compare_soon()
