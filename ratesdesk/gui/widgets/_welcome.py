@@ -47,9 +47,9 @@ class Welcome(QWidget):
         for index, card in enumerate(cards):
             shelf.addWidget(card, index // 3, index % 3)
             shelf.setColumnStretch(index % 3, 1)
-        self._recent = stack(spacing=0)
+        self._recent, self._recent_heading = stack(spacing=0), label("Recent", "heading")
         body = QWidget()
-        parts = (heading, drop, label("Samples", "heading"), shelf, label("Recent", "heading"), self._recent)
+        parts = (heading, drop, self._recent_heading, self._recent, label("Samples", "heading"), shelf)
         stack(*parts, STRETCH, on=body, margin=28, spacing=12)
         stack(scrolling(body, "page"), on=self)
 
@@ -59,5 +59,4 @@ class Welcome(QWidget):
             self._recent.addWidget(
                 button(shorten(path.name, 70), partial(self.recent_chosen.emit, path), "link", str(path))
             )
-        if not paths:
-            self._recent.addWidget(label("Projects and files that you open will be listed here.", "muted"))
+        self._recent_heading.setVisible(bool(paths))
