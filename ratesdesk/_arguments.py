@@ -9,6 +9,7 @@ from ratesdesk.analyses._registry import ANALYSES
 from ratesdesk.analyses.calibration._models import MODELS
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._import_options import ImportOptions
+from ratesdesk.core._report import Note, warning
 from ratesdesk.core._selection import Selection
 from ratesdesk.core._settings import Field, Settings, fields_of
 from ratesdesk.files._project_file import SUFFIX
@@ -129,3 +130,9 @@ def _help(field: Field) -> str:
 def settings_of(options: argparse.Namespace, settings: type[_S]) -> _S:
     typed = ((field, getattr(options, field.name)) for field in fields_of(settings))
     return settings(**{f.name: own if f.kind is bool else f.parse(own) for f, own in typed if own is not None})
+
+
+def doubts(options: argparse.Namespace, settings: type[Settings]) -> list[Note]:
+    """The window refuses these. Scripts write lists without spaces, so here they are warnings."""
+    found = (field.doubt(getattr(options, field.name) or "") for field in fields_of(settings))
+    return [warning(f"{own} It was read as two.") for own in found if own]

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
-from ratesdesk._arguments import FILES, settings_of
+from ratesdesk._arguments import FILES, doubts, settings_of
 from ratesdesk._version import __version__
 from ratesdesk.analyses._analysis import Analysis
 from ratesdesk.analyses._rerun import rerun
@@ -120,15 +120,17 @@ def _run_analysis(options: argparse.Namespace) -> bool:
         _spare_inputs(options, extra.option)
     datasets = _read_files(options, progress)
 
-    done, calibration = [], None
+    done, calibration, doubted = [], None, doubts(options, analysis.settings)
     if hasattr(options, "scorecard"):
         calibration = _saved_scorecard(options)
     elif analysis.needs_calibration:
         job = _calibrating(options, datasets[1:2] if analysis.takes_curves else datasets)
+        doubted += doubts(options, MODELS[job.analysis].settings)
         done.append((job, run_job(job, progress)))
         calibration = done[0][1].calibration
     job = Job(analysis.command, datasets, settings, calibration)
-    done.append((job, run_job(job, progress)))
+    report = run_job(job, progress)
+    done.append((job, replace(report, notes=(*doubted, *report.notes))))
     for extra, path in extras:
         extra.write(*done[-1], path, progress)
     _export(done[-1][1], options, progress)

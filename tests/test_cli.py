@@ -2,6 +2,7 @@ import importlib.util
 import inspect
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -127,3 +128,21 @@ def test_help_gives_units_and_each_meaning_of_a_shared_option(capsys, command, s
 def test_an_option_for_a_second_file_says_when_there_is_none(capsys):
     assert main(["scenarios", str(TREASURY), "--columns=5Y", "--paths=10", "--second-sheet=Other"]) == 0
     assert "--second-sheet was not used" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("text", "caps", "doubted"),
+    [
+        ("0,5", 2, "0,5"),
+        ("-0,5;1", 3, "-0,5"),
+        ("0.25, 1,5, 2", 4, "1,5"),
+        ("0, 5", 2, ""),
+        ("0.25,1", 2, ""),
+        ("1,2.5", 2, ""),
+        ("1,2,3", 3, ""),
+    ],
+)
+def test_a_comma_parts_a_list_and_is_queried_where_it_could_be_a_decimal(cli, text, caps, doubted):
+    result = cli("cap", MORTGAGE, "--above", text, "--paths", "200", "--resamples", "0")
+    assert len(result["tables"]["premiums"]) == caps
+    assert re.findall("'(.*)' could be one number or two", result["warnings"]) == [doubted] * bool(doubted)

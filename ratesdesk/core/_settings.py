@@ -15,6 +15,7 @@ from ratesdesk.core._errors import InputError
 from ratesdesk.core._words import listing
 
 _MONEY, _GROUPED = 1e12, re.compile(r"[1-9]\d{0,2}([, ]\d{3})+(\.\d+)?")  # only amounts have so high a bound
+_ONE_OR_TWO = re.compile(r"(?<![^\s;])[-+−]?\d+,\d+(?=[,;]?(\s|$)|;)")  # 0,5 but not 0,5,1 or 0.25,1
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,13 @@ class Field:
             parts = re.split("[,;]" if self.kind is str else r"[,;\s]", text)
             return tuple(self._parse_one(part.strip()) for part in parts if part.strip())
         return None if not text and self.optional else self._parse_one(text)
+
+    def doubt(self, text: str) -> str:
+        """A comma parts a list of numbers, but the user may have meant a decimal comma."""
+        if not (self.many and self.kind is float and (found := _ONE_OR_TWO.search(text))):
+            return ""
+        one, two = (found[0].replace(",", own) for own in (".", ", "))
+        return f"{self.label}: '{found[0]}' could be one number or two. Write '{one}' or '{two}'."
 
     def _parse_one(self, text: str) -> Any:
         if self._is_money and _GROUPED.fullmatch(text):

@@ -74,3 +74,14 @@ def test_a_result_that_no_longer_follows_the_strike_is_said_to_be_stale(desk):
         desk.idle()
         assert ("for the earlier terms" in panel.message.text) == stale
     assert "Set cap level to 6 %" in [own.text() for own in panel.message.findChildren(QAbstractButton)]
+
+
+def test_a_decimal_comma_in_a_list_is_not_taken_for_two_caps(desk):
+    panel = caps(desk, "Administered rate: one contract")
+    desk.type(panel.form, "above", "0,5")
+    desk.click(panel.run_button)
+    assert "Write '0.5' or '0, 5'" in panel.message.text
+    assert desk.workspace.shown.job.analysis != "cap"
+    desk.type(panel.form, "above", "0, 5")
+    desk.click(panel.run_button)
+    assert len(desk.view.report.table("premiums")) == 2

@@ -137,6 +137,8 @@ class Form(QWidget, Generic[S]):
             if name in instead:
                 values[name] = instead[name]
             elif isinstance(editor, QLineEdit):
+                if doubt := self.fields[name].doubt(editor.text()):
+                    raise InputError(doubt, setting=name)
                 values[name] = self.fields[name].parse(editor.text())
             elif isinstance(editor, MultiChoice):
                 values[name] = editor.values
