@@ -1,12 +1,18 @@
-"""How one job differs from another of the same analysis, so that a form can say it has moved on from its result."""
+"""How a form stands to earlier jobs: where it has moved on from its result, and what it keeps from other data."""
+
+from collections.abc import Sequence
 
 from ratesdesk.core._dataset import Dataset
 from ratesdesk.core._project import Job
-from ratesdesk.core._settings import Settings, fields_of
+from ratesdesk.core._settings import Field, Settings, fields_of
 
 
 def _as_read(dataset: Dataset) -> tuple[object, ...]:
-    return dataset.identity, dataset.file_digest, dataset.options, dataset.selection
+    return _which(dataset), dataset.options, dataset.selection
+
+
+def _which(table: Dataset) -> tuple[object, ...]:
+    return table.identity, table.file_digest
 
 
 def changes(old: Job, new: Job, settings: type[Settings]) -> list[str]:
@@ -18,3 +24,14 @@ def changes(old: Job, new: Job, settings: type[Settings]) -> list[str]:
         return ["Scorecard" if was.model == "scorecard" else "Calibration", *names]
     same_data = list(map(_as_read, old.datasets)) == list(map(_as_read, new.datasets))
     return names if same_data else ["Data", *names]
+
+
+def carried_over(settings: Settings, table: Dataset, earlier: Sequence[Job]) -> list[Field]:
+    """The facts about a table, such as its date, that have been run with other tables and never with this one."""
+    values, found = settings.to_plain(), []
+    for field in fields_of(type(settings)):
+        if field.of_table and getattr(settings, field.name) != field.default:
+            used = {_which(job.datasets[0]) for job in earlier if job.settings.get(field.name) == values[field.name]}
+            if used and _which(table) not in used:
+                found.append(field)
+    return found

@@ -36,6 +36,7 @@ class Field:
     advanced: bool = False
     when: tuple[str, ...] = ()  # the form shows it only while another setting has one of these values
     offers: str = ""  # a list from the data to pick from: "series", "sheets" or "values"
+    of_table: bool = False  # it is a fact about one table, so the window asks before it serves for another
 
     @property
     def flag(self) -> str:

@@ -3,6 +3,10 @@
 import pytest
 from PySide6.QtWidgets import QApplication
 
+from tests.balance_books import CURVE, TODAY, as_sheet, position
+from tests.helpers import as_csv
+from tests.loan_books import as_rows, loan_columns
+
 
 def said(panel):
     QApplication.processEvents()
@@ -75,3 +79,42 @@ def test_a_choice_of_data_holds_for_its_analysis_alone(desk):
     desk.pick(desk.go("caps").source, "Simulated mortgage rate")
     desk.pick(panel.method, "Market rate: typed volatility")
     assert panel.chosen.name == "US Treasury yields"
+
+
+def test_next_month_s_positions_are_not_valued_on_last_month_s_terms_unasked(desk, csv):
+    def book(rate):
+        return csv(as_csv(as_sheet([position(rate=rate)])), "book.csv")
+
+    desk.drop(csv(CURVE, "EUR swaps.csv"))
+    desk.drop(book(1))
+    panel = desk.go("balance-sheet")
+    desk.type(panel.form, "tier_1", "2e8")
+    desk.type(panel.form, "valuation_date", str(TODAY))
+    desk.click(panel.run_button)
+    assert not panel.carried.isVisible()
+
+    desk.drop(book(2))
+    desk.click(desk.view.next_button)
+    assert desk.workspace.shown.job.analysis == "import"
+    assert panel.carried.isVisible()
+    assert "Tier 1 and Valued on." in panel.carried.text
+    desk.type(panel.form, "tier_1", "3e8")
+    desk.qtbot.waitUntil(lambda: ": Valued on." in panel.carried.text)
+    desk.idle()
+    desk.press(panel.carried, "Clear")
+    assert (panel.form.value().tier_1, panel.form.value().valuation_date) == (3e8, None)
+    assert not panel.carried.isVisible()
+
+
+def test_a_setting_is_no_longer_queried_once_it_has_been_run_with_the_table(desk, csv):
+    panel = desk.go("scorecard")
+    desk.click(panel.sample_button)
+    desk.type(panel.form, "default_rate", "3")
+    desk.click(panel.run_button)
+    desk.drop(csv(as_csv(as_rows(loan_columns())), "loans.csv"))
+    assert ": Default rate." in desk.go("scorecard").carried.text
+    desk.click(panel.run_button)
+    assert desk.workspace.shown.job.settings["default_rate"] == 3
+    assert not panel.carried.isVisible()
+    desk.pick(panel.source, "Simulated loan book")
+    assert not panel.carried.isVisible()

@@ -31,10 +31,19 @@ class _Balance(Settings):
         "basel-2026", "Rules", "The supervisory shocks and tests.", choices={k: v["title"] for k, v in SETS.items()}
     )
     tier_1: float | None = setting(
-        None, "Tier 1", "Tier 1 capital, in the reporting currency.", bounds=(1e-6, 1e18), blank="No outlier test"
+        None,
+        "Tier 1",
+        "Tier 1 capital, in the reporting currency.",
+        bounds=(1e-6, 1e18),
+        blank="No outlier test",
+        of_table=True,
     )
     valuation_date: datetime.date | None = setting(
-        None, "Valued on", "The valuation date. Each curve is the latest up to it.", blank="The curve's date"
+        None,
+        "Valued on",
+        "The valuation date. Each curve is the latest up to it.",
+        blank="The curve's date",
+        of_table=True,
     )
     bucketed: bool = setting(False, "Bucketed", "Discount at the 19 buckets' midpoints, and not on exact dates.")
     option_volatility: float | None = setting(

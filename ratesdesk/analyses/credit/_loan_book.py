@@ -37,7 +37,7 @@ class BookChoices(Settings):
         None, "Or by date", "A column of dates. The latest rows are held out.", offers="dates", blank="No"
     )
     validation_from: datetime.date | None = setting(
-        None, "Validate from", "The first date held out.", blank="The last third", advanced=True
+        None, "Validate from", "The first date held out.", blank="The last third", advanced=True, of_table=True
     )
     indeterminate: tuple[str, ...] = setting(
         (),

@@ -16,7 +16,7 @@ from ratesdesk.quant.credit._scorecard_fit import LEAST_INFORMATION, Recipe
 @dataclass(frozen=True)
 class ScorecardSettings(BookChoices):
     special: tuple[float, ...] = setting(
-        (), "Special codes", "Numbers that stand for something else, such as -7, -8.", blank="None"
+        (), "Special codes", "Numbers that stand for something else, such as -7, -8.", blank="None", of_table=True
     )
     shape: str = setting(
         "auto", "Bad rates", "How bad rates may run from one bin of a number to the next.", choices=SHAPES
@@ -28,6 +28,7 @@ class ScorecardSettings(BookChoices):
         unit="%",
         bounds=(0.001, 99),
         blank="The sample's",
+        of_table=True,
     )
     cost_ratio: float = setting(
         5.0,
@@ -73,7 +74,9 @@ class ScorecardSettings(BookChoices):
         blank="The strongest",
         advanced=True,
     )
-    bins: str | None = setting(None, "Edited bins", "As JSON. The window's bin editor writes it.", blank="None")
+    bins: str | None = setting(
+        None, "Edited bins", "As JSON. The window's bin editor writes it.", blank="None", of_table=True
+    )
 
     @property
     def edited(self) -> dict[str, Bins]:

@@ -8,7 +8,7 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from ratesdesk.analyses._analysis import Analysis
-from ratesdesk.analyses._job_changes import changes
+from ratesdesk.analyses._job_changes import carried_over, changes
 from ratesdesk.analyses._registry import ANALYSES
 from ratesdesk.analyses._samples import samples
 from ratesdesk.core._dataset import Dataset
@@ -16,13 +16,14 @@ from ratesdesk.core._errors import InputError
 from ratesdesk.core._import_options import ImportOptions
 from ratesdesk.core._project import Job, Run
 from ratesdesk.core._selection import Selection
-from ratesdesk.core._settings import fields_of
+from ratesdesk.core._settings import Field, fields_of
 from ratesdesk.core._words import listing
 from ratesdesk.gui._workspace import Workspace
 from ratesdesk.gui.panels._inputs import InputsPanel
 from ratesdesk.gui.panels._panel import READING
 from ratesdesk.gui.widgets._basics import STRETCH, Choice, button, label, row, scrolling, stack
 from ratesdesk.gui.widgets._form import Form
+from ratesdesk.gui.widgets._message import Message
 from ratesdesk.gui.widgets._task_bar import TaskBar
 
 _DATA_SETTINGS = {field.name for settings in (Selection, ImportOptions) for field in fields_of(settings)}
@@ -65,11 +66,13 @@ class AnalysisPanel(InputsPanel):
             command: Form(ANALYSES[command].settings, body, without=self.own_controls) for command in self.commands
         }
         self.run_button = button("", self.run, "primary")
+        self.carried = Message()
         self.moved_on, self._changes = QWidget(), label(role="muted")
         self.recall_button = button("Go back to its settings", self._recall, "link")
         stack(self._changes, row(self.recall_button, STRETCH), on=self.moved_on, spacing=0)
         self._comparing = QTimer(self, singleShot=True, interval=0)
         self._comparing.timeout.connect(self._compare)
+        self._comparing.timeout.connect(self._show_carried)
         self.task_bar = TaskBar(workspace.workers)
         self.beside_inputs, self.extras, self.afterwards, self._tables = stack(), stack(), stack(), QWidget()
         self.table_button = button(
@@ -91,6 +94,7 @@ class AnalysisPanel(InputsPanel):
             self._summary,
             stack(self._headings[0], self.source, self._about_input, self._headings[1], self.second, spacing=4),
             self._tables,
+            self.carried,
             self.beside_inputs,
             *self.forms.values(),
             self.extras,
@@ -176,7 +180,8 @@ class AnalysisPanel(InputsPanel):
     def follow(self, lead: Lead) -> None:
         self.choose_analysis(lead.command)
         self.choose_input(lead.input)
-        self.run_button.click()
+        if not self._carried():
+            self.run_button.click()
 
     def go_on_from(self, run: Run, command: str, changes: dict[str, Any]) -> None:
         """Run a command on the data of a result, with the settings that the two share."""
@@ -240,6 +245,27 @@ class AnalysisPanel(InputsPanel):
                     found = changes(shown.job, self.job(self.form.shown_value().to_plain()), self.analysis.settings)
         self._changes.setText(f"The result on show differs from this form in: {listing(found, 4)}.")
         self.moved_on.setVisible(bool(found))
+
+    def _carried(self) -> list[Field]:
+        table = next((own for own in self._used() if isinstance(own, Dataset) and own.records is not None), None)
+        earlier = [run.job for run in self.workspace.project.runs if run.job.analysis in self.commands]
+        with suppress(InputError):  # it is explained when the user runs it
+            return carried_over(self.form.shown_value(), table, earlier) if table else []
+        return []
+
+    def _show_carried(self) -> None:
+        if not (fields := self._carried()):
+            self.carried.clear()
+            return
+        text = f"Kept from other data: {listing(own.label for own in fields)}. Check before you run."
+        if text != self.carried.text:  # its button must outlive the click that ends an edit
+            self.carried.say("warning", text, {"Clear": self._clear_carried})
+
+    def _clear_carried(self) -> None:
+        for field in self._carried():
+            self.form.set(field.name, field.default)
+        self.keep(self.analysis.command)
+        self._show_input()
 
     def _recall(self) -> None:
         if shown := self.workspace.shown:
