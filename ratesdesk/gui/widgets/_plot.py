@@ -20,6 +20,7 @@ from ratesdesk.gui.widgets._heatmap import HistoryMap, MatrixMap
 _SMOOTH_POINTS = 6_000  # beyond this in one chart, wide antialiased pens are too slow
 _DOWNSAMPLED_POINTS = 20_000
 _SMALLEST_LOGGED = 1e-100
+_TWO_LINES = 32  # pixels
 
 
 def _numbers(column: Column, log: bool = False) -> Floats:
@@ -113,6 +114,8 @@ class Plot(pg.PlotWidget):
             axis.setTicks(None)
             axis.setZValue(-10)
             axis.setVisible(not chart.wide)
+        # A second line of labels shares the room of the axis's title, so an axis with none needs its own.
+        self.getAxis("bottom").setHeight(None if chart.x_label or chart.wide else _TWO_LINES)
         self.getAxis("left").setGrid(False if chart.heatmap else 255)
         self.getAxis("left").powers = chart.log_y
         if chart.y_names:
