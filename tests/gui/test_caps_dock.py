@@ -1,3 +1,4 @@
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractButton
 from pytest import approx
 
@@ -85,3 +86,16 @@ def test_a_decimal_comma_in_a_list_is_not_taken_for_two_caps(desk):
     desk.type(panel.form, "above", "0, 5")
     desk.click(panel.run_button)
     assert len(desk.view.report.table("premiums")) == 2
+
+
+def test_the_export_shortcut_works_from_a_field(desk, tmp_path):
+    """Only X11 fields compete for it: run with RATESDESK_TEST_PLATFORM=xcb."""
+    panel = caps(desk, "Administered rate: one contract")
+    desk.click(panel.run_button)
+    editor = panel.form.editors["periods"]
+    editor.setFocus()
+    desk.qtbot.waitUntil(editor.hasFocus)
+    desk.will_choose(tmp_path / "cap.xlsx")
+    desk.qtbot.keyClick(editor, "e", Qt.KeyboardModifier.ControlModifier)
+    desk.idle()
+    assert (tmp_path / "cap.xlsx").exists()

@@ -18,7 +18,7 @@ from ratesdesk.core._settings import fields_of
 from ratesdesk.core._words import listing
 from ratesdesk.gui._workspace import Workspace
 from ratesdesk.gui.panels._analysis import AnalysisPanel, Lead
-from ratesdesk.gui.widgets._basics import STRETCH, Choice, button, empty, label, row, stack
+from ratesdesk.gui.widgets._basics import STRETCH, Choice, Entry, button, empty, label, row, stack
 from ratesdesk.gui.widgets._shock_editor import ShockEditor
 
 _SHOCKS, _SCENARIOS = "balance-sheet", "balance-scenarios"
@@ -90,7 +90,7 @@ class BalancePanel(AnalysisPanel):
         return f"{_CURVES} {json.dumps(self._table and self._table.identity)}"
 
     def _row(self, code: str, identity: object, rate: str) -> tuple[Choice, QLineEdit]:
-        curve, worth, holder = Choice(), QLineEdit(rate, placeholderText=f"1 {code} is…"), QWidget()
+        curve, worth, holder = Choice(), Entry(rate, placeholderText=f"1 {code} is…"), QWidget()
         found = [number for number, own in enumerate(self._histories) if self.name_of(own) == identity]
         named = [number for number, own in enumerate(self._histories) if code in own.name.upper()]
         bank, yields = (samples()[own].source for own in self.table_samples)

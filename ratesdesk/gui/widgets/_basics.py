@@ -3,8 +3,8 @@
 import html
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QPaintEvent, QWheelEvent
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeyEvent, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QApplication,
     QBoxLayout,
@@ -58,6 +58,20 @@ def frame(role: str = "card") -> QFrame:
 def tooltip(text: str) -> str:
     """Tooltips are always rich text."""
     return f"<p>{html.escape(text)}</p>" if text else ""
+
+
+class Entry(QLineEdit):
+    """Leaves Ctrl+E to Export. On X11, a field would take it for "end of line"."""
+
+    def event(self, event: QEvent) -> bool:
+        if (
+            isinstance(event, QKeyEvent)
+            and event.type() == QEvent.Type.ShortcutOverride
+            and event.key() == Qt.Key.Key_E
+            and event.modifiers() == Qt.KeyboardModifier.ControlModifier
+        ):
+            return False
+        return super().event(event)
 
 
 class Choice(QComboBox):

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
 
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._settings import Field, Settings, fields_of
-from ratesdesk.gui.widgets._basics import Choice, button, label, restyle, row, stack, tooltip
+from ratesdesk.gui.widgets._basics import Choice, Entry, button, label, restyle, row, stack, tooltip
 from ratesdesk.gui.widgets._multi_choice import MultiChoice
 
 S = TypeVar("S", bound=Settings)
@@ -58,7 +58,7 @@ class Form(QWidget, Generic[S]):
             editor = QCheckBox()
             editor.clicked.connect(lambda: self.edited.emit(field.name))
         else:
-            editor = QLineEdit(placeholderText=field.blank if field.optional or field.many else "")
+            editor = Entry(placeholderText=field.blank if field.optional or field.many else "")
             editor.editingFinished.connect(lambda: self._finish(field.name))
             editor.textEdited.connect(lambda: self.typed.emit(field.name))
             editor.returnPressed.connect(self.submitted)
