@@ -11,6 +11,7 @@ from ratesdesk.core._progress import Progress
 
 CONVERGED, AT_BOUND, NOT_CONVERGED = "converged", "at a bound", "not converged"
 _IMPOSSIBLE = 1e12
+_SAME_PEAK, _CLEARLY_LOWER = 0.05, 2.0  # in log-likelihood
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,7 @@ class Estimate:
     free: int  # parameters estimated
     observations: int
     status: str
+    _rivalled: bool = False  # another start ended on a peak that the data cannot tell from this one
 
     @property
     def aic(self) -> float:
@@ -84,7 +86,7 @@ def maximise(
         )
         return np.clip(vector + scale * found.x, low, high)
 
-    best = min((descend(np.clip(start, low, high)) for start in starts), key=misfit)
+    best, *others = sorted((descend(np.clip(start, low, high)) for start in starts), key=misfit)
     status, covariance = NOT_CONVERGED, np.full((len(best), len(best)), np.nan)
     for _ in range(4):
         best = descend(best)
@@ -108,6 +110,11 @@ def maximise(
     errors = np.sqrt(np.einsum("ij,jk,ik->i", jacobian, covariance, jacobian))
     named = {name: float(own) if own > 0 else np.nan for name, own in zip(values, errors, strict=True)}
     reached = -misfit(best) if misfit(best) < _IMPOSSIBLE else np.nan
+
+    def rivals(vector: Floats) -> bool:
+        return _SAME_PEAK < abs(reached + misfit(vector)) < _CLEARLY_LOWER
+
+    rivalled = any(rivals(own) and rivals(descend(own)) for own in others)  # a search may just have stopped short
     return Estimate(
-        {name: float(own) for name, own in values.items()}, named, reached, len(best), observations, status
+        {name: float(own) for name, own in values.items()}, named, reached, len(best), observations, status, rivalled
     ), best

@@ -76,7 +76,7 @@ def require_sound(name: str, estimate: Estimate, setting: str, instead: str) -> 
 
 def status_notes(estimates: Mapping[str, Estimate]) -> list[Note]:
     found = {status: [name for name, own in estimates.items() if own.status == status] for status in _TROUBLE}
-    return [
+    notes = [
         warning(
             f"For {listing(names)}, {_TROUBLE[status]}. Do not rely on those estimates; a simpler "
             "model or other dates may serve."
@@ -84,6 +84,13 @@ def status_notes(estimates: Mapping[str, Estimate]) -> list[Note]:
         for status, names in found.items()
         if names
     ]
+    if rivalled := [name for name, own in estimates.items() if own._rivalled and own.status not in _TROUBLE]:
+        text = (
+            f"For {listing(rivalled)}, searches from different starts end on different estimates that fit almost "
+            "equally well. The standard errors understate the doubt, and another computer may choose otherwise."
+        )
+        notes.append(warning(text))
+    return notes
 
 
 def correlation_columns(names: Sequence[str], matrix: Floats) -> tuple[Column, ...]:
