@@ -1,6 +1,7 @@
 """Repeating every saved run of a project, and reporting what differs."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,29 +13,38 @@ from ratesdesk.core._errors import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job, Project, Run
 from ratesdesk.core._report import Column, Fact, Figure, Report, Table, column, info, text_column, warning
-from ratesdesk.core._words import count
+from ratesdesk.core._words import count, listing
 
 # Other processors and library versions round differently in the last digits.
 _RELATIVE, _ABSOLUTE = 1e-8, 1e-9
+# A search, or the root of a singular covariance, magnifies that. Such a run still differs, and its size is given.
+_SLIGHT = 1e-4
+
+
+class Difference(NamedTuple):
+    table: str
+    column: str
+    text: str
+    size: float = np.nan  # the largest change over the column's largest value, if only numbers changed
 
 
 def rerun(project: Project, progress: Progress, *, from_files: bool = False) -> Report:
     """Uses the data saved in the project or, with `from_files`, each file as it is now."""
-    outcomes: list[str] = []
-    differences: list[tuple[int, str, str, str]] = []
+    outcomes: list[list[Difference]] = []
     repeated: list[tuple[Run, Report]] = []
     for index, run in enumerate(project.runs):
         inner = progress.part(index / len(project.runs), (index + 1) / len(project.runs))
         try:
             report = run_job(_from_files(run.job, repeated, inner) if from_files else run.job, inner)
         except InputError as error:
-            found = [("", "", f"It can no longer be run: {error}")]
+            found = [Difference("", "", f"It can no longer be run: {error}")]
         else:
             repeated.append((run, report))
             found = compare(run.report, report)
-        outcomes.append(found[0][2] if found else "")
-        differences += [(run.number, *own) for own in found]
+        outcomes.append(found)
 
+    differing = [(run.number, found) for run, found in zip(project.runs, outcomes, strict=True) if found]
+    differences = [(number, *own) for number, found in differing for own in found]
     same = np.array([not outcome for outcome in outcomes], dtype=bool)
     runs = (
         column("run", "Run", np.array([run.number for run in project.runs], dtype=int), 0),
@@ -42,15 +52,25 @@ def rerun(project: Project, progress: Progress, *, from_files: bool = False) -> 
         text_column("title", "Title", (run.report.title for run in project.runs)),
         column("same", "Same", same),
     )
-    numbers, tables, columns, details = zip(*differences, strict=True) if differences else [()] * 4
+    numbers, tables, columns, details, sizes = zip(*differences, strict=True) if differences else [()] * 5
     listed = (
         column("run", "Run", np.array(numbers, dtype=int), 0),
         text_column("table", "Table", tables),
         text_column("column", "Column", columns),
         text_column("difference", "Difference", details),
+        column("size_ppm", "Size (parts in a million)", 1e6 * np.array(sizes, dtype=float), 3),
     )
     source = "the files as they are now" if from_files else "the data saved in the project"
     verdict = "No number differs." if same.all() else f"Different now: {count(int((~same).sum()), 'run')}."
+    slight = {
+        number: size for number, found in differing if (size := float(np.max([own.size for own in found]))) < _SLIGHT
+    }
+    if slight and not from_files:  # in new data, a small change may be a real one
+        verdict += (
+            f" In {'run' if len(slight) == 1 else 'runs'} {listing(slight, 20)}, no number moved by more than "
+            f"{1e6 * max(slight.values()):.2g} in a million of its column's largest. "
+            "Another processor's rounding can do that."
+        )
     return Report(
         "Repeat of the saved runs",
         (f"Repeated {count(len(same), 'run')} on {source}. {verdict}",),
@@ -60,11 +80,7 @@ def rerun(project: Project, progress: Progress, *, from_files: bool = False) -> 
             Table("differences", "Differences", listed, main=bool(differences)),
         ),
         notes=(
-            *(
-                warning(f"Run {run.number} differs. {own}")
-                for run, own in zip(project.runs, outcomes, strict=True)
-                if own
-            ),
+            *(warning(f"Run {number} differs. {found[0].text}") for number, found in differing),
             info(f"Numbers count as the same within {_RELATIVE:g} of their size, or {_ABSOLUTE:g}."),
         ),
         provenance=(Fact("run", "version", "RatesDesk version", __version__, __version__),),
@@ -81,15 +97,25 @@ def _from_files(job: Job, repeated: list[tuple[Run, Report]], progress: Progress
     raise InputError("the calibration that it used is not among the repeated runs.")
 
 
-def compare(saved: Report, repeated: Report) -> list[tuple[str, str, str]]:
-    """(table, column, difference). Tables and columns that a later version adds are no difference."""
+def compare(saved: Report, repeated: Report) -> list[Difference]:
+    """Tables and columns that a later version adds are no difference."""
     now = {(table.name, own.key): own for table in repeated.tables for own in table.columns}
     return [
-        (table.title, own.label, found)
+        Difference(table.title, own.label, found, _size(own, now.get((table.name, own.key))))
         for table in saved.tables
         for own in table.columns
         if (found := _difference(own, now.get((table.name, own.key))))
     ]
+
+
+def _size(saved: Column, now: Column | None) -> float:
+    if now is None or {saved.kind, now.kind} != {"number"} or len(now.values) != len(saved.values):
+        return np.nan
+    before, after = saved.values.astype(float), now.values.astype(float)
+    known = np.isfinite(before) & np.isfinite(after)
+    if not np.array_equal(before[~known], after[~known], equal_nan=True):
+        return np.nan
+    return float(np.abs(after[known] - before[known]).max() / np.abs([before[known], after[known]]).max())
 
 
 def _difference(saved: Column, now: Column | None) -> str:

@@ -3,12 +3,14 @@ import json
 import subprocess
 import sys
 import zipfile
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
 import pytest
 
 from ratesdesk import InputError
+from ratesdesk.analyses._rerun import rerun
 from ratesdesk.core._progress import Progress
 from ratesdesk.files._project_file import load_project, save_project
 from ratesdesk.files.export._json import to_json
@@ -73,6 +75,27 @@ def test_rerun_needs_no_source_file_and_reports_differences(saved, cli, tmp_path
     result = cli("rerun", path, status=1)
     assert column_of(result, "runs", "same") == [True, False]
     assert "Run 2 differs. '5% quantile (%)' differs in 3 rows" in result["warnings"]
+    assert "rounding" not in result["findings"][0]
+
+
+@pytest.mark.parametrize(("factor", "size"), [(1 + 2e-6, 2), (1.01, 1e6 * 0.01 / 1.01), (np.nan, np.nan)])
+@pytest.mark.parametrize("from_files", [False, True])
+def test_rerun_gives_the_size_of_a_difference_and_blames_rounding_only_for_a_slight_one(
+    saved, factor, size, from_files
+):
+    project = load_project(saved[0])
+    run = project.runs[1]
+    table, *rest = run.report.tables
+    *others, last = table.columns
+    altered = replace(table, columns=(*others, replace(last, values=last.values * factor)))
+    runs = project.runs[0], replace(run, report=replace(run.report, tables=(altered, *rest)))
+    report = rerun(replace(project, runs=runs), Progress(), from_files=from_files)
+    assert report.table("runs")["same"].values.tolist() == [True, False]
+    assert report.table("differences")["size_ppm"].values == pytest.approx([size], rel=1e-4, nan_ok=True)
+    assert ("In run 2, no number moved by more than 2 in a million" in report.findings[0]) == (
+        size == 2 and not from_files
+    )
+    assert ("rounding" in report.findings[0]) == (size == 2 and not from_files)
 
 
 def test_rerun_can_refresh_from_the_files(saved, cli, csv):
