@@ -1,6 +1,7 @@
 """Repeating every saved run of a project, and reporting what differs."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -62,15 +63,8 @@ def rerun(project: Project, progress: Progress, *, from_files: bool = False) -> 
     )
     source = "the files as they are now" if from_files else "the data saved in the project"
     verdict = "No number differs." if same.all() else f"Different now: {count(int((~same).sum()), 'run')}."
-    slight = {
-        number: size for number, found in differing if (size := float(np.max([own.size for own in found]))) < _SLIGHT
-    }
-    if slight and not from_files:  # in new data, a small change may be a real one
-        verdict += (
-            f" In {'run' if len(slight) == 1 else 'runs'} {listing(slight, 20)}, no number moved by more than "
-            f"{1e6 * max(slight.values()):.2g} in a million of its column's largest. "
-            "Another processor's rounding can do that."
-        )
+    if not from_files:  # in new data, a small change may be a real one
+        verdict += _of_rounding(differing)
     return Report(
         "Repeat of the saved runs",
         (f"Repeated {count(len(same), 'run')} on {source}. {verdict}",),
@@ -84,6 +78,18 @@ def rerun(project: Project, progress: Progress, *, from_files: bool = False) -> 
             info(f"Numbers count as the same within {_RELATIVE:g} of their size, or {_ABSOLUTE:g}."),
         ),
         provenance=(Fact("run", "version", "RatesDesk version", __version__, __version__),),
+    )
+
+
+def _of_rounding(differing: list[tuple[int, list[Difference]]]) -> str:
+    """A sentence on the runs in which every difference is slight, if there are any."""
+    largest = {number: float(np.max([own.size for own in found])) for number, found in differing}
+    if not (slight := {number: size for number, size in largest.items() if size < _SLIGHT}):
+        return ""
+    return (
+        f" In {'run' if len(slight) == 1 else 'runs'} {listing(slight, 20)}, no number moved by more than "
+        f"{1e6 * max(slight.values()):.2g} in a million of its column's largest. "
+        "Another processor's rounding can do that."
     )
 
 
@@ -101,16 +107,14 @@ def compare(saved: Report, repeated: Report) -> list[Difference]:
     """Tables and columns that a later version adds are no difference."""
     now = {(table.name, own.key): own for table in repeated.tables for own in table.columns}
     return [
-        Difference(table.title, own.label, found, _size(own, now.get((table.name, own.key))))
+        found
         for table in saved.tables
         for own in table.columns
-        if (found := _difference(own, now.get((table.name, own.key))))
+        if (found := _difference(table, own, now.get((table.name, own.key))))
     ]
 
 
-def _size(saved: Column, now: Column | None) -> float:
-    if now is None or {saved.kind, now.kind} != {"number"} or len(now.values) != len(saved.values):
-        return np.nan
+def _size(saved: Column, now: Column) -> float:
     before, after = saved.values.astype(float), now.values.astype(float)
     known = np.isfinite(before) & np.isfinite(after)
     if not np.array_equal(before[~known], after[~known], equal_nan=True):
@@ -118,19 +122,21 @@ def _size(saved: Column, now: Column | None) -> float:
     return float(np.abs(after[known] - before[known]).max() / np.abs([before[known], after[known]]).max())
 
 
-def _difference(saved: Column, now: Column | None) -> str:
+def _difference(table: Table, saved: Column, now: Column | None) -> Difference | None:
+    found = partial(Difference, table.title, saved.label)
     if now is None or now.kind != saved.kind:
-        return f"'{saved.label}' is no longer in the result."
+        return found(f"'{saved.label}' is no longer in the result.")
     if len(now.values) != len(saved.values):
-        return f"'{saved.label}' had {count(len(saved.values), 'row')}, and has {len(now.values):,}."
+        return found(f"'{saved.label}' had {count(len(saved.values), 'row')}, and has {len(now.values):,}.")
     if saved.kind == "number":
         same = np.isclose(now.values, saved.values, rtol=_RELATIVE, atol=_ABSOLUTE, equal_nan=True)
     else:
         same = np.array([a == b for a, b in zip(saved.cells(), now.cells(), strict=True)], dtype=bool)
     if same.all():
-        return ""
+        return None
     row = int(np.argmin(same))
-    return (
+    return found(
         f"'{saved.label}' differs in {count(int((~same).sum()), 'row')}: "
-        f"row {row + 1} was {saved.values[row]}, and is {now.values[row]}."
+        f"row {row + 1} was {saved.values[row]}, and is {now.values[row]}.",
+        _size(saved, now) if saved.kind == "number" else np.nan,
     )

@@ -247,10 +247,10 @@ class AnalysisPanel(InputsPanel):
         self.moved_on.setVisible(bool(found))
 
     def _carried(self) -> list[Field]:
-        table = next((own for own in self._used() if isinstance(own, Dataset) and own.records is not None), None)
-        earlier = [run.job for run in self.workspace.project.runs if run.job.analysis in self.commands]
-        with suppress(InputError):  # it is explained when the user runs it
-            return carried_over(self.form.shown_value(), table, earlier) if table else []
+        if table := self.chosen_table:
+            earlier = [run.job for run in self.workspace.project.runs if run.job.analysis in self.commands]
+            with suppress(InputError):  # it is explained when the user runs it
+                return carried_over(self.form.shown_value(), table, earlier)
         return []
 
     def _show_carried(self) -> None:

@@ -63,7 +63,7 @@ class BalancePanel(AnalysisPanel):
         return currency_column(dataset) is not None
 
     def input_changed(self) -> None:
-        table = next((own for own in self._used() if isinstance(own, Dataset)), None)
+        table = self.chosen_table
         if table is not self._table:
             self._table, self._held = table, currencies_in(table)[:_MOST_CURRENCIES] if table else []
         datasets, saved = self.workspace.project.datasets, self.workspace.project.inputs.get(self._slot, [])

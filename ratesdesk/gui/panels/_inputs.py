@@ -48,6 +48,11 @@ class InputsPanel(Panel):
     def chosen(self) -> Any:
         return self.inputs[self.source.currentIndex()] if self.inputs else None
 
+    @property
+    def chosen_table(self) -> Dataset | None:
+        """The table of records among the inputs, whichever list it is in."""
+        return next((own for own in self._used() if isinstance(own, Dataset) and own.records is not None), None)
+
     def suits(self, dataset: Dataset) -> bool:
         """Whether a rate history is the kind that this panel is meant for. Any may still be chosen."""
         return True
