@@ -8,6 +8,6 @@ if Path(sys.executable).stem.endswith("-cli"):
 
     sys.exit(main())
 
-from ratesdesk.gui._app import run_application
+from ratesdesk.gui import run_application
 
 sys.exit(run_application(sys.argv[1] if sys.argv[1:] else None))

@@ -4,7 +4,6 @@ The public Python API is what this module and `ratesdesk.quant` list in `__all__
 whose name starts with an underscore is private.
 """
 
-from ratesdesk._version import __version__
-from ratesdesk.core._errors import InputError
+from ratesdesk.core import InputError, __version__
 
 __all__ = ["InputError", "__version__"]

@@ -6,9 +6,8 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from ratesdesk.core._errors import InputError
-from ratesdesk.files._log import log_unexpected
-from ratesdesk.gui._display import has_display
+from ratesdesk.core import InputError, has_display
+from ratesdesk.files import log_unexpected
 
 __all__ = ["main"]
 
@@ -26,18 +25,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         # Each side imports its own: the window does not wait for the analyses, nor a command for Qt.
         if not words or (len(words) == 1 and _names_a_file(words[0])):
             if has_display():
-                from ratesdesk.gui._app import run_application
+                from ratesdesk.gui import run_application
 
                 return run_application(words[0] if words else None)
             if words:
                 raise InputError(f"There is no display, so the window cannot open. Try: ratesdesk import {words[0]}")
             print("There is no display, so the window cannot open. Running the main job on the samples instead.\n")
             words = ["samples"]
-        from ratesdesk._arguments import parse
-        from ratesdesk._commands import run
+        from ratesdesk.commands import parse
 
         options = parse(words)
-        return _OK if run(options) else _DIFFERENT
+        return _OK if options.task(options) else _DIFFERENT
     except InputError as error:
         known = options is not None and error.setting and hasattr(options, error.setting)
         hint = f" (--{str(error.setting).replace('_', '-')})" if known else ""
@@ -60,6 +58,6 @@ def _say(message: str) -> None:
 def _names_a_file(word: str) -> bool:
     if word.startswith("-") or Path(word).suffix:
         return not word.startswith("-")
-    from ratesdesk.analyses._registry import ANALYSES
+    from ratesdesk.analyses import ANALYSES
 
     return word not in ANALYSES and Path(word).is_file()

@@ -11,8 +11,8 @@ import pytest
 
 import ratesdesk.quant
 from ratesdesk.analyses._registry import ANALYSES
-from ratesdesk.analyses._self_test import check_analyses
 from ratesdesk.cli import main
+from ratesdesk.commands._self_test import check_analyses
 from ratesdesk.core._progress import Progress
 from tests.helpers import MORTGAGE, ROOT, TREASURY
 
@@ -56,7 +56,7 @@ def test_the_input_is_never_overwritten(refusal, tmp_path):
 
 
 def test_an_unexpected_error_is_logged(capsys, home, monkeypatch):
-    monkeypatch.setattr("ratesdesk._commands.run_job", lambda *_: 1 / 0)
+    monkeypatch.setattr("ratesdesk.commands._analysis_command.run_job", lambda *_: 1 / 0)
     assert main(["curve", str(TREASURY)]) == 3
     assert "errors.log" in capsys.readouterr().err
     assert "ZeroDivisionError" in (home / "errors.log").read_text()
@@ -110,7 +110,7 @@ def test_the_self_test_covers_every_analysis_and_can_fail(tmp_path, monkeypatch)
     assert cases.keys() == ANALYSES.keys()
     cases["curve"]["first"][2] *= 1.01
     (tmp_path / "cases.json").write_text(json.dumps(cases))
-    monkeypatch.setattr("ratesdesk.analyses._sample_jobs.shipped", lambda *_: tmp_path / "cases.json")
+    monkeypatch.setattr("ratesdesk.workflow._sample_jobs.shipped", lambda *_: tmp_path / "cases.json")
     failed = [text for passed, text in check_analyses(tmp_path / "test.rdesk", Progress()) if not passed]
     assert [own.split(":")[0] for own in failed] == ["curve"]
 

@@ -1,3 +1,5 @@
 """What a user can run: a package for each dock, and here what they share. Private."""
 
-__all__: list[str] = []
+from ratesdesk.analyses._registry import ANALYSES, CAPS
+
+__all__ = ["ANALYSES", "CAPS"]

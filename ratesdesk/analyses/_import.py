@@ -2,18 +2,34 @@
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Analysis
-from ratesdesk.analyses._data_notes import data_notes, span
-from ratesdesk.core._arrays import percent
-from ratesdesk.core._dataset import Dataset
-from ratesdesk.core._history import RateHistory
-from ratesdesk.core._import_options import UNITS
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import Chart, Figure, Report, Table, Trace, column, info, text_column, warning
-from ratesdesk.core._selection import Selection
-from ratesdesk.core._settings import Settings
-from ratesdesk.core._words import count, listing, shorten
+from ratesdesk.analyses.common import (
+    Analysis,
+    Input,
+    Kind,
+    data_notes,
+)
+from ratesdesk.core import (
+    UNITS,
+    Chart,
+    Dataset,
+    Figure,
+    Job,
+    Progress,
+    RateHistory,
+    Report,
+    Selection,
+    Settings,
+    Table,
+    Trace,
+    column,
+    count,
+    info,
+    listing,
+    percent,
+    shorten,
+    text_column,
+    warning,
+)
 
 _MOST_LINES = 16
 _CHECKED_LATER = "Whether the values make sense is checked when they are used."
@@ -21,7 +37,7 @@ _NO_SELECTION = "Series, dates and frequency are chosen in rate histories only. 
 
 
 def _run(job: Job, settings: Settings, progress: Progress) -> Report:
-    dataset = job.datasets[0]
+    dataset = job.dataset("data")
     notes = (*([info(dataset.source.origin)] if dataset.source.origin else []), *data_notes(dataset))
     quality = (dataset.quality,) if len(dataset.quality) else ()
     if (records := dataset.records) is not None:
@@ -43,7 +59,7 @@ def _run(job: Job, settings: Settings, progress: Progress) -> Report:
     names = listing(shorten(name) for name in rates.names)
     return Report(
         f"Data: {dataset.name}",
-        (f"{count(len(rates.names), 'series', 'series')} ({names}) on {span(rates)}. {_verdict(dataset)}",),
+        (f"{count(len(rates.names), 'series', 'series')} ({names}) on {rates.span}. {_verdict(dataset)}",),
         (
             Figure("Rows", f"{len(rates):,}"),
             Figure("Series", f"{len(rates.names):,}"),
@@ -111,4 +127,12 @@ def _fields(records: Table) -> Table:
     return Table("fields", "Fields", columns)
 
 
-IMPORT = Analysis("import", "Data", "Read a file, and show what was found in it.", "Show data", Settings, _run)
+IMPORT = Analysis(
+    "import",
+    "Data",
+    "Read a file, and show what was found in it.",
+    "Show data",
+    Settings,
+    _run,
+    inputs=(Input("data", "Data", Kind.DATA),),
+)

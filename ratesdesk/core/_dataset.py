@@ -1,5 +1,7 @@
 """What was read from one file, with the choices that read it."""
 
+import hashlib
+import json
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -48,6 +50,8 @@ class Dataset:
     selection: Selection = field(default_factory=Selection)
     # For records: their rows in the sheet; then a column for each field, labelled with its letters, of the marks above.
     places: Table | None = None
+    # The `reading` of each dataset that this one has taken the place of: an earlier file, or choices since corrected.
+    replaces: tuple[str, ...] = ()
 
     @property
     def name(self) -> str:
@@ -60,6 +64,17 @@ class Dataset:
         """Equal for two readings of the same thing. A project holds one dataset for each."""
         found = self.inspection.detected
         return self.source.path or self.source.name, found["sheet"], found.get("value_column")
+
+    @cached_property
+    def reading(self) -> str:
+        """Equal for two datasets read from the same contents with the same choices, whatever is selected in them."""
+        choices = self.options.to_plain()
+        given = {
+            name: value for name, value in choices.items() if value != getattr(ImportOptions, name) and value != []
+        }
+        for name in ("sheet", "value_column"):  # the identity has them, whether they were chosen or detected
+            given.pop(name, None)
+        return hashlib.sha256(json.dumps([self.identity, self.file_digest, given]).encode()).hexdigest()[:32]
 
     @cached_property
     def _selected(self) -> tuple[RateHistory, tuple[Note, ...]]:

@@ -10,7 +10,7 @@ import numpy as np
 from ratesdesk.core._arrays import Array, Floats, frozen
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._tenors import parse_tenor
-from ratesdesk.core._words import listing
+from ratesdesk.core._words import count, listing
 
 
 class Frequency(NamedTuple):
@@ -79,6 +79,12 @@ class RateHistory:
         digest.update(self.dates.astype("<i8").tobytes())
         digest.update(np.nan_to_num(self.values, nan=np.inf).astype("<f8").tobytes())
         return digest.hexdigest()
+
+    @property
+    def span(self) -> str:
+        """As in '348 monthly rows, 1990-01-31 to 2018-12-31'."""
+        rows = count(len(self), f"{self.frequency} row" if self.frequency else "row")
+        return f"{rows}, {self.dates[0]} to {self.dates[-1]}" if len(self) > 1 else f"{rows}, {self.dates[0]}"
 
     def gaps(self) -> Array:
         """For each pair of neighbouring rows, whether a period is missing between them."""

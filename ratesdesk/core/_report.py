@@ -18,14 +18,15 @@ class Note:
     level: Literal["info", "warning"]
     text: str
     setting: str | None = None  # the setting that answers it, where it is a question
+    kind: str = ""  # set where code must recognise the note, so that nothing matches on its wording
 
 
-def info(text: str, setting: str | None = None) -> Note:
-    return Note("info", text, setting)
+def info(text: str, setting: str | None = None, *, kind: str = "") -> Note:
+    return Note("info", text, setting, kind)
 
 
-def warning(text: str, setting: str | None = None) -> Note:
-    return Note("warning", text, setting)
+def warning(text: str, setting: str | None = None, *, kind: str = "") -> Note:
+    return Note("warning", text, setting, kind)
 
 
 @dataclass(frozen=True, eq=False)

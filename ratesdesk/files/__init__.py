@@ -1,3 +1,6 @@
-"""Reading users' files, and writing workbooks and projects. Private."""
+"""Reading a file of the user's into a dataset, and the log. The subpackages do the rest. Private."""
 
-__all__: list[str] = []
+from ratesdesk.files._log import Logged, log_unexpected, user_folder
+from ratesdesk.files._reader import file_source, read_dataset
+
+__all__ = ["Logged", "file_source", "log_unexpected", "read_dataset", "user_folder"]

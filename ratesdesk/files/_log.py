@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from ratesdesk._version import __version__
+from ratesdesk.core import __version__
 
 _MOST_BYTES = 1_000_000
 

@@ -7,24 +7,35 @@ from pathlib import Path
 
 import numpy as np
 
-from ratesdesk.core._dataset import Dataset, Inspection, ReadError, Source
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._import_options import ImportOptions
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._report import Column, Table, info, text_column, warning
-from ratesdesk.core._words import listing, shorten
-from ratesdesk.files._disk import read_bytes
-from ratesdesk.files.formats._open import open_book
-from ratesdesk.files.formats._sheet import Book, Sheet
-from ratesdesk.files.reading._assemble import assemble
-from ratesdesk.files.reading._books import is_book
-from ratesdesk.files.reading._date_text import dates_in
-from ratesdesk.files.reading._findings import Findings
-from ratesdesk.files.reading._layout import find_series
-from ratesdesk.files.reading._numbers import parse_number
-from ratesdesk.files.reading._one_date import dates_in_sheet
-from ratesdesk.files.reading._records import read_records
-from ratesdesk.files.reading._series import Reading
+from ratesdesk.core import (
+    Column,
+    Dataset,
+    ImportOptions,
+    InputError,
+    Inspection,
+    Progress,
+    ReadError,
+    Source,
+    Table,
+    info,
+    listing,
+    shorten,
+    text_column,
+    warning,
+)
+from ratesdesk.files.disk import read_bytes
+from ratesdesk.files.formats import Book, Sheet, open_book
+from ratesdesk.files.reading import (
+    Findings,
+    Reading,
+    assemble,
+    dates_in,
+    dates_in_sheet,
+    find_series,
+    is_book,
+    parse_number,
+    read_records,
+)
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 100, 40
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication
 
-from ratesdesk._version import __version__
-from ratesdesk.gui._theme import icon
+from ratesdesk.core import __version__
 from ratesdesk.gui._warm_up import WarmUp
 from ratesdesk.gui._window import MainWindow
+from ratesdesk.gui.widgets import icon
 
 
 def run_application(file: str | None) -> int:

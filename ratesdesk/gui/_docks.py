@@ -7,15 +7,13 @@ from PySide6.QtCore import QObject, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QSizePolicy, QToolBar, QWidget
 
-from ratesdesk.analyses._loading import load_analyses
-from ratesdesk.gui._theme import icon
-from ratesdesk.gui._workspace import Workspace
-from ratesdesk.gui.panels._data import DataPanel
-from ratesdesk.gui.panels._runs import RunsPanel
-from ratesdesk.gui.widgets._basics import commit_typing, stack
+from ratesdesk.gui.panels import DataPanel, RunsPanel
+from ratesdesk.gui.state import Workspace
+from ratesdesk.gui.widgets import commit_typing, icon, stack
+from ratesdesk.workflow import load_analyses
 
 if TYPE_CHECKING:
-    from ratesdesk.gui.panels._analysis import AnalysisPanel
+    from ratesdesk.gui.analysis_panels import AnalysisPanel
 
 # In the order of the work: each result offers the first dock after its own that can use it.
 ANALYSIS_DOCKS = {
@@ -90,7 +88,7 @@ class Docks(QObject):
     def panel(self, key: str) -> "AnalysisPanel":
         if key not in self._panels:
             load_analyses()  # as one whole, in case another thread is at it
-            from ratesdesk.gui.panels._by_key import PANELS
+            from ratesdesk.gui.analysis_panels import PANELS
 
             panel = self._panels[key] = PANELS[key](self._workspace, self._holders[key])
             panel.hide()

@@ -9,19 +9,15 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from ratesdesk.analyses._samples import samples
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Run
-from ratesdesk.core._resources import shipped
-from ratesdesk.files._disk import atomic_write, same_file
+from ratesdesk.core import InputError, Progress, Run, shipped
+from ratesdesk.files.disk import atomic_write, same_file
 from ratesdesk.gui._preferences import Preferences
-from ratesdesk.gui._workspace import Workspace
-from ratesdesk.gui.widgets._dialogs import choose_target
-from ratesdesk.gui.widgets._message import Message
+from ratesdesk.gui.state import Workspace
+from ratesdesk.gui.widgets import Message, choose_target
+from ratesdesk.workflow import samples
 
 if TYPE_CHECKING:
-    from ratesdesk.analyses._analysis import Extra
+    from ratesdesk.analyses.common import Extra
 
 _KINDS = {".xlsx": "Excel workbook", ".csv": "Comma-separated values", ".sql": "SQL"}
 
@@ -56,7 +52,7 @@ class Exports(QObject):
         self._write("Template.xlsx", write)
 
     def _reports(self, runs: Sequence[Run], name: str) -> None:
-        from ratesdesk.files.export._workbook import write_workbook  # not needed for the first window
+        from ratesdesk.files.export import write_workbook  # not needed for the first window
 
         if runs:
             self._write(f"{name}.xlsx", partial(write_workbook, [run.report for run in runs]))

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu, QMessageBox
 
-from ratesdesk._version import __version__
-from ratesdesk.gui._theme import THEMES
+from ratesdesk.core import __version__
+from ratesdesk.gui.widgets import THEMES
 
 if TYPE_CHECKING:
     from ratesdesk.gui._window import MainWindow

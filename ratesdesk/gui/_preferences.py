@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QSettings
 
-from ratesdesk.files._log import user_folder
+from ratesdesk.files import user_folder
 
 _MOST_RECENT = 8
 

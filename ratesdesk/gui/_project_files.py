@@ -9,17 +9,13 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
 
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Project
-from ratesdesk.files._project_file import SUFFIX, load_project, save_project
+from ratesdesk.core import InputError, Progress, Project
+from ratesdesk.files.projects import SUFFIX, load_project, save_project
 from ratesdesk.gui._preferences import Preferences
 from ratesdesk.gui._recovery import RecoveryFile, abandoned
-from ratesdesk.gui._workspace import Workspace
-from ratesdesk.gui.panels._panel import READING
-from ratesdesk.gui.widgets._basics import commit_typing
-from ratesdesk.gui.widgets._dialogs import ask_to_save, ask_to_stop, choose_target
-from ratesdesk.gui.widgets._message import Message
+from ratesdesk.gui.panels import READING
+from ratesdesk.gui.state import Workspace
+from ratesdesk.gui.widgets import Message, ask_to_save, ask_to_stop, choose_target, commit_typing
 
 _AUTOSAVE_MS = 15_000
 _Button = QMessageBox.StandardButton

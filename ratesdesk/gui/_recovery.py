@@ -7,8 +7,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile
 
-from ratesdesk.files._log import user_folder
-from ratesdesk.files._project_file import SUFFIX
+from ratesdesk.files import user_folder
+from ratesdesk.files.projects import SUFFIX
 
 
 class RecoveryFile:

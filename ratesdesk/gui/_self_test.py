@@ -6,8 +6,8 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QApplication
 
-from ratesdesk.gui._theme import icon
 from ratesdesk.gui._window import MainWindow
+from ratesdesk.gui.widgets import icon
 
 _PATIENCE = 120  # seconds
 

@@ -8,12 +8,10 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QTimer
 
-from ratesdesk.analyses._loading import LIBRARIES, load, load_analyses
-from ratesdesk.analyses._running import one_thread_for_algebra
-from ratesdesk.analyses._sample_jobs import COMPILING, SampleJobs
-from ratesdesk.core._progress import Progress
+from ratesdesk.core import Progress
 from ratesdesk.gui._docks import ANALYSIS_DOCKS, Docks
-from ratesdesk.gui._workers import Workers
+from ratesdesk.gui.state import Workers
+from ratesdesk.workflow import COMPILING, LIBRARIES, SampleJobs, load, load_analyses, one_thread_for_algebra
 
 _Step = Callable[[], object]
 

@@ -10,28 +10,21 @@ from PySide6.QtCore import QByteArray
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
-from ratesdesk.analyses._rerun import rerun
-from ratesdesk.core._project import Job, Run
-from ratesdesk.core._report import Report
-from ratesdesk.files._log import log_unexpected
-from ratesdesk.files._project_file import is_project
-from ratesdesk.files._reader import file_source
+from ratesdesk.core import Job, Report, Run
+from ratesdesk.files import file_source, log_unexpected
+from ratesdesk.files.projects import is_project
 from ratesdesk.gui._docks import Docks
 from ratesdesk.gui._exports import Exports
 from ratesdesk.gui._menus import build_menus
 from ratesdesk.gui._preferences import Preferences
 from ratesdesk.gui._project_files import ProjectFiles
-from ratesdesk.gui._theme import apply_theme
-from ratesdesk.gui._workspace import Workspace
-from ratesdesk.gui.widgets._basics import stack
-from ratesdesk.gui.widgets._dialogs import ErrorDialog, choose_source
-from ratesdesk.gui.widgets._manual import Manual
-from ratesdesk.gui.widgets._message import Message
-from ratesdesk.gui.widgets._report_view import ReportView
-from ratesdesk.gui.widgets._welcome import Welcome
+from ratesdesk.gui.pages import Manual, ReportView, Welcome
+from ratesdesk.gui.state import Workspace
+from ratesdesk.gui.widgets import ErrorDialog, Message, apply_theme, choose_source, stack
+from ratesdesk.workflow import rerun
 
 if TYPE_CHECKING:
-    from ratesdesk.gui.panels._analysis import AnalysisPanel
+    from ratesdesk.gui.analysis_panels import AnalysisPanel
 
 
 class MainWindow(QMainWindow):

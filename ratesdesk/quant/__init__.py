@@ -3,34 +3,27 @@
 No Qt, no files and no printing. Refused input raises `ratesdesk.InputError`.
 """
 
-from ratesdesk.quant.breaks._narayan_popp import narayan_popp
-from ratesdesk.quant.caps._formulas import bachelier_caplet, black_caplet
-from ratesdesk.quant.caps._renewal import RenewalModel
-from ratesdesk.quant.caps._renewal_fit import fit_renewal
-from ratesdesk.quant.convergence._hazard import fit_entry
-from ratesdesk.quant.convergence._spread_model import SpreadModel, entry_probability
-from ratesdesk.quant.copulas._copula import Elliptical, JoeClayton, JointModel
-from ratesdesk.quant.copulas._copula_fit import fit_copula
-from ratesdesk.quant.credit._scorecard import Scorecard
-from ratesdesk.quant.credit._scorecard_fit import fit_scorecard
-from ratesdesk.quant.curves._bootstrap import Bootstrap
-from ratesdesk.quant.curves._curve import Curve
-from ratesdesk.quant.curves._fit import CurveHistory, fit_curve, fit_curve_history
-from ratesdesk.quant.curves._max_smoothness import MaxSmoothness
-from ratesdesk.quant.curves._monotone_convex import MonotoneConvex
-from ratesdesk.quant.curves._quotes import Quotes
-from ratesdesk.quant.curves._smith_wilson import SmithWilson
-from ratesdesk.quant.curves._svensson import NelsonSiegel, Svensson
-from ratesdesk.quant.garch._orthogonal import fit_orthogonal_garch
-from ratesdesk.quant.models._bgm import BGM
-from ratesdesk.quant.models._bgm_fit import fit_bgm
-from ratesdesk.quant.models._hjm import HJM
-from ratesdesk.quant.models._hjm_fit import fit_hjm
-from ratesdesk.quant.models._log_ou import LogOU
-from ratesdesk.quant.models._log_ou_fit import fit_log_ou
-from ratesdesk.quant.models._short_rate import ShortRateModel
-from ratesdesk.quant.models._short_rate_fit import fit_short_rate
-from ratesdesk.quant.simulation._engine import RateModel, simulate
+from ratesdesk.quant.breaks import narayan_popp
+from ratesdesk.quant.caps import RenewalModel, bachelier_caplet, black_caplet, fit_renewal
+from ratesdesk.quant.convergence import SpreadModel, entry_probability, fit_entry
+from ratesdesk.quant.copulas import Elliptical, JoeClayton, JointModel, fit_copula
+from ratesdesk.quant.credit import Scorecard, fit_scorecard
+from ratesdesk.quant.curves import (
+    Bootstrap,
+    Curve,
+    CurveHistory,
+    MaxSmoothness,
+    MonotoneConvex,
+    NelsonSiegel,
+    Quotes,
+    SmithWilson,
+    Svensson,
+    fit_curve,
+    fit_curve_history,
+)
+from ratesdesk.quant.garch import fit_orthogonal_garch
+from ratesdesk.quant.models import BGM, HJM, LogOU, ShortRateModel, fit_bgm, fit_hjm, fit_log_ou, fit_short_rate
+from ratesdesk.quant.simulation import RateModel, simulate
 
 __all__ = [
     "BGM",

@@ -5,11 +5,11 @@ import pytest
 from pytest import approx
 from scipy.stats import norm
 
-from ratesdesk.analyses._refresh import refresh
-from ratesdesk.analyses._samples import main_job
 from ratesdesk.analyses.scenarios import _scenarios
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._selection import Selection
+from ratesdesk.workflow._refresh import refresh
+from ratesdesk.workflow._samples import main_job
 from tests.helpers import MORTGAGE, TREASURY, as_csv, column_of, read, warnings_of, weekly, workbook
 
 

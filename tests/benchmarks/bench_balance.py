@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ratesdesk.analyses._running import run_job
 from ratesdesk.analyses.balance._balance_book import book_of
 from ratesdesk.analyses.balance._balance_settings import BalanceSettings
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._project import Job
 from ratesdesk.quant.alm._valuation import value_book
+from ratesdesk.workflow._running import run_job
 from tests.balance_books import CURVE, InQuantLib, as_sheet, simulated_positions
 from tests.benchmarks.data import best
 from tests.helpers import as_csv, read
@@ -53,9 +53,9 @@ def main():
     print(f"  QuantLib, from {SAMPLE:,}: {theirs:.0f} s")
     for times in (1, 10):
         many = replace(table, records=repeated(table.records, times), places=repeated(table.places, times))
-        job = Job("balance-sheet", (many, rates), SETTINGS.to_plain())
+        job = Job.of("balance-sheet", SETTINGS.to_plain(), positions=many, curves=rates)
         whole = best(lambda job=job: run_job(job, Progress()), 2)
-        peak, own = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, book_of(job.datasets, SETTINGS)
+        peak, own = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, book_of(job, SETTINGS)
         alone = best(lambda own=own: value_book(own.legs, own.setting, shocks, Progress()), 2)
         print(
             f"  {times * SIZE:,}: valuing {alone:.2f} s ({times * theirs / alone:.0f}x); with the checks and tables "

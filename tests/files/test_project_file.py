@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 from ratesdesk import InputError
-from ratesdesk.analyses._rerun import rerun
 from ratesdesk.core._progress import Progress
-from ratesdesk.files._project_file import load_project, save_project
 from ratesdesk.files.export._json import to_json
+from ratesdesk.files.projects._project_file import load_project, save_project
+from ratesdesk.workflow._rerun import rerun
 from tests.helpers import ROOT, as_csv, column_of, weekly
 
 VERSION_1 = ROOT / "tests" / "fixtures" / "version-1.rdesk"
@@ -63,7 +63,7 @@ def test_the_version_1_fixture_opens_whole_and_repeats(cli):
     assert loans.records["id"].cells() == ["00123", "00124"]
     assert (yields.options.unit, yields.selection.columns, len(yields.rates)) == ("percent", ("2Y", "5Y", "10Y"), 108)
     assert project.forms["scenarios"]["seed"] == 7
-    assert project.runs[5].job.calibration.parameters == project.runs[4].report.calibration.parameters
+    assert project.runs[5].job.given("calibration") == (project.runs[4],)
     assert column_of(cli("rerun", VERSION_1), "runs", "same") == [True] * 7
 
 
@@ -148,7 +148,7 @@ def test_a_process_killed_while_saving_leaves_the_previous_project_whole(saved):
     code = f"""
 import time
 from pathlib import Path
-from ratesdesk.files._project_file import load_project, save_project
+from ratesdesk.files.projects._project_file import load_project, save_project
 class Stalls:
     calls = 0
     def check(self):

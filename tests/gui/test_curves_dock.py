@@ -1,6 +1,6 @@
 from PySide6.QtCore import Qt
 
-from ratesdesk.analyses._samples import samples
+from ratesdesk.workflow._samples import samples
 from tests.gui.drawn import assert_drawn
 
 

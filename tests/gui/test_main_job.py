@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QLabel
 
 from ratesdesk.core._errors import Cancelled
 from ratesdesk.files.export._json import to_json
-from ratesdesk.gui import _workspace
+from ratesdesk.gui.state import _workspace
 from tests.gui.drawn import assert_drawn
 from tests.helpers import MORTGAGE, as_csv, weekly, workbook
 

@@ -3,8 +3,8 @@ import pytest
 from PySide6.QtGui import QPainter, QPicture
 
 from ratesdesk.core._report import Chart, Report, Table, Trace, column, text_column
-from ratesdesk.gui._theme import apply_theme
-from ratesdesk.gui.widgets._plot import Plot
+from ratesdesk.gui.charts._plot import Plot
+from ratesdesk.gui.widgets._theme import apply_theme
 
 
 @pytest.mark.parametrize("title", ["", "Tenor"])

@@ -2,8 +2,8 @@ import os
 import subprocess
 import sys
 
-from ratesdesk.files._project_file import load_project
 from ratesdesk.files.export._json import to_json
+from ratesdesk.files.projects._project_file import load_project
 from tests.helpers import ROOT
 
 

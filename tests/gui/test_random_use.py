@@ -5,7 +5,7 @@ import random
 
 from PySide6.QtWidgets import QApplication
 
-from ratesdesk.analyses._samples import samples
+from ratesdesk.workflow._samples import samples
 
 ACTIONS, SEED = 400, int(os.environ.get("RATESDESK_TEST_SEED", 2))
 _SLOW = ("backtest", "copula", "bgm", "hjm", "curve-history")  # started, and then cancelled at once

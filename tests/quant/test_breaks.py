@@ -6,8 +6,8 @@ from statsmodels.tsa.stattools import adfuller
 
 from ratesdesk import InputError
 from ratesdesk.quant import narayan_popp
-from ratesdesk.quant._correlation import nearest_correlation
 from ratesdesk.quant.breaks._unit_roots import unit_root_tests
+from ratesdesk.quant.numerics._correlation import nearest_correlation
 
 
 def plainly(y, model, most=4):

@@ -3,8 +3,8 @@ import pytest
 from pytest import approx
 from statsmodels.multivariate.pca import PCA
 
-from ratesdesk.quant._normality import normality
 from ratesdesk.quant.curves import _diagnostics as diagnostics
+from ratesdesk.quant.numerics._normality import normality
 
 NAN = np.nan
 

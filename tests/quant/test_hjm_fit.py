@@ -7,12 +7,12 @@ from pytest import approx
 from ratesdesk import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.quant import fit_hjm
-from ratesdesk.quant._newey_west import sandwich
 from ratesdesk.quant.models._hjm import floored_cubic
 from ratesdesk.quant.models._hjm_evidence import KINDS, evidence, favours_cubic, significance
 from ratesdesk.quant.models._hjm_fit import HJMFitter
 from ratesdesk.quant.models._hjm_regression import Levels, Regression, own_volatility
 from ratesdesk.quant.models._hjm_sample import default_factors, sample_of
+from ratesdesk.quant.numerics._newey_west import sandwich
 from tests.plain_models import plain_hjm, some_hjm
 
 FACTORS = (0.5, 3)

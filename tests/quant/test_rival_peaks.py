@@ -2,7 +2,7 @@ import pytest
 
 from ratesdesk.analyses.calibration._estimates import status_notes
 from ratesdesk.core._progress import Progress
-from ratesdesk.quant._estimation import maximise
+from ratesdesk.quant.numerics._estimation import maximise
 
 
 @pytest.mark.parametrize(

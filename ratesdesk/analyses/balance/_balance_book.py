@@ -8,21 +8,18 @@ from datetime import date
 import numpy as np
 
 from ratesdesk.analyses.balance._balance_settings import BalanceSettings
-from ratesdesk.analyses.balance._positions import Positions, currencies_in, read_positions
-from ratesdesk.analyses.curves._curve_settings import FitSettings
-from ratesdesk.analyses.curves._curve_tables import Fit
-from ratesdesk.analyses.curves._one_date import one_curve
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._dataset import Dataset
-from ratesdesk.core._day_counts import add_years
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._report import Note, info, warning
-from ratesdesk.core._words import count, listing
-from ratesdesk.quant.alm._calendar import Calendar
-from ratesdesk.quant.alm._legs import Legs
-from ratesdesk.quant.alm._valuation import Setting
+from ratesdesk.analyses.balance._positions import Positions, currencies_in, currency_column, read_positions
+from ratesdesk.analyses.common import Input, Kind, has_curve
+from ratesdesk.analyses.curves import Fit, FitSettings, curve_of, settings_of_curve
+from ratesdesk.core import Floats, InputError, Job, Note, Run, add_years, count, info, listing, warning
+from ratesdesk.quant.alm import Calendar, Legs, Setting
 
 _STALE_DAYS, _VOLATILITY = 7, 100.0
+POSITIONS = Input("positions", "Positions", Kind.TABLE, suits=lambda dataset: currency_column(dataset) is not None)
+# One for each currency, in the order of the setting `currencies`. If one is missing, the refusal names its currency.
+CURVES = Input(
+    "curves", "Curves", Kind.CURVE, optional=True, many=True, runs_of=("curve",), suits=has_curve, fitted_by=FitSettings
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,8 +53,8 @@ def _fit_settings(settings: BalanceSettings, codes: Sequence[str]) -> list[FitSe
     return [FitSettings.from_plain(shared | given.get(code, {})) for code in codes]
 
 
-def _currencies(datasets: Sequence[Dataset], settings: BalanceSettings, notes: list[Note]) -> dict[str, Currency]:
-    table, *histories = datasets
+def _currencies(job: Job, settings: BalanceSettings, notes: list[Note]) -> dict[str, Currency]:
+    table, histories = job.dataset("positions"), job.given("curves")
     held = currencies_in(table)
     codes = [own.upper() for own in settings.currencies] or (held if len(held) == len(histories) == 1 else [])
     if not held:
@@ -72,11 +69,16 @@ def _currencies(datasets: Sequence[Dataset], settings: BalanceSettings, notes: l
         text = f"Give what one unit of each of {listing(codes, 20)} is worth in the reporting currency."
         raise InputError(text, setting="exchange_rates")
     found, day = {}, settings.valuation_date
-    for code, dataset, own, rate in zip(codes, histories, _fit_settings(settings, codes), rates, strict=True):
+    for code, source, own, rate in zip(codes, histories, _fit_settings(settings, codes), rates, strict=True):
+        dataset = source.job.dataset("rates") if isinstance(source, Run) else source
         try:
-            if day and not own.date and len(earlier := dataset.rates.dates[dataset.rates.dates <= np.datetime64(day)]):
+            if isinstance(source, Run):
+                own = settings_of_curve(source)
+            elif (
+                day and not own.date and len(earlier := dataset.rates.dates[dataset.rates.dates <= np.datetime64(day)])
+            ):
                 own = replace(own, date=earlier[-1].item())
-            fit, said = one_curve(dataset, own)
+            fit, said = curve_of(source, own)
         except InputError as error:
             raise InputError(f"The {code} curve: {error}", setting=error.setting, suggestion=error.suggestion) from None
         day = day or date.fromisoformat(str(fit.date))
@@ -102,11 +104,11 @@ def _zeros(fit: Fit) -> Callable[[Floats], Floats]:
     return zeros
 
 
-def book_of(datasets: Sequence[Dataset], settings: BalanceSettings) -> Book:
+def book_of(job: Job, settings: BalanceSettings) -> Book:
     notes: list[Note] = []
-    known = _currencies(datasets, settings, notes)
+    known = _currencies(job, settings, notes)
     today = np.datetime64(str(settings.valuation_date or next(iter(known.values())).fit.date))
-    positions = read_positions(datasets[0], today, capped=settings.deposit_caps)
+    positions = read_positions(job.dataset("positions"), today, capped=settings.deposit_caps)
     legs = positions.legs
     if missing := [own for own in positions.currencies if own not in known]:
         firsts = (positions.rows[np.argmax(legs.currency == positions.currencies.index(own))] for own in missing)

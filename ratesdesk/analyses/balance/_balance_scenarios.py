@@ -5,27 +5,44 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Analysis, Section
-from ratesdesk.analyses.balance._balance_book import Book, Currency, book_of
+from ratesdesk.analyses.balance._balance_book import CURVES, POSITIONS, Book, Currency, book_of
 from ratesdesk.analyses.balance._balance_settings import BalanceSettings
 from ratesdesk.analyses.balance._balance_sheet import incomplete
 from ratesdesk.analyses.balance._balance_views import assumptions
-from ratesdesk.analyses.calibration._models import CURVE_MODELS, MODELS
-from ratesdesk.analyses.scenarios._scenario_plan import require_whole_quarters
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import Calibration, Chart, Figure, Report, Table, Trace, column, info, text_column, warning
-from ratesdesk.core._settings import Settings, setting
-from ratesdesk.core._words import count, in_years, listing, money
+from ratesdesk.analyses.calibration import CURVE_MODELS, MODELS
+from ratesdesk.analyses.common import (
+    Analysis,
+    Input,
+    Kind,
+    Section,
+)
+from ratesdesk.analyses.scenarios import require_whole_quarters
+from ratesdesk.core import (
+    Calibration,
+    Chart,
+    Figure,
+    Floats,
+    InputError,
+    Job,
+    Progress,
+    Report,
+    Settings,
+    Table,
+    Trace,
+    column,
+    count,
+    in_years,
+    info,
+    listing,
+    money,
+    setting,
+    text_column,
+    warning,
+)
 from ratesdesk.quant import Bootstrap, Quotes, RateModel, fit_curve_history
-from ratesdesk.quant.alm._revaluation import Revaluation
-from ratesdesk.quant.alm._shocks import Shock
-from ratesdesk.quant.alm._valuation import value_book
-from ratesdesk.quant.models._curve_model import CurveModel
-from ratesdesk.quant.simulation._engine import Sampling, simulate_blocks
-from ratesdesk.quant.simulation._statistics import quantiles_with_errors, tail
+from ratesdesk.quant.alm import Revaluation, Shock, value_book
+from ratesdesk.quant.models import CurveModel
+from ratesdesk.quant.simulation import Sampling, quantiles_with_errors, simulate_blocks, tail
 
 _LEVELS, _BINS = np.array([1, 5, 25, 50, 75, 95, 99]), 40
 
@@ -168,10 +185,9 @@ def _distribution(
 
 
 def _run(job: Job, settings: BalanceScenarioSettings, progress: Progress) -> Report:
-    if (calibration := job.calibration) is None or not job.datasets:
-        raise InputError("Open a table of positions first." if calibration else "Calibrate a model first.")
+    calibration = job.calibration("calibration")
     require_whole_quarters(settings.horizon, "Income is counted by the quarter")
-    whole = book_of(job.datasets, settings)
+    whole = book_of(job, settings)
     codes = whole.positions.currencies
     moved = [own.upper() for own in settings.moved or settings.currencies[:1] or codes]
     if stray := [own for own in moved if own not in codes]:
@@ -229,9 +245,15 @@ BALANCE_SCENARIOS = Analysis(
     "Simulate",
     BalanceScenarioSettings,
     _run,
-    needs_calibration=True,
-    models=(*CURVE_MODELS, "log-ou", "log-ou-windows"),
-    inputs=("Positions",),
-    takes_table=True,
-    takes_curves=True,
+    inputs=(
+        Input(
+            "calibration",
+            "Calibration",
+            Kind.RATE_MODEL,
+            runs_of=(*CURVE_MODELS, "log-ou", "log-ou-windows"),
+            hint="Calibrate HJM, BGM or log-OU in the Calibration dock first.",
+        ),
+        POSITIONS,
+        CURVES,
+    ),
 )

@@ -9,13 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ratesdesk.analyses.curves._curve_settings import FitSettings
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._resources import shipped
-from ratesdesk.core._settings import Settings, setting
-from ratesdesk.core._tenors import parse_tenor
-from ratesdesk.core._words import listing
-from ratesdesk.quant.alm._shocks import Shock, own_shock, supervisory_shocks
+from ratesdesk.analyses.curves import FitSettings
+from ratesdesk.core import InputError, Settings, listing, parse_tenor, setting, shipped
+from ratesdesk.quant.alm import Shock, own_shock, supervisory_shocks
 
 SETS: dict[str, dict[str, Any]] = json.loads(shipped("resources", "shock_sets.json").read_text(encoding="utf-8"))
 _NUMBER = r"[-+]?\d+(?:\.\d+)?"

@@ -4,30 +4,34 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Analysis, Section
-from ratesdesk.analyses.balance._balance_book import Book, book_of
+from ratesdesk.analyses.balance._balance_book import CURVES, POSITIONS, Book, book_of
 from ratesdesk.analyses.balance._balance_settings import BalanceSettings
 from ratesdesk.analyses.balance._balance_views import assumptions, drill_down, profile, shocked_curves, summed
 from ratesdesk.analyses.balance._positions import FLOW
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import (
+from ratesdesk.analyses.common import (
+    Analysis,
+    Section,
+)
+from ratesdesk.core import (
     Chart,
     Column,
     Figure,
+    Job,
     Note,
+    Progress,
     Report,
     Table,
     Trace,
     column,
+    count,
     info,
+    listing,
+    money,
     stacked,
     text_column,
     warning,
 )
-from ratesdesk.core._words import count, listing, money
-from ratesdesk.quant.alm._shocks import Shock, total_loss
-from ratesdesk.quant.alm._valuation import Valuation, value_book
+from ratesdesk.quant.alm import Shock, Valuation, total_loss, value_book
 
 _SHORT_NAMES = ("Up", "Down", "Steep", "Flat", "Short+", "Short−")
 
@@ -133,7 +137,7 @@ def _doubts(book: Book, valued: Valuation, settings: BalanceSettings) -> list[No
 
 def _run(job: Job, settings: BalanceSettings, progress: Progress) -> Report:
     progress.update(0, "Checking the positions")
-    book = book_of(job.datasets, settings)
+    book = book_of(job, settings)
     shocks, faults = settings.all_shocks(book.positions.currencies), incomplete(book)
     valued = value_book(book.legs, book.setting, shocks, progress.part(0.3, 0.9), interest_in_gap=settings.gap == "all")
     results, shape, curves = (
@@ -184,7 +188,5 @@ BALANCE_SHEET = Analysis(
     "Value",
     BalanceSettings,
     _run,
-    inputs=("Positions",),
-    takes_table=True,
-    takes_curves=True,
+    inputs=(POSITIONS, CURVES),
 )

@@ -4,18 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Section
 from ratesdesk.analyses.balance._balance_book import Book
 from ratesdesk.analyses.balance._balance_settings import SETS, BalanceSettings
 from ratesdesk.analyses.balance._positions import FLOW
-from ratesdesk.analyses.curves._curve_settings import METHODS
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._report import Chart, Column, Table, Trace, column, stacked, text_column
-from ratesdesk.core._tenors import tenor_name
-from ratesdesk.core._words import money
-from ratesdesk.quant.alm._calendar import BUCKETS, KEY_RATES, MIDPOINTS
-from ratesdesk.quant.alm._shocks import Shock
-from ratesdesk.quant.alm._valuation import BP, Valuation
+from ratesdesk.analyses.common import Section
+from ratesdesk.analyses.curves import METHODS
+from ratesdesk.core import Array, Chart, Column, Floats, Table, Trace, column, money, stacked, tenor_name, text_column
+from ratesdesk.quant.alm import BP, BUCKETS, KEY_RATES, MIDPOINTS, Shock, Valuation
 
 _KEY_NAMES = tuple(map(tenor_name, KEY_RATES.tolist()))
 

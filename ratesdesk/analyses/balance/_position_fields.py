@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from ratesdesk.analyses._deal_fields import DealFields
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._day_counts import DAY_COUNTS
-from ratesdesk.core._tenors import parse_tenor
+from ratesdesk.analyses.deals import DealFields
+from ratesdesk.core import DAY_COUNTS, Array, Floats, parse_tenor
 
 NMD = "non-maturity deposit"
 _NAMES = ("ID", "Position", "Position ID", "Deal", "Contract", "Reference", "Name")

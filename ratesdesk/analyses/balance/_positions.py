@@ -6,18 +6,28 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from ratesdesk.analyses._deal_fields import DealFields, plain_word
 from ratesdesk.analyses.balance import _position_fields as words
 from ratesdesk.analyses.balance._position_fields import NMD, FlowFields, PositionFields
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._dataset import Dataset
-from ratesdesk.core._day_counts import DAY_COUNTS, add_years
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._report import Column, Note, Table, column, info, text_column, warning
-from ratesdesk.core._words import count, listing
-from ratesdesk.files.reading._fields import Fields, records_of
-from ratesdesk.quant.alm._calendar import LONGEST
-from ratesdesk.quant.alm._legs import Legs
+from ratesdesk.analyses.deals import DealFields, plain_word
+from ratesdesk.core import (
+    DAY_COUNTS,
+    Array,
+    Column,
+    Dataset,
+    Floats,
+    InputError,
+    Note,
+    Table,
+    add_years,
+    column,
+    count,
+    info,
+    listing,
+    text_column,
+    warning,
+)
+from ratesdesk.files.reading import Fields, records_of
+from ratesdesk.quant.alm import LONGEST, Legs
 
 # Basel's limits on the core share of non-maturity deposits, and on its mean life in years.
 _DEPOSIT_CAPS = {"retail transactional": (0.9, 5.0), "other retail": (0.7, 4.5), "wholesale": (0.5, 4.0)}

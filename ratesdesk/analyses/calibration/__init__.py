@@ -1,3 +1,7 @@
 """Fitting rate models to a history, and ranking them. Private."""
 
-__all__: list[str] = []
+from ratesdesk.analyses.calibration._backtest import BACKTEST
+from ratesdesk.analyses.calibration._breaks import BREAKS
+from ratesdesk.analyses.calibration._models import CURVE_MODELS, MODELS
+
+__all__ = ["BACKTEST", "BREAKS", "CURVE_MODELS", "MODELS"]

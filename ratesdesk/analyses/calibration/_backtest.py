@@ -7,23 +7,33 @@ from functools import cache, partial
 import numpy as np
 import scipy
 
-from ratesdesk.analyses._analysis import Analysis
-from ratesdesk.analyses._data_notes import data_notes, span
 from ratesdesk.analyses.calibration._backtest_ranking import BANDS, RANDOM_WALK, Record, ranking
 from ratesdesk.analyses.calibration._break_search import BreakSettings, find_breaks
 from ratesdesk.analyses.calibration._forecasters import FORECASTERS, Known, Request
 from ratesdesk.analyses.calibration._series_input import ShiftSettings, step_notes, step_of
-from ratesdesk.analyses.curves._curve_settings import QuoteSettings
-from ratesdesk.analyses.curves._market import market_of
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._history import FREQUENCIES, RateHistory
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import Report, info
-from ratesdesk.core._settings import Settings, setting
-from ratesdesk.core._words import in_years
-from ratesdesk.quant.simulation._statistics import crps, normal_crps
+from ratesdesk.analyses.common import (
+    Analysis,
+    Input,
+    Kind,
+    data_notes,
+    has_market_history,
+)
+from ratesdesk.analyses.curves import QuoteSettings, market_of
+from ratesdesk.core import (
+    FREQUENCIES,
+    Array,
+    Floats,
+    InputError,
+    Job,
+    Progress,
+    RateHistory,
+    Report,
+    Settings,
+    in_years,
+    info,
+    setting,
+)
+from ratesdesk.quant.simulation import crps, normal_crps
 
 _WINDOWS = {"whole": "Whole history", "after-break": "After the last break"}
 _FEWEST_ROWS, _FEWEST_ORIGINS = 24, 4
@@ -74,7 +84,7 @@ def _origins(rates: RateHistory, horizons: Floats, settings: BacktestSettings) -
         raise InputError(
             f"A backtest needs {_FEWEST_ROWS} rows before its first forecast, then {_FEWEST_ORIGINS} "
             "forecast dates, and "
-            f"then {in_years(horizons[-1])} of outcomes. The data have {span(rates)}. Use a longer history, shorter "
+            f"then {in_years(horizons[-1])} of outcomes. The data have {rates.span}. Use a longer history, shorter "
             "horizons or another first date.",
             setting="first_origin" if settings.first_origin else "horizons",
         )
@@ -113,7 +123,7 @@ def _window(known: RateHistory, name: str, progress: Progress) -> RateHistory:
 
 
 def _run(job: Job, settings: BacktestSettings, progress: Progress) -> Report:
-    dataset = job.datasets[0]
+    dataset = job.dataset("rates")
     rates, horizons = dataset.rates, np.unique(settings.horizons)
     step_of(rates)
     if (horizons * 4 % 1).any():
@@ -194,4 +204,5 @@ BACKTEST = Analysis(
     "Backtest",
     BacktestSettings,
     _run,
+    inputs=(Input("rates", "Data", Kind.RATES, suits=has_market_history),),
 )

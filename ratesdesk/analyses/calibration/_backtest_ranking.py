@@ -5,13 +5,25 @@ from collections.abc import Sequence
 import numpy as np
 import scipy
 
-from ratesdesk.analyses._analysis import Section
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._history import RateHistory
-from ratesdesk.core._report import Chart, Figure, Note, Table, Trace, column, stacked, text_column, warning
-from ratesdesk.core._words import count, in_years
-from ratesdesk.quant._newey_west import long_run_sum
+from ratesdesk.analyses.common import Section
+from ratesdesk.core import (
+    Array,
+    Chart,
+    Figure,
+    Floats,
+    InputError,
+    Note,
+    RateHistory,
+    Table,
+    Trace,
+    column,
+    count,
+    in_years,
+    stacked,
+    text_column,
+    warning,
+)
+from ratesdesk.quant.numerics import long_run_sum
 
 BANDS = (50, 90)
 RANDOM_WALK = "Random walk"

@@ -6,8 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Analysis
-from ratesdesk.analyses._data_notes import data_notes, span
 from ratesdesk.analyses.calibration._bgm_verdict import MOST_COMPONENTS, verdict
 from ratesdesk.analyses.calibration._forward_history import (
     ForwardHistory,
@@ -17,19 +15,36 @@ from ratesdesk.analyses.calibration._forward_history import (
 )
 from ratesdesk.analyses.calibration._garch_views import Fitted, caplet_volatilities, garch_section
 from ratesdesk.analyses.calibration._series_input import ShiftSettings, explained, step_notes, step_of
-from ratesdesk.core._arrays import Array, Floats, complete_rows
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._history import RateHistory, period_numbers
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import Figure, Note, Report, info, warning
-from ratesdesk.core._settings import Settings, setting
-from ratesdesk.core._tenors import QUARTER
-from ratesdesk.core._words import count, listing
+from ratesdesk.analyses.common import (
+    Analysis,
+    Input,
+    Kind,
+    data_notes,
+    has_market_history,
+)
+from ratesdesk.core import (
+    QUARTER,
+    Array,
+    Figure,
+    Floats,
+    InputError,
+    Job,
+    Note,
+    Progress,
+    RateHistory,
+    Report,
+    Settings,
+    complete_rows,
+    count,
+    info,
+    listing,
+    period_numbers,
+    setting,
+    warning,
+)
 from ratesdesk.quant import BGM
-from ratesdesk.quant.garch._component import Candidates
-from ratesdesk.quant.garch._orthogonal import Design, orthogonal_garch
-from ratesdesk.quant.models._bgm_fit import BGMFit, calibrate, relative_changes
+from ratesdesk.quant.garch import Candidates, Design, orthogonal_garch
+from ratesdesk.quant.models import BGMFit, calibrate, relative_changes
 
 _ENOUGH_ROWS = 100  # or a year's, if that is more
 _KINDS = {"o-garch": "O-GARCH", "go-garch": "GO-GARCH"}
@@ -131,7 +146,7 @@ def _fit_quotes(rates: RateHistory, settings: BGMSettings, progress: Progress) -
 
 
 def _run(job: Job, settings: BGMSettings, progress: Progress) -> Report:
-    market = market_until(job.datasets[0], settings)
+    market = market_until(job.dataset("rates"), settings)
     step = step_of(market.rates)
     quoted = market.rates.take_series(np.flatnonzero(market.used_by(settings, settings.method)).tolist())
     if not quoted.names:
@@ -162,7 +177,7 @@ def _run(job: Job, settings: BGMSettings, progress: Progress) -> Report:
         (
             f"{judged.finding} {sections[2].finding}"
             + " The shift keeps the fitted forwards above zero." * (own.shift > settings.shift / 100),
-            f"On {span(quoted.take_rows(quoted.dates >= quotes.dates[0]))}, {share:.1%} of the "
+            f"On {quoted.take_rows(quoted.dates >= quotes.dates[0]).span}, {share:.1%} of the "
             "quotes' relative changes "
             f"come from {count(size, 'component')}. The first is {quotes.garch.components[0].name}.",
         ),
@@ -188,5 +203,6 @@ BGM_ANALYSIS = Analysis(
     "Calibrate",
     BGMSettings,
     _run,
+    inputs=(Input("rates", "Data", Kind.RATES, suits=has_market_history),),
     restore=lambda calibration: BGM(**calibration.parameters),
 )

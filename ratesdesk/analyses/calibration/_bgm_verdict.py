@@ -4,13 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Section
 from ratesdesk.analyses.calibration._garch_views import components_named
-from ratesdesk.core._report import Figure, Table, info, text_column, warning
-from ratesdesk.core._tenors import QUARTER
-from ratesdesk.core._words import count, in_years, listing
-from ratesdesk.quant.garch._tests import residual_tests
-from ratesdesk.quant.models._bgm_fit import BGMFit
+from ratesdesk.analyses.common import Section
+from ratesdesk.core import QUARTER, Figure, Table, count, in_years, info, listing, text_column, warning
+from ratesdesk.quant.garch import residual_tests
+from ratesdesk.quant.models import BGMFit
 
 MOST_COMPONENTS = 8
 _GRADES = ("Sound", "With care", "Not sound")

@@ -6,19 +6,18 @@ import numpy as np
 import scipy
 
 from ratesdesk.analyses.calibration._series_input import explained, step_of, unbroken
-from ratesdesk.core._arrays import percent
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._history import RateHistory
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._report import (
+from ratesdesk.core import (
+    InputError,
     Note,
+    Progress,
+    RateHistory,
+    Settings,
+    percent,
+    setting,
     warning,
 )
-from ratesdesk.core._settings import Settings, setting
 from ratesdesk.quant import narayan_popp
-from ratesdesk.quant.breaks._critical_values import MODELS
-from ratesdesk.quant.breaks._narayan_popp import BreakTest
-from ratesdesk.quant.breaks._unit_roots import UnitRootTest, unit_root_tests
+from ratesdesk.quant.breaks import MODELS, BreakTest, UnitRootTest, unit_root_tests
 
 DATING_MODEL = "M1"
 

@@ -4,8 +4,6 @@ import datetime
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Analysis
-from ratesdesk.analyses._data_notes import data_notes
 from ratesdesk.analyses.calibration._break_search import (
     DATING_MODEL,
     BreakSettings,
@@ -13,25 +11,32 @@ from ratesdesk.analyses.calibration._break_search import (
     find_breaks,
     stands_out,
 )
-from ratesdesk.core._arrays import percent
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import (
+from ratesdesk.analyses.common import (
+    Analysis,
+    Input,
+    Kind,
+    data_notes,
+    has_market_history,
+)
+from ratesdesk.core import (
     Chart,
     Column,
     Figure,
     Handle,
+    Job,
+    Progress,
     Report,
     Table,
     Trace,
     column,
     info,
+    listing,
+    percent,
     stacked,
     text_column,
     warning,
 )
-from ratesdesk.core._words import listing
-from ratesdesk.quant.breaks._narayan_popp import BreakTest
+from ratesdesk.quant.breaks import BreakTest
 
 
 def _rejects(test: BreakTest) -> str:
@@ -42,7 +47,7 @@ def _rejects(test: BreakTest) -> str:
 
 
 def _run(job: Job, settings: BreakSettings, progress: Progress) -> Report:
-    dataset = job.datasets[0]
+    dataset = job.dataset("rates")
     tested, notes = find_breaks(dataset.rates, settings, progress)
     latest = max(tested, key=lambda own: own.last)
     clear, last, after = latest.last
@@ -208,4 +213,5 @@ BREAKS = Analysis(
     "Find breaks",
     BreakSettings,
     _run,
+    inputs=(Input("rates", "Data", Kind.RATES, suits=has_market_history),),
 )

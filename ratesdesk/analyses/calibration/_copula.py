@@ -4,8 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Analysis, Section
-from ratesdesk.analyses._data_notes import data_notes, span
 from ratesdesk.analyses.calibration._estimates import (
     best_by_bic,
     models_table,
@@ -23,19 +21,43 @@ from ratesdesk.analyses.calibration._short_rate import (
     with_tuples,
 )
 from ratesdesk.analyses.calibration._short_rate_evidence import uniformity
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._history import RateHistory, period_numbers
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import Calibration, Chart, Figure, Note, Report, Table, Trace, column, info, warning
-from ratesdesk.core._settings import Settings, setting
-from ratesdesk.core._words import count, distinct, listing
+from ratesdesk.analyses.common import (
+    Analysis,
+    Input,
+    Kind,
+    Section,
+    data_notes,
+    has_market_history,
+)
+from ratesdesk.core import (
+    Array,
+    Calibration,
+    Chart,
+    Dataset,
+    Figure,
+    Floats,
+    InputError,
+    Job,
+    Note,
+    Progress,
+    RateHistory,
+    Report,
+    Settings,
+    Table,
+    Trace,
+    column,
+    count,
+    distinct,
+    info,
+    listing,
+    period_numbers,
+    setting,
+    warning,
+)
 from ratesdesk.quant import Elliptical, JoeClayton, JointModel
-from ratesdesk.quant._estimation import CONVERGED
-from ratesdesk.quant.copulas._copula import implied_correlation
-from ratesdesk.quant.copulas._copula_fit import COPULAS, EDGE, NESTED, CopulaFit, CopulaFitter
-from ratesdesk.quant.models._short_rate_fit import MODELS, ShortRateFit
+from ratesdesk.quant.copulas import COPULAS, EDGE, NESTED, CopulaFit, CopulaFitter, implied_correlation
+from ratesdesk.quant.models import MODELS, ShortRateFit
+from ratesdesk.quant.numerics import CONVERGED
 
 _LABELS = {"correlation": "ρ", "freedom": "ν", "upper": "τ upper", "lower": "τ lower"} | {
     f"{name}_{tail}": f"{PARAMETERS[name]} {tail}" for tail in ("upper", "lower") for name in ("omega", "alpha", "beta")
@@ -69,9 +91,14 @@ class CopulaSettings(ShiftSettings, _Choice):
     pass
 
 
+def _datasets(job: Job) -> tuple[Dataset, Dataset]:
+    """One dataset may hold both rates."""
+    return job.dataset("rates"), job.dataset("second_rates" if job.given("second_rates") else "rates")
+
+
 def _pair(job: Job, settings: CopulaSettings) -> list[tuple[RateHistory, list[Note]]]:
     """The two series, each with all its history up to the last period that they share."""
-    first, second = job.datasets[0].rates, job.datasets[-1].rates
+    first, second = (dataset.rates for dataset in _datasets(job))
     positions: list[int] = []
     for rates, name, key in ((first, settings.series, "series"), (second, settings.second_series, "second_series")):
         free = [i for i in range(len(rates.names)) if first is not second or i not in positions]
@@ -137,7 +164,7 @@ def fit_margin(
 def _run(job: Job, settings: CopulaSettings, progress: Progress) -> Report:
     both: list[RateHistory] = []
     margins, models, notes = {}, [], []
-    for (rates, gaps), dataset in zip(_pair(job, settings), (job.datasets[0], job.datasets[-1]), strict=True):
+    for (rates, gaps), dataset in zip(_pair(job, settings), _datasets(job), strict=True):
         progress.update(0.15 * len(both), "Fitting each rate")
         model, fit, own = fit_margin(rates, gaps, settings, progress)
         models.append(model)
@@ -180,7 +207,7 @@ def _run(job: Job, settings: CopulaSettings, progress: Progress) -> Report:
     return Report(
         f"Copula of {listing(joint.names)}",
         (
-            f"On {span(joint)}, the {COPULAS[best]} copula fits best by BIC. {dependence.finding}"
+            f"On {joint.span}, the {COPULAS[best]} copula fits best by BIC. {dependence.finding}"
             + (f" The {COPULAS[kept]} copula is kept for scenarios." if kept != best else ""),
         ),
         (Figure("Best by BIC", COPULAS[best]), Figure("Gaussian correlation", f"{rho:.2f}"), *dependence.figures),
@@ -282,7 +309,9 @@ COPULA = Analysis(
     "Fit the copulas",
     CopulaSettings,
     _run,
+    inputs=(
+        Input("rates", "First rate's data", Kind.RATES, suits=has_market_history),
+        Input("second_rates", "Second rate's data", Kind.RATES, optional=True, suits=has_market_history),
+    ),
     restore=_restore,
-    inputs=("First rate's data", "Second rate's data"),
-    fewest_inputs=1,
 )

@@ -4,11 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._report import Column, Note, Table, column, text_column, warning
-from ratesdesk.core._words import distinct, listing
-from ratesdesk.quant._estimation import AT_BOUND, CONVERGED, NOT_CONVERGED, Estimate
+from ratesdesk.core import Column, Floats, InputError, Note, Table, column, distinct, listing, text_column, warning
+from ratesdesk.quant.numerics import AT_BOUND, CONVERGED, NOT_CONVERGED, Estimate
 
 _UNIT_ROOT = ("Merton", "OU")
 _TROUBLE = {

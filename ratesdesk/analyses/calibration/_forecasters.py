@@ -12,14 +12,9 @@ from ratesdesk.analyses.calibration._copula import CopulaSettings, fit_margin
 from ratesdesk.analyses.calibration._forward_history import ForwardHistory, ForwardSettings, forward_history
 from ratesdesk.analyses.calibration._log_ou import fit_rates
 from ratesdesk.analyses.calibration._series_input import unbroken
-from ratesdesk.analyses.curves._curve_settings import QuoteSettings
-from ratesdesk.analyses.curves._market import Market
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._history import RateHistory
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._tenors import QUARTER
-from ratesdesk.quant.models._curve_model import CurveModel
+from ratesdesk.analyses.curves import Market, QuoteSettings
+from ratesdesk.core import QUARTER, Floats, InputError, Progress, RateHistory
+from ratesdesk.quant.models import CurveModel
 
 
 class Request(NamedTuple):

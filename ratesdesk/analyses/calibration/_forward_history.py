@@ -6,20 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from ratesdesk.analyses.curves._curve_settings import FitSettings
-from ratesdesk.analyses.curves._curve_tables import curve_doubts
-from ratesdesk.analyses.curves._market import Market, market_of
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._dataset import Dataset
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._history import RateHistory
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._report import Calibration, Note, warning
-from ratesdesk.core._settings import setting
-from ratesdesk.core._tenors import QUARTER
-from ratesdesk.core._words import listing
-from ratesdesk.quant.curves._diagnostics import BENCHMARKS, quarterly, smoothness
-from ratesdesk.quant.models._curve_model import CurveModel
+from ratesdesk.analyses.curves import FitSettings, Market, curve_doubts, market_of
+from ratesdesk.core import (
+    QUARTER,
+    Array,
+    Calibration,
+    Dataset,
+    Floats,
+    InputError,
+    Note,
+    Progress,
+    RateHistory,
+    listing,
+    setting,
+    warning,
+)
+from ratesdesk.quant.curves import BENCHMARKS, quarterly, smoothness
+from ratesdesk.quant.models import CurveModel
 
 _RAGGED = 5  # last rows, among which the model starts from the fullest
 _ROUGH = 20  # times the benchmarks' smoothness statistic

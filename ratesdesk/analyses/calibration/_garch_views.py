@@ -7,28 +7,29 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ratesdesk.analyses._analysis import Section
 from ratesdesk.analyses.calibration._estimates import correlation_columns
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._report import (
+from ratesdesk.analyses.common import Section
+from ratesdesk.core import (
+    QUARTER,
+    Array,
     Chart,
     Column,
     Figure,
+    Floats,
     Handle,
     Table,
     Trace,
     column,
+    count,
     info,
+    listing,
     stacked,
+    tenor_name,
     text_column,
     warning,
 )
-from ratesdesk.core._tenors import QUARTER, tenor_name
-from ratesdesk.core._words import count, listing
-from ratesdesk.quant.garch._component import Component
-from ratesdesk.quant.garch._orthogonal import OrthogonalGarch
-from ratesdesk.quant.garch._tests import residual_tests
-from ratesdesk.quant.models._bgm_fit import BGMFit
+from ratesdesk.quant.garch import Component, OrthogonalGarch, residual_tests
+from ratesdesk.quant.models import BGMFit
 
 _DRAWN = 4  # series in one chart of volatilities
 

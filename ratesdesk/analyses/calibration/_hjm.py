@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Analysis
-from ratesdesk.analyses._data_notes import data_notes, span
 from ratesdesk.analyses.calibration import _hjm_views as views
 from ratesdesk.analyses.calibration._forward_history import (
     ForwardHistory,
@@ -15,17 +13,44 @@ from ratesdesk.analyses.calibration._forward_history import (
     market_until,
 )
 from ratesdesk.analyses.calibration._hjm_audit import audit
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import Figure, Note, Report, info, warning
-from ratesdesk.core._settings import Settings, setting
-from ratesdesk.core._tenors import QUARTER, parse_tenor, tenor_name
-from ratesdesk.core._words import count, listing
+from ratesdesk.analyses.common import (
+    Analysis,
+    Input,
+    Kind,
+    data_notes,
+    has_market_history,
+)
+from ratesdesk.core import (
+    QUARTER,
+    Figure,
+    InputError,
+    Job,
+    Note,
+    Progress,
+    Report,
+    Settings,
+    count,
+    info,
+    listing,
+    parse_tenor,
+    setting,
+    tenor_name,
+    warning,
+)
 from ratesdesk.quant import HJM
-from ratesdesk.quant.models._hjm_evidence import Evidence, evidence, favours_cubic, significance
-from ratesdesk.quant.models._hjm_fit import HJMFit, HJMFitter
-from ratesdesk.quant.models._hjm_sample import FLAT_FROM, MOST_FACTORS, Sample, default_factors, sample_of
+from ratesdesk.quant.models import (
+    FLAT_FROM,
+    MOST_FACTORS,
+    Evidence,
+    HJMFit,
+    HJMFitter,
+    Sample,
+    default_factors,
+    evidence,
+    favours_cubic,
+    sample_of,
+    significance,
+)
 
 _COUNTS = (1, 2, 3, 6)
 _FEW_QUARTERS, _POOR_FIT = 20, 0.8
@@ -102,7 +127,7 @@ def choose(history: ForwardHistory, settings: HJMSettings, progress: Progress) -
 
 
 def _run(job: Job, settings: HJMSettings, progress: Progress) -> Report:
-    market = market_until(job.datasets[0], settings)
+    market = market_until(job.dataset("rates"), settings)
     history = forward_history(market, settings, progress.part(0, 0.1))
     fitters, found, better = choose(history, settings, progress.part(0.1, 0.3))
     sample, kind = fitters[better].sample, settings.volatility or better
@@ -136,7 +161,7 @@ def _run(job: Job, settings: HJMSettings, progress: Progress) -> Report:
     return Report(
         title,
         (
-            f"On {span(history.rates)}, the {first} forward alone explains {max(one, 0):.0%} of the "
+            f"On {history.rates.span}, the {first} forward alone explains {max(one, 0):.0%} of the "
             "typical forward's 91-day "
             f"changes{explained}. " + " ".join(filter(None, (own.finding for own in sections))),
         ),
@@ -197,5 +222,6 @@ HJM_ANALYSIS = Analysis(
     "Calibrate",
     HJMSettings,
     _run,
+    inputs=(Input("rates", "Data", Kind.RATES, suits=has_market_history),),
     restore=lambda calibration: HJM(**calibration.parameters),
 )

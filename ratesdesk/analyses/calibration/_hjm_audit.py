@@ -2,15 +2,11 @@
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Section
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._report import Table, text_column
-from ratesdesk.core._words import count
-from ratesdesk.quant._normality import normality
-from ratesdesk.quant.curves._diagnostics import principal_components, shifts
-from ratesdesk.quant.models._hjm_fit import HJMFit
-from ratesdesk.quant.models._hjm_sample import Sample
+from ratesdesk.analyses.common import Section
+from ratesdesk.core import Array, Floats, Progress, Table, count, text_column
+from ratesdesk.quant.curves import principal_components, shifts
+from ratesdesk.quant.models import HJMFit, Sample
+from ratesdesk.quant.numerics import normality
 
 _MINOR = 0.05  # of dates, maturities or variance: less than this contradicts nothing
 _Answer = tuple[bool | None, str]  # whether the claim is contradicted, if the data can say; and the evidence

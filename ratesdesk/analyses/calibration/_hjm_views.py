@@ -2,14 +2,23 @@
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Section
-from ratesdesk.core._arrays import Array
-from ratesdesk.core._report import Chart, Column, Style, Table, Trace, column, info, stacked, text_column
-from ratesdesk.core._tenors import QUARTER, tenor_name
-from ratesdesk.core._words import count
-from ratesdesk.quant.models._hjm_evidence import HELD_OUT, KINDS, Evidence
-from ratesdesk.quant.models._hjm_fit import HJMFit
-from ratesdesk.quant.models._hjm_sample import Sample
+from ratesdesk.analyses.common import Section
+from ratesdesk.core import (
+    QUARTER,
+    Array,
+    Chart,
+    Column,
+    Style,
+    Table,
+    Trace,
+    column,
+    count,
+    info,
+    stacked,
+    tenor_name,
+    text_column,
+)
+from ratesdesk.quant.models import HELD_OUT, KINDS, Evidence, HJMFit, Sample
 
 VOLATILITIES = {"constant": "Constant", "cubic": "Cubic in the level"}
 _YEARS, _BP = "Maturity (years)", "Quarterly volatility (bp)"

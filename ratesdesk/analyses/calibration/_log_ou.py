@@ -4,30 +4,37 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Analysis
-from ratesdesk.analyses._data_notes import data_notes, span
 from ratesdesk.analyses.calibration._estimates import correlation_columns
 from ratesdesk.analyses.calibration._series_input import ShiftSettings, step_notes, step_of
-from ratesdesk.core._arrays import Array, Floats, percent
-from ratesdesk.core._history import RateHistory
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import (
+from ratesdesk.analyses.common import (
+    Analysis,
+    Input,
+    Kind,
+    data_notes,
+    has_market_history,
+)
+from ratesdesk.core import (
+    Array,
     Calibration,
     Chart,
     Figure,
+    Floats,
+    Job,
     Note,
+    Progress,
+    RateHistory,
     Report,
     Table,
     Trace,
     column,
     info,
+    listing,
+    percent,
     text_column,
     warning,
 )
-from ratesdesk.core._words import listing
 from ratesdesk.quant import LogOU, fit_log_ou
-from ratesdesk.quant.models._log_ou_fit import LogOUFit
+from ratesdesk.quant.models import LogOUFit
 
 DICKEY_FULLER_5_PCT = -2.86  # with a constant, in large samples
 _PARAMETERS = ("start", "speed", "log_level", "volatility", "correlation")
@@ -47,7 +54,7 @@ def calibration_of(command: str, model: LogOU, rates: RateHistory, title: str = 
 
 
 def _run(job: Job, settings: ShiftSettings, progress: Progress) -> Report:
-    dataset = job.datasets[0]
+    dataset = job.dataset("rates")
     rates = dataset.rates
     fit = fit_rates(rates, settings.shift)
     model = fit.model
@@ -56,7 +63,7 @@ def _run(job: Job, settings: ShiftSettings, progress: Progress) -> Report:
         charts.append(Chart("Correlation of shocks", heatmap="correlation"))
     return Report(
         "Log-OU calibration",
-        (f"Fitted to {span(rates)}. {_finding(fit)}",),
+        (f"Fitted to {rates.span}. {_finding(fit)}",),
         _figures(fit),
         tuple(charts),
         (parameters_table(fit), correlation_table(model), history_table(rates, fit)),
@@ -187,5 +194,6 @@ LOG_OU = Analysis(
     "Calibrate",
     ShiftSettings,
     _run,
+    inputs=(Input("rates", "Data", Kind.RATES, suits=has_market_history),),
     restore=lambda calibration: LogOU(**calibration.parameters),
 )

@@ -4,26 +4,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Section
 from ratesdesk.analyses.calibration import _log_ou
-from ratesdesk.core._arrays import Floats, percent
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._history import RateHistory, period_numbers
-from ratesdesk.core._report import (
+from ratesdesk.analyses.common import Section
+from ratesdesk.core import (
     Chart,
     Column,
     Figure,
+    Floats,
+    InputError,
+    RateHistory,
     Table,
     Trace,
     column,
+    count,
     info,
+    percent,
+    period_numbers,
     stacked,
     text_column,
     warning,
 )
-from ratesdesk.core._words import count
 from ratesdesk.quant import LogOU
-from ratesdesk.quant.models._log_ou_fit import LogOUFit
+from ratesdesk.quant.models import LogOUFit
 
 WINDOWS = {"whole": "Whole history", "after": "After the break"}
 _VERDICTS = {

@@ -7,21 +7,33 @@ from typing import Any
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Analysis
 from ratesdesk.analyses.calibration import _log_ou
 from ratesdesk.analyses.calibration._series_input import ShiftSettings
-from ratesdesk.core._arrays import Floats, percent
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._history import RateHistory
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import Chart, Note, Report, Table, Trace, column, info, text_column, warning
-from ratesdesk.core._resources import shipped
-from ratesdesk.core._settings import Settings, setting
-from ratesdesk.core._tenors import parse_tenor
-from ratesdesk.core._words import count
+from ratesdesk.analyses.common import Analysis
+from ratesdesk.core import (
+    Chart,
+    Floats,
+    InputError,
+    Job,
+    Note,
+    Progress,
+    RateHistory,
+    Report,
+    Settings,
+    Table,
+    Trace,
+    column,
+    count,
+    info,
+    parse_tenor,
+    percent,
+    setting,
+    shipped,
+    text_column,
+    warning,
+)
 from ratesdesk.quant import LogOU
-from ratesdesk.quant._correlation import nearest_correlation
+from ratesdesk.quant.numerics import nearest_correlation
 
 _LISTS = {"speeds": "Speeds", "levels": "Levels", "volatilities": "Volatilities", "today": "Rates today"}
 
@@ -167,6 +179,6 @@ LOG_OU_TYPED = Analysis(
     "Use these parameters",
     TypedSettings,
     _run,
-    restore=_log_ou.LOG_OU.restore,
     inputs=(),
+    restore=_log_ou.LOG_OU.restore,
 )

@@ -5,26 +5,32 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Analysis
-from ratesdesk.analyses._data_notes import data_notes, span
 from ratesdesk.analyses.calibration import _log_ou
 from ratesdesk.analyses.calibration._break_search import BreakSettings, find_breaks
 from ratesdesk.analyses.calibration._log_ou_evidence import WINDOWS, one_year_shocks, out_of_sample, side_by_side
 from ratesdesk.analyses.calibration._series_input import ShiftSettings
-from ratesdesk.core._day_counts import add_years
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import (
+from ratesdesk.analyses.common import (
+    Analysis,
+    Input,
+    Kind,
+    data_notes,
+    has_market_history,
+)
+from ratesdesk.core import (
     Chart,
     Figure,
     Handle,
+    InputError,
+    Job,
     Note,
+    Progress,
     Report,
+    Settings,
+    add_years,
     info,
+    setting,
     warning,
 )
-from ratesdesk.core._settings import Settings, setting
 
 
 @dataclass(frozen=True)
@@ -51,7 +57,7 @@ class WindowSettings(ShiftSettings, _Window):
 
 
 def _run(job: Job, settings: WindowSettings, progress: Progress) -> Report:
-    dataset = job.datasets[0]
+    dataset = job.dataset("rates")
     rates = dataset.rates
     fits = {"whole": _log_ou.fit_rates(rates, settings.shift)}
     cut = add_years(rates.dates[-1:], np.array([-settings.holdout]))[0] + 3  # so as not to miss a week- or month-end
@@ -95,7 +101,7 @@ def _run(job: Job, settings: WindowSettings, progress: Progress) -> Report:
         said = (*_log_ou.fit_notes(fit), *_log_ou.coverage_notes(windows[key], fit))
         # Only the kept window's doubts carry over into its scenarios.
         notes += [Note(own.level if key == settings.keep else "info", f"{WINDOWS[key]}: {own.text}") for own in said]
-    kept = f"The calibration kept for scenarios is on {span(windows[settings.keep])}."
+    kept = f"The calibration kept for scenarios is on {windows[settings.keep].span}."
     title = f"log-OU, fitted from {windows[settings.keep].dates[0]}"
     return Report(
         f"Log-OU: whole against from {windows['after'].dates[0]}",
@@ -118,5 +124,6 @@ LOG_OU_WINDOWS = Analysis(
     "Compare windows",
     WindowSettings,
     _run,
+    inputs=(Input("rates", "Data", Kind.RATES, suits=has_market_history),),
     restore=_log_ou.LOG_OU.restore,
 )

@@ -4,18 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ratesdesk.analyses._data_notes import span
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._history import FREQUENCIES, RateHistory
-from ratesdesk.core._report import Note, warning
-from ratesdesk.core._settings import Settings, setting
-from ratesdesk.core._words import count
+from ratesdesk.core import FREQUENCIES, InputError, Note, RateHistory, Settings, count, setting, warning
 
 
 def step_of(rates: RateHistory) -> float:
     if rates.frequency is None:
         raise InputError(
-            f"The model needs daily, weekly, monthly or quarterly data, and these are not ({span(rates)}). "
+            f"The model needs daily, weekly, monthly or quarterly data, and these are not ({rates.span}). "
             "If the dates are uneven, choose a frequency that they fill.",
             setting="frequency",
         )

@@ -6,8 +6,6 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ratesdesk.analyses._analysis import Analysis, Section
-from ratesdesk.analyses._data_notes import data_notes, span
 from ratesdesk.analyses.calibration._estimates import (
     best_by_bic,
     models_table,
@@ -25,29 +23,38 @@ from ratesdesk.analyses.calibration._series_input import (
     unbroken,
 )
 from ratesdesk.analyses.calibration._short_rate_evidence import autocorrelations, distributions, shapes, transforms
-from ratesdesk.core._arrays import percent
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._history import RateHistory
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import (
+from ratesdesk.analyses.common import (
+    Analysis,
+    Input,
+    Kind,
+    Section,
+    data_notes,
+    has_market_history,
+)
+from ratesdesk.core import (
     Calibration,
     Chart,
     Figure,
+    InputError,
+    Job,
     Note,
+    Progress,
+    RateHistory,
     Report,
+    Settings,
     Table,
     Trace,
     column,
     info,
+    listing,
+    percent,
+    setting,
     text_column,
     warning,
 )
-from ratesdesk.core._settings import Settings, setting
-from ratesdesk.core._words import listing
 from ratesdesk.quant import ShortRateModel
-from ratesdesk.quant._estimation import CONVERGED
-from ratesdesk.quant.models._short_rate_fit import MODELS, NESTED, ShortRateFit, ShortRateFitter
+from ratesdesk.quant.models import MODELS, NESTED, ShortRateFit, ShortRateFitter
+from ratesdesk.quant.numerics import CONVERGED
 
 _ANY_SIGN = ("Merton", "OU")
 PARAMETERS = {"a1": "a₁", "a2": "a₂", "b": "b", "gamma": "γ", "omega": "ω", "alpha": "α", "beta": "β"}
@@ -113,7 +120,7 @@ def model_notes(name: str, fit: ShortRateFit) -> list[Note]:
 
 
 def _run(job: Job, settings: ShortRateSettings, progress: Progress) -> Report:
-    dataset, notes = job.datasets[0], []
+    dataset, notes = job.dataset("rates"), []
     every = dataset.rates
     if settings.series is None and len(every.names) > 1:
         if np.isnan(every.tenors).all():
@@ -146,7 +153,7 @@ def _run(job: Job, settings: ShortRateSettings, progress: Progress) -> Report:
         if verdict == "rejected"
     ]
     close = [name for name in sound if name != best and estimates[name].bic < estimates[best].bic + 2]
-    finding = f"On {span(rates)}, {best} fits {rates.names[0]} best by BIC" + (
+    finding = f"On {rates.span}, {best} fits {rates.names[0]} best by BIC" + (
         f", with {listing(close)} about as good." if close else "."
     )
     if rejected:
@@ -277,5 +284,6 @@ SHORT_RATE = Analysis(
     "Fit the models",
     ShortRateSettings,
     _run,
+    inputs=(Input("rates", "Data", Kind.RATES, suits=has_market_history),),
     restore=lambda calibration: restore_short_rate(calibration.parameters),
 )

@@ -3,14 +3,26 @@
 import numpy as np
 import scipy
 
-from ratesdesk.analyses._analysis import Section
 from ratesdesk.analyses.calibration._series_input import step_of
-from ratesdesk.core._arrays import Floats, percent
-from ratesdesk.core._history import FREQUENCIES, RateHistory
-from ratesdesk.core._report import Chart, Column, Figure, Table, Trace, column, info, text_column, warning
-from ratesdesk.core._words import listing
-from ratesdesk.quant.garch._tests import ljung_box
-from ratesdesk.quant.models._short_rate_fit import MODELS, ShortRateFit
+from ratesdesk.analyses.common import Section
+from ratesdesk.core import (
+    FREQUENCIES,
+    Chart,
+    Column,
+    Figure,
+    Floats,
+    RateHistory,
+    Table,
+    Trace,
+    column,
+    info,
+    listing,
+    percent,
+    text_column,
+    warning,
+)
+from ratesdesk.quant.garch import ljung_box
+from ratesdesk.quant.models import MODELS, ShortRateFit
 
 _DRAWN = ("OU", "CIR", "AG", "OU-CEV", "CIR-CEV")
 _BINS = 10

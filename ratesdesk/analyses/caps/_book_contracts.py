@@ -8,14 +8,23 @@ import numpy as np
 
 from ratesdesk.analyses.caps._book_fields import TYPES, BookFields
 from ratesdesk.analyses.caps._strikes import doubtful_level, doubtful_margin, wrong_unit
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._dataset import Dataset
-from ratesdesk.core._day_counts import add_years
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._import_options import UNITS
-from ratesdesk.core._report import Note, Table, column, info, text_column, warning
-from ratesdesk.core._words import count, listing
-from ratesdesk.quant.caps._contracts import AMORTISATIONS
+from ratesdesk.core import (
+    UNITS,
+    Array,
+    Dataset,
+    Floats,
+    InputError,
+    Note,
+    Table,
+    add_years,
+    column,
+    count,
+    info,
+    listing,
+    text_column,
+    warning,
+)
+from ratesdesk.quant.caps import AMORTISATIONS
 
 MOST_PERIODS, _WIDEST_MARGIN = 480, 10
 _NEAR_ZERO = 0.0025  # up to this rate, a cap at 0% is a contract that someone might write

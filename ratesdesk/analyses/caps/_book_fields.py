@@ -1,8 +1,8 @@
 """The columns of a book of caps, floors and collars."""
 
-from ratesdesk.analyses._deal_fields import DealFields, plain_word
-from ratesdesk.core._dataset import Dataset
-from ratesdesk.quant.caps._contracts import KINDS
+from ratesdesk.analyses.deals import DealFields, plain_word
+from ratesdesk.core import Dataset
+from ratesdesk.quant.caps import KINDS
 
 _NAMES = ("Contract", "Contract ID", "ID", "Loan ID", "Deal", "Reference", "Name")
 _HEADERS = {

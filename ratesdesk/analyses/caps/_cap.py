@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ratesdesk.analyses._analysis import Analysis, Section
 from ratesdesk.analyses.caps._cap_losses import LossSettings, losses
 from ratesdesk.analyses.caps._cap_terms import Contract, Terms, contract_of
 from ratesdesk.analyses.caps._renewal_input import (
@@ -19,15 +18,30 @@ from ratesdesk.analyses.caps._renewal_input import (
     administered,
 )
 from ratesdesk.analyses.caps._renewal_views import model_tables, outlook
-from ratesdesk.core._arrays import Floats, percent
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import Chart, Figure, Report, Table, Trace, column, info, warning
-from ratesdesk.core._settings import setting
-from ratesdesk.core._words import count
-from ratesdesk.quant.caps._contracts import KINDS
-from ratesdesk.quant.caps._renewal import Forecast, exact_forecast
-from ratesdesk.quant.caps._renewal_fit import resampled
+from ratesdesk.analyses.common import (
+    Analysis,
+    Input,
+    Kind,
+    Section,
+    has_administered_rate,
+)
+from ratesdesk.core import (
+    Chart,
+    Figure,
+    Floats,
+    Job,
+    Progress,
+    Report,
+    Table,
+    Trace,
+    column,
+    count,
+    info,
+    percent,
+    setting,
+    warning,
+)
+from ratesdesk.quant.caps import KINDS, Forecast, exact_forecast, resampled
 
 _GRID_YEARS, _GRID_MARGINS = (1, 2, 3, 5), (0, 0.25, 0.5, 1, 1.5, 2, 3)
 
@@ -84,7 +98,7 @@ def _bootstrap(job: _Bootstrap) -> Chances:
 
 
 def _run(job: Job, settings: CapSettings, progress: Progress) -> Report:
-    rate = administered(job.datasets[0], settings.series, settings)
+    rate = administered(job.dataset("rates"), settings.series, settings)
     model, periods, per_year = rate.fit.model, settings.periods, rate.frequency.per_year
     contract = contract_of(settings, model.start)
 
@@ -259,4 +273,5 @@ CAP = Analysis(
     "Price",
     CapSettings,
     _run,
+    inputs=(Input("rates", "Data", Kind.RATES, suits=has_administered_rate),),
 )

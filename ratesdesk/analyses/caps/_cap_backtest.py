@@ -6,30 +6,37 @@ from functools import partial
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Analysis, Section
 from ratesdesk.analyses.caps._renewal_input import Administered, RenewalSettings, SeriesChoice, administered
 from ratesdesk.analyses.caps._strikes import margin_warnings
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import (
+from ratesdesk.analyses.common import (
+    Analysis,
+    Input,
+    Kind,
+    Section,
+    has_administered_rate,
+)
+from ratesdesk.core import (
+    Array,
     Chart,
     Column,
     Figure,
+    Floats,
+    InputError,
+    Job,
+    Progress,
     Report,
+    Settings,
     Table,
     Trace,
     column,
+    count,
     info,
+    setting,
     stacked,
     text_column,
     warning,
 )
-from ratesdesk.core._settings import Settings, setting
-from ratesdesk.core._words import count
-from ratesdesk.quant.caps._renewal import exact_forecast, simulated_forecast
-from ratesdesk.quant.caps._renewal_backtest import Backtest, Contracts, backtest
+from ratesdesk.quant.caps import Backtest, Contracts, backtest, exact_forecast, simulated_forecast
 
 _PAPER_WINDOW, _FEWEST_STARTS, _LINES = 70, 4, 4
 _BP = "bp a year"
@@ -80,7 +87,7 @@ def priced(rate: Administered, window: int, settings: CapBacktestSettings, progr
 
 
 def _run(job: Job, settings: CapBacktestSettings, progress: Progress) -> Report:
-    rate = administered(job.datasets[0], settings.series, settings)
+    rate = administered(job.dataset("rates"), settings.series, settings)
     rates, period = rate.rates, rate.frequency.period
     window = settings.window or max(min(_PAPER_WINDOW * rate.frequency.per_year // 4, int(0.6 * len(rates))), 8)
     if len(rates) - window - settings.periods + 1 < _FEWEST_STARTS:
@@ -262,4 +269,5 @@ CAP_BACKTEST = Analysis(
     "Backtest",
     CapBacktestSettings,
     _run,
+    inputs=(Input("rates", "Data", Kind.RATES, suits=has_administered_rate),),
 )

@@ -6,19 +6,28 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Analysis
 from ratesdesk.analyses.caps._book_contracts import Book, read_book
 from ratesdesk.analyses.caps._cap_losses import SHORTFALL, LossSettings, losses
 from ratesdesk.analyses.caps._renewal_input import EXPECTED_COST, PREFERRED, RenewalSettings, SeriesChoice, administered
 from ratesdesk.analyses.caps._renewal_views import model_tables, outlook
-from ratesdesk.core._arrays import Array, Floats, percent
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import Chart, Figure, Report, Table, Trace, column, info, text_column
-from ratesdesk.core._words import count
-from ratesdesk.quant.caps._contracts import outstanding, payoff
-from ratesdesk.quant.caps._renewal import Forecast, exact_forecast
+from ratesdesk.analyses.common import Analysis, Input, Kind, has_administered_rate
+from ratesdesk.core import (
+    Array,
+    Chart,
+    Figure,
+    Floats,
+    Job,
+    Progress,
+    Report,
+    Table,
+    Trace,
+    column,
+    count,
+    info,
+    percent,
+    text_column,
+)
+from ratesdesk.quant.caps import Forecast, exact_forecast, outstanding, payoff
 
 _BATCH = 500  # contracts
 
@@ -54,11 +63,9 @@ def _batches(book: Book, forecast: Forecast, progress: Progress) -> Iterator[tup
 
 
 def _run(job: Job, settings: BookSettings, progress: Progress) -> Report:
-    if len(job.datasets) < 2:
-        raise InputError("Open a workbook of contracts first.")
-    rate = administered(job.datasets[0], settings.series, settings)
+    rate = administered(job.dataset("rates"), settings.series, settings)
     model, per_year, today = rate.fit.model, rate.frequency.per_year, rate.rates.dates[-1]
-    book = read_book(job.datasets[1], today, model.start, per_year)
+    book = read_book(job.dataset("contracts"), today, model.start, per_year)
     periods = math.ceil(book.ends.max())
     forecast, steps = exact_forecast(model, periods, progress.part(0, 0.2)), settings.steps(model, periods)
     assert forecast.moves is not None
@@ -190,6 +197,8 @@ CAP_BOOK = Analysis(
     "Price the book",
     BookSettings,
     _run,
-    inputs=("Rate history", "Contracts"),
-    takes_table=True,
+    inputs=(
+        Input("rates", "Rate history", Kind.RATES, suits=has_administered_rate),
+        Input("contracts", "Contracts", Kind.TABLE, hint="Open a workbook of contracts first."),
+    ),
 )

@@ -4,14 +4,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Section
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._report import Chart, Note, Table, Trace, column, info, text_column, warning
-from ratesdesk.core._settings import Settings, setting
-from ratesdesk.core._words import count
+from ratesdesk.analyses.common import Section
+from ratesdesk.core import (
+    Array,
+    Chart,
+    Floats,
+    InputError,
+    Note,
+    Settings,
+    Table,
+    Trace,
+    column,
+    count,
+    info,
+    setting,
+    text_column,
+    warning,
+)
 from ratesdesk.quant import RenewalModel
-from ratesdesk.quant.simulation._statistics import tail
+from ratesdesk.quant.simulation import tail
 
 SHORTFALL = 0.975
 _MOST_STEPS = 30_000_000

@@ -7,11 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ratesdesk.analyses.caps._strikes import doubtful_level, margin_warnings, wrong_unit
-from ratesdesk.core._arrays import Array, Floats, percent
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._report import Column, Note, column, info, warning
-from ratesdesk.core._settings import Settings, setting
-from ratesdesk.quant.caps._contracts import AMORTISATIONS, KINDS, outstanding, payoff
+from ratesdesk.core import Array, Column, Floats, InputError, Note, Settings, column, info, percent, setting, warning
+from ratesdesk.quant.caps import AMORTISATIONS, KINDS, outstanding, payoff
 
 RESETS = {"fixed": "Fixed", "resetting": "Resets each period"}
 _CAPPED, _FLOORED = ("cap", "collar"), ("floor", "collar")

@@ -4,18 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Analysis
 from ratesdesk.analyses.caps._market_terms import Deal, MarketTerms, deal_of
 from ratesdesk.analyses.caps._market_views import priced
-from ratesdesk.analyses.curves._curve_settings import FitSettings
-from ratesdesk.analyses.curves._one_date import one_curve
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import Note, Report, info, warning
-from ratesdesk.core._settings import Settings, setting
-from ratesdesk.quant.caps._contracts import KINDS
-from ratesdesk.quant.caps._strip import Leg
+from ratesdesk.analyses.common import Analysis, Input, Kind, has_curve
+from ratesdesk.analyses.curves import FitSettings, curve_of
+from ratesdesk.core import InputError, Job, Note, Progress, Report, Settings, info, setting, warning
+from ratesdesk.quant.caps import KINDS, Leg
 
 _ASSUMED = {"black": 20.0, "bachelier": 100.0}
 
@@ -102,7 +96,7 @@ def _volatility(settings: MarketCapSettings, deal: Deal, leg: Leg) -> tuple[floa
 
 
 def _run(job: Job, settings: MarketCapSettings, progress: Progress) -> Report:
-    fit, notes = one_curve(job.datasets[0], settings)
+    fit, notes = curve_of(job.given("curve")[0], settings)
     deal = deal_of(settings, fit.date, fit.curve.log_discount, fit.reach)
     shift = settings.shift / 100 if settings.formula == "black" else None
     volatility, said = _volatility(settings, deal, deal.legs[0]._replace(shift=shift))
@@ -139,4 +133,5 @@ MARKET_CAP = Analysis(
     "Price",
     MarketCapSettings,
     _run,
+    inputs=(Input("curve", "Curve", Kind.CURVE, runs_of=("curve",), suits=has_curve, fitted_by=FitSettings),),
 )

@@ -8,13 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from ratesdesk.analyses.caps._strikes import doubtful_level, wrong_unit
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._day_counts import DAY_COUNTS, add_years, year_fraction
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._report import Note, info, warning
-from ratesdesk.core._settings import Settings, setting
-from ratesdesk.quant.caps._contracts import AMORTISATIONS, KINDS, outstanding
-from ratesdesk.quant.caps._strip import ROLLS, Leg, Strip, curve_years, schedule
+from ratesdesk.core import (
+    DAY_COUNTS,
+    Array,
+    Floats,
+    InputError,
+    Note,
+    Settings,
+    add_years,
+    info,
+    setting,
+    warning,
+    year_fraction,
+)
+from ratesdesk.quant.caps import AMORTISATIONS, KINDS, ROLLS, Leg, Strip, curve_years, outstanding, schedule
 
 _TENORS = {"1M": 1, "3M": 3, "6M": 6, "12M": 12}
 

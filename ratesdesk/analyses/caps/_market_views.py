@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Section
 from ratesdesk.analyses.caps._market_terms import Deal
-from ratesdesk.core._arrays import Floats, percent
-from ratesdesk.core._report import Chart, Column, Figure, Style, Table, Trace, column, info, text_column
-from ratesdesk.core._words import count
-from ratesdesk.quant.caps._strip import Leg, Strip
+from ratesdesk.analyses.common import Section
+from ratesdesk.core import Chart, Column, Figure, Floats, Style, Table, Trace, column, count, info, percent, text_column
+from ratesdesk.quant.caps import Leg, Strip
 
 _RISK_NEUTRAL = "The price is risk-neutral: what hedging would cost on today's curve. It is not a forecast of payments."
 _COMPARED_SHIFT = 0.02

@@ -4,24 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Analysis
-from ratesdesk.analyses.calibration._models import CURVE_MODELS, MODELS
+from ratesdesk.analyses.calibration import CURVE_MODELS, MODELS
 from ratesdesk.analyses.caps._market_terms import Deal, MarketTerms, deal_of
 from ratesdesk.analyses.caps._market_views import priced
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import Report, column, info, warning
-from ratesdesk.core._settings import setting
-from ratesdesk.core._tenors import QUARTER
+from ratesdesk.analyses.common import Analysis, Input, Kind
+from ratesdesk.core import QUARTER, Floats, InputError, Job, Progress, Report, column, info, setting, warning
 from ratesdesk.quant import BGM
-from ratesdesk.quant.caps._contracts import KINDS
-from ratesdesk.quant.caps._model_caplets import bgm_volatilities, simulate_caplets
-from ratesdesk.quant.caps._strip import Leg
-from ratesdesk.quant.models._curve_model import CurveModel
-from ratesdesk.quant.simulation._engine import Sampling
-from ratesdesk.quant.simulation._martingale import LIMIT
+from ratesdesk.quant.caps import KINDS, Leg, bgm_volatilities, simulate_caplets
+from ratesdesk.quant.models import CurveModel
+from ratesdesk.quant.simulation import LIMIT, Sampling
 
 # Far from the money few paths pay, and their standard error is no guide. This much a year does not show in a premium.
 _UNSEEN = 0.05e-4
@@ -52,9 +43,9 @@ def _normal_volatilities(deal: Deal, leg: Leg, value: Floats, opposite: Floats) 
 
 
 def _run(job: Job, settings: ModelCapSettings, progress: Progress) -> Report:
-    calibration = job.calibration
-    restore = MODELS[calibration.model].restore if calibration else None
-    if calibration is None or restore is None or not isinstance(model := restore(calibration), CurveModel):
+    calibration = job.calibration("calibration")
+    restore = MODELS[calibration.model].restore
+    if restore is None or not isinstance(model := restore(calibration), CurveModel):
         raise InputError("Calibrate BGM or HJM first.")
     if settings.index == "1M":
         raise InputError("The model moves once a quarter, so it has no 1M rate.", setting="index", suggestion="3M")
@@ -138,6 +129,13 @@ MODEL_CAP = Analysis(
     "Price",
     ModelCapSettings,
     _run,
-    needs_calibration=True,
-    models=CURVE_MODELS[::-1],
+    inputs=(
+        Input(
+            "calibration",
+            "Calibration",
+            Kind.RATE_MODEL,
+            runs_of=CURVE_MODELS[::-1],
+            hint="Calibrate BGM or HJM in the Calibration dock first.",
+        ),
+    ),
 )

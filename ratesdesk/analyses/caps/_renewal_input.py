@@ -6,18 +6,26 @@ from functools import cached_property
 
 import numpy as np
 
-from ratesdesk.analyses._data_notes import data_notes, span
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._dataset import Dataset
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._history import FREQUENCIES, Frequency, RateHistory, period_numbers
-from ratesdesk.core._report import Note, info, warning
-from ratesdesk.core._selection import select
-from ratesdesk.core._settings import Settings, setting
-from ratesdesk.core._words import count, listing
+from ratesdesk.analyses.common import data_notes
+from ratesdesk.core import (
+    FREQUENCIES,
+    Dataset,
+    Floats,
+    Frequency,
+    InputError,
+    Note,
+    RateHistory,
+    Settings,
+    count,
+    info,
+    listing,
+    period_numbers,
+    select,
+    setting,
+    warning,
+)
 from ratesdesk.quant import RenewalModel, fit_renewal
-from ratesdesk.quant.caps._phase_lengths import LengthFit, dispersion_p_value, fit_lengths, some_length
-from ratesdesk.quant.caps._renewal_fit import RenewalFit, detect_step
+from ratesdesk.quant.caps import LengthFit, RenewalFit, detect_step, dispersion_p_value, fit_lengths, some_length
 
 LAWS = {"poisson": "Poisson", "negative-binomial": "Negative binomial"}
 EXPECTED_COST = "It is the bank's expected real-world cost, with no margin for risk. It is not a market price."
@@ -140,8 +148,7 @@ class Administered:
         """`consequence` says what a negative binomial would change."""
         model, complete = self.fit.model, len(self.fit.phase_starts) - 2
         yield info(
-            f"Fitted to {span(self.rates)}, with "
-            f"{'negative binomial' if model.dispersion else 'Poisson'} phase lengths."
+            f"Fitted to {self.rates.span}, with {'negative binomial' if model.dispersion else 'Poisson'} phase lengths."
         )
         yield from self.phase_notes(consequence)
         if self.settings.phase_lengths == "negative-binomial" and not model.dispersion:
@@ -210,10 +217,3 @@ def _one_rate(dataset: Dataset, series: str | None) -> tuple[RateHistory, list[N
             setting="start",
         )
     return rates, [*notes, *more]
-
-
-def is_administered(rates: RateHistory) -> Array:
-    """For each series, whether it mostly moves in eighths of a point. It only guides the first choice."""
-    moves = np.diff(rates.values[-2_000:], axis=0) / 0.00125
-    moved = np.nan_to_num(np.abs(moves)) > 1e-6
-    return np.sum(moved & (np.abs(moves - np.round(moves)) < 1e-6), axis=0) > 0.6 * moved.sum(axis=0)

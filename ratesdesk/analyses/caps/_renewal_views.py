@@ -2,14 +2,10 @@
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Section
 from ratesdesk.analyses.caps._renewal_input import LAWS, Administered
-from ratesdesk.core._arrays import Array, Floats, percent
-from ratesdesk.core._day_counts import add_years
-from ratesdesk.core._report import Chart, Table, Trace, column, text_column
-from ratesdesk.core._words import count
-from ratesdesk.quant.caps._phase_lengths import dispersion_p_value
-from ratesdesk.quant.caps._renewal import Forecast
+from ratesdesk.analyses.common import Section
+from ratesdesk.core import Array, Chart, Floats, Table, Trace, add_years, column, count, percent, text_column
+from ratesdesk.quant.caps import Forecast, dispersion_p_value
 
 SAMPLE_PATHS = 8
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ratesdesk.core._report import Note, warning
+from ratesdesk.core import Note, warning
 
 
 def wrong_unit(strike: float, rate: float, *, floor: bool = False) -> tuple[str, float] | None:

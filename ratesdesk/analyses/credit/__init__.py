@@ -1,3 +1,20 @@
 """Building scorecards, and scoring with them. Private."""
 
-__all__: list[str] = []
+from ratesdesk.analyses.credit._bin_editing import Editable
+from ratesdesk.analyses.credit._loan_book import loan_book, may_hold_applicants
+from ratesdesk.analyses.credit._score import SCORE
+from ratesdesk.analyses.credit._scorecard import SCORECARD
+from ratesdesk.analyses.credit._scorecard_settings import ScorecardSettings, read_bins, write_bins
+from ratesdesk.analyses.credit._scorecard_views import bin_columns
+
+__all__ = [
+    "SCORE",
+    "SCORECARD",
+    "Editable",
+    "ScorecardSettings",
+    "bin_columns",
+    "loan_book",
+    "may_hold_applicants",
+    "read_bins",
+    "write_bins",
+]

@@ -5,10 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ratesdesk.analyses.credit._scorecard_settings import ScorecardSettings
-from ratesdesk.core._arrays import Floats
-from ratesdesk.quant.credit._binning import FINE, fine_bins, supervised_bins
-from ratesdesk.quant.credit._bins import Bins, Counts, Variable, round_cut
-from ratesdesk.quant.credit._sample import Sample
+from ratesdesk.core import Floats
+from ratesdesk.quant.credit import FINE, Bins, Counts, Sample, Variable, fine_bins, round_cut, supervised_bins
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,20 +3,36 @@
 import numpy as np
 import scipy
 
-from ratesdesk.analyses._analysis import Section
+from ratesdesk.analyses.common import Section
 from ratesdesk.analyses.credit._loan_book import LoanBook
 from ratesdesk.analyses.credit._scorecard_settings import ScorecardSettings
 from ratesdesk.analyses.credit._scorecard_views import bin_columns
 from ratesdesk.analyses.credit._tree_views import tree_section
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._report import Chart, Note, Table, Trace, column, info, stacked, text_column, warning
-from ratesdesk.core._words import listing
-from ratesdesk.quant.credit._sample import Sample
-from ratesdesk.quant.credit._scorecard_fit import SEARCH_ROWS
-from ratesdesk.quant.credit._stepwise import Dummies, decile_bins, fit_dummies, ratio_test, stepwise
-from ratesdesk.quant.credit._tree import fit_tree
+from ratesdesk.core import (
+    Chart,
+    Floats,
+    InputError,
+    Note,
+    Progress,
+    Table,
+    Trace,
+    column,
+    info,
+    listing,
+    stacked,
+    text_column,
+    warning,
+)
+from ratesdesk.quant.credit import (
+    SEARCH_ROWS,
+    Dummies,
+    Sample,
+    decile_bins,
+    fit_dummies,
+    fit_tree,
+    ratio_test,
+    stepwise,
+)
 
 _DISAGREEMENTS, _MOST_CANDIDATES = 50, 40
 Risks = dict[str, dict[str, Floats]]  # probabilities of default, by model and sample

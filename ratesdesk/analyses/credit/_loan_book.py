@@ -7,18 +7,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ratesdesk.analyses._data_notes import data_notes
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._dataset import Dataset
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._report import Column, Note, Table, info, warning
-from ratesdesk.core._settings import Settings, setting
-from ratesdesk.core._words import count, listing, shorten
-from ratesdesk.files.reading._fields import address, as_numbers, records_of, sheet_rows
-from ratesdesk.files.reading._records import STRAY_TEXT
-from ratesdesk.quant.credit._bins import Variable
-from ratesdesk.quant.credit._sample import Sample, screen, stratified
+from ratesdesk.analyses.common import data_notes
+from ratesdesk.core import (
+    Array,
+    Column,
+    Dataset,
+    Floats,
+    InputError,
+    Note,
+    Progress,
+    Settings,
+    count,
+    info,
+    listing,
+    setting,
+    shorten,
+    warning,
+)
+from ratesdesk.files.reading import STRAY_TEXT, address, as_numbers, records_of, sheet_rows
+from ratesdesk.quant.credit import Sample, Variable, screen, stratified
 
 _FEWEST = 10  # of each class, in development
 _TARGET = re.compile(r"(?i)bad|default|target|status|creditab|outcome|^(class|y)$")
@@ -300,8 +307,8 @@ def loan_book(dataset: Dataset, choices: BookChoices, progress: Progress) -> Loa
     )
 
 
-def may_hold_applicants(records: Table) -> bool:
+def may_hold_applicants(dataset: Dataset) -> bool:
     """Unlike a book of contracts, positions or cash flows. It only guides the next step that is offered."""
-    names = {own.key.casefold() for own in records.columns}
+    names = {own.key.casefold() for own in (dataset.records.columns if dataset.records else ())}
     of_deals = names >= {"currency", "date", "amount"} or names >= {"currency", "type", "maturity"}
     return not (of_deals or any("notional" in own for own in names))

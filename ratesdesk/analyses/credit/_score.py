@@ -2,19 +2,29 @@
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Analysis
-from ratesdesk.analyses.credit._loan_book import find_column, reading_notes, variable_of
-from ratesdesk.core._arrays import Array
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import Chart, Figure, Report, Table, Trace, column, info, text_column, warning
-from ratesdesk.core._settings import Settings
-from ratesdesk.core._words import count, distinct, listing
-from ratesdesk.files.reading._fields import address, records_of, sheet_rows
-from ratesdesk.quant.credit._bins import UNSEEN
-from ratesdesk.quant.credit._performance import stability
-from ratesdesk.quant.credit._scorecard import Scorecard
+from ratesdesk.analyses.common import Analysis, Input, Kind
+from ratesdesk.analyses.credit._loan_book import find_column, may_hold_applicants, reading_notes, variable_of
+from ratesdesk.core import (
+    Array,
+    Chart,
+    Figure,
+    InputError,
+    Job,
+    Progress,
+    Report,
+    Settings,
+    Table,
+    Trace,
+    column,
+    count,
+    distinct,
+    info,
+    listing,
+    text_column,
+    warning,
+)
+from ratesdesk.files.reading import address, records_of, sheet_rows
+from ratesdesk.quant.credit import UNSEEN, Scorecard, stability
 
 _REASONS, _SHIFTED, _FEWEST_FOR_PSI, _FEWEST_TO_REFUSE = 3, 0.25, 200, 20
 
@@ -48,9 +58,8 @@ def _far(values: Array, seen: list[float]) -> Array:
 
 
 def _run(job: Job, settings: Settings, progress: Progress) -> Report:
-    if job.calibration is None or not job.datasets:
-        raise InputError("Open a workbook of applicants first." if job.calibration else "Build a scorecard first.")
-    saved, dataset = job.calibration.parameters, job.datasets[0]
+    calibration = job.calibration("scorecard")
+    saved, dataset = calibration.parameters, job.dataset("applicants")
     card, cut, records = Scorecard._from_plain(saved), saved["cut_off"], records_of(dataset)
     keys = [own.key.casefold() for own in records.columns]
     if missing := [own.name for own in card.bins if own.name.casefold() not in keys]:
@@ -137,7 +146,7 @@ def _run(job: Job, settings: Settings, progress: Progress) -> Report:
             *notes,
             info("The reasons are the variables on which an applicant lost most points against the best bin."),
             *reading_notes(dataset),
-            *(warning(f"When it was built: {own.text}") for own in job.calibration.notes if own.level == "warning"),
+            *(warning(f"When it was built: {own.text}") for own in calibration.notes if own.level == "warning"),
         ),
     )
 
@@ -149,8 +158,14 @@ SCORE = Analysis(
     "Score",
     Settings,
     _run,
-    needs_calibration=True,
-    models=("scorecard",),
-    inputs=("Applicants",),
-    takes_table=True,
+    inputs=(
+        Input("scorecard", "Scorecard", Kind.SCORECARD, runs_of=("scorecard",)),
+        Input(
+            "applicants",
+            "Applicants",
+            Kind.TABLE,
+            suits=may_hold_applicants,
+            hint="Open a workbook of applicants first.",
+        ),
+    ),
 )

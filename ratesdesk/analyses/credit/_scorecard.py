@@ -2,20 +2,15 @@
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Analysis
+from ratesdesk.analyses.common import Analysis, Input, Kind
 from ratesdesk.analyses.credit._chapter_models import chapter_models
-from ratesdesk.analyses.credit._loan_book import loan_book, reading_notes
+from ratesdesk.analyses.credit._loan_book import loan_book, may_hold_applicants, reading_notes
 from ratesdesk.analyses.credit._scorecard_exports import SQL, calculator
 from ratesdesk.analyses.credit._scorecard_settings import ScorecardSettings
 from ratesdesk.analyses.credit._scorecard_validation import cut_off, performance, reliability
 from ratesdesk.analyses.credit._scorecard_views import doubts, points, variables
-from ratesdesk.core._history import RateHistory
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import Calibration, Figure, Report, info, warning
-from ratesdesk.core._words import count, listing
-from ratesdesk.quant.credit._bins import Variable
-from ratesdesk.quant.credit._scorecard_fit import develop
+from ratesdesk.core import Calibration, Figure, Job, Progress, RateHistory, Report, count, info, listing, warning
+from ratesdesk.quant.credit import Variable, develop
 
 _FIRST = ("performance", "points", "scale", "variables")
 _NO_RATES = RateHistory(np.empty(0), (), np.empty((0, 0)), np.empty(0))
@@ -28,7 +23,7 @@ def _range(variable: Variable, special: tuple[float, ...]) -> list[float]:
 
 
 def _run(job: Job, settings: ScorecardSettings, progress: Progress) -> Report:
-    book, recipe = loan_book(job.datasets[0], settings, progress.part(0, 0.1)), settings.recipe
+    book, recipe = loan_book(job.dataset("loans"), settings, progress.part(0, 0.1)), settings.recipe
     learning, notes = book.samples["development"], []
     if stray := [name for name in recipe.edited if name not in book.named("development")]:
         notes.append(warning(f"The edited bins of {listing(stray)} were not used, as no such variable is modelled."))
@@ -71,7 +66,7 @@ def _run(job: Job, settings: ScorecardSettings, progress: Progress) -> Report:
         (*judged.figures, Figure("Cut-off", f"{cut:g}")),
         tuple(sorted(charts, key=lambda own: own.wide)),
         tuple(sorted(tables, key=lambda own: own.name not in _FIRST)),
-        (*book.notes, *notes, *(note for own in sections for note in own.notes), *reading_notes(job.datasets[0])),
+        (*book.notes, *notes, *(note for own in sections for note in own.notes), *reading_notes(job.dataset("loans"))),
         calibration=Calibration(
             "scorecard",
             f"a scorecard for {book.target}",
@@ -88,7 +83,6 @@ SCORECARD = Analysis(
     "Build",
     ScorecardSettings,
     _run,
-    inputs=("Loan book",),
-    takes_table=True,
+    inputs=(Input("loans", "Loan book", Kind.TABLE, suits=may_hold_applicants),),
     extras=(SQL,),
 )

@@ -5,18 +5,25 @@ from pathlib import Path
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Extra, Section
+from ratesdesk.analyses.common import Extra, Section
 from ratesdesk.analyses.credit._loan_book import LoanBook
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import Report, Table, column, info, stacked, text_column
-from ratesdesk.core._words import distinct
-from ratesdesk.files._disk import atomic_write
-from ratesdesk.files.formats._sheet import column_letters
-from ratesdesk.quant.credit._bins import UNSEEN, Bins, exact
-from ratesdesk.quant.credit._scorecard import Scorecard
+from ratesdesk.core import (
+    Array,
+    Floats,
+    InputError,
+    Job,
+    Progress,
+    Report,
+    Table,
+    column,
+    distinct,
+    info,
+    stacked,
+    text_column,
+)
+from ratesdesk.files.disk import atomic_write
+from ratesdesk.files.formats import column_letters
+from ratesdesk.quant.credit import UNSEEN, Bins, Scorecard, exact
 
 _EXAMPLES, _LOWEST = 25, -1e300
 
@@ -177,10 +184,9 @@ def as_sql(card: Scorecard, taken: list[str]) -> str:
 
 
 def _write_sql(job: Job, report: Report, path: Path, progress: Progress) -> None:
-    assert report.calibration is not None and job.datasets[0].records is not None
-    text = as_sql(
-        Scorecard._from_plain(report.calibration.parameters), [own.key for own in job.datasets[0].records.columns]
-    )
+    records = job.dataset("loans").records
+    assert report.calibration is not None and records is not None
+    text = as_sql(Scorecard._from_plain(report.calibration.parameters), [own.key for own in records.columns])
     with atomic_write(path) as stream:
         stream.write(text.encode())
 

@@ -5,12 +5,8 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 
 from ratesdesk.analyses.credit._loan_book import BookChoices
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._settings import setting
-from ratesdesk.quant.credit._binning import SHAPES
-from ratesdesk.quant.credit._bins import Bins
-from ratesdesk.quant.credit._scorecard import Scale
-from ratesdesk.quant.credit._scorecard_fit import LEAST_INFORMATION, Recipe
+from ratesdesk.core import InputError, setting
+from ratesdesk.quant.credit import LEAST_INFORMATION, SHAPES, Bins, Recipe, Scale
 
 
 @dataclass(frozen=True)

@@ -6,16 +6,24 @@ from collections.abc import Sequence
 import numpy as np
 import scipy
 
-from ratesdesk.analyses._analysis import Section
+from ratesdesk.analyses.common import Section
 from ratesdesk.analyses.credit._loan_book import LoanBook
 from ratesdesk.analyses.credit._scorecard_settings import ScorecardSettings
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._report import Chart, Figure, Table, Trace, column, info, stacked, text_column, warning
-from ratesdesk.quant.credit._bins import Counts
-from ratesdesk.quant.credit._performance import Ranking, stability
-from ratesdesk.quant.credit._scorecard import Scorecard
-from ratesdesk.quant.credit._scorecard_fit import ScorecardFit
+from ratesdesk.core import (
+    Array,
+    Chart,
+    Figure,
+    Floats,
+    Progress,
+    Table,
+    Trace,
+    column,
+    info,
+    stacked,
+    text_column,
+    warning,
+)
+from ratesdesk.quant.credit import Counts, Ranking, Scorecard, ScorecardFit, stability
 
 _ROC_POINTS, _BANDS, _GROUPS = 200, 20, 10
 _OVERFIT, _SHIFTED = 0.05, 0.1

@@ -5,13 +5,25 @@ from collections.abc import Container, Iterable, Sequence
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Section
+from ratesdesk.analyses.common import Section
 from ratesdesk.analyses.credit._loan_book import LoanBook
-from ratesdesk.core._arrays import Array
-from ratesdesk.core._report import Chart, Column, Note, Table, Trace, column, info, stacked, text_column, warning
-from ratesdesk.core._words import count, listing, shorten
-from ratesdesk.quant.credit._bins import SMOOTHING, UNSEEN, Bins, Counts
-from ratesdesk.quant.credit._scorecard_fit import Binned, ScorecardFit
+from ratesdesk.core import (
+    Array,
+    Chart,
+    Column,
+    Note,
+    Table,
+    Trace,
+    column,
+    count,
+    info,
+    listing,
+    shorten,
+    stacked,
+    text_column,
+    warning,
+)
+from ratesdesk.quant.credit import SMOOTHING, UNSEEN, Binned, Bins, Counts, ScorecardFit
 
 _SENSITIVE = re.compile(
     r"(?i)(?<![a-z])(sex|gender|(fe)?male|dob(?![a-z])|race|ethnic|religio|marital|marri|nationalit|foreign|disab|pregnan|birth|age(?![a-z]))"

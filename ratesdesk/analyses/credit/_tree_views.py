@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Section
-from ratesdesk.core._report import Chart, Table, Trace, column, text_column
-from ratesdesk.core._words import count, shorten
-from ratesdesk.quant.credit._tree import Node, Tree, walk
+from ratesdesk.analyses.common import Section
+from ratesdesk.core import Chart, Table, Trace, column, count, shorten, text_column
+from ratesdesk.quant.credit import Node, Tree, walk
 
 _DRAWN_LEVELS = 3
 

@@ -1,3 +1,24 @@
 """Fitting curves, and what a history of them shows. Private."""
 
-__all__: list[str] = []
+from ratesdesk.analyses.curves._convergence import CONVERGENCE
+from ratesdesk.analyses.curves._curve import CURVE
+from ratesdesk.analyses.curves._curve_history import CURVE_HISTORY
+from ratesdesk.analyses.curves._curve_settings import METHODS, FitSettings, QuoteSettings
+from ratesdesk.analyses.curves._curve_tables import Fit, curve_doubts
+from ratesdesk.analyses.curves._market import Market, market_of
+from ratesdesk.analyses.curves._one_date import curve_of, settings_of_curve
+
+__all__ = [
+    "CONVERGENCE",
+    "CURVE",
+    "CURVE_HISTORY",
+    "METHODS",
+    "Fit",
+    "FitSettings",
+    "Market",
+    "QuoteSettings",
+    "curve_doubts",
+    "curve_of",
+    "market_of",
+    "settings_of_curve",
+]

@@ -5,22 +5,41 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Analysis, Section
-from ratesdesk.analyses._data_notes import data_notes
+from ratesdesk.analyses.common import (
+    Analysis,
+    Input,
+    Kind,
+    Section,
+    data_notes,
+    has_curve,
+)
 from ratesdesk.analyses.curves._convergence_views import Spreads, fitted_model, forward_spreads
 from ratesdesk.analyses.curves._curve_settings import QuoteSettings
 from ratesdesk.analyses.curves._market import market_of
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._day_counts import add_years
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import Chart, Figure, Note, Report, Table, Trace, column, info, warning
-from ratesdesk.core._settings import Settings, setting
-from ratesdesk.core._tenors import tenor_name
-from ratesdesk.core._words import count, listing
+from ratesdesk.core import (
+    Array,
+    Chart,
+    Figure,
+    Floats,
+    InputError,
+    Job,
+    Note,
+    Progress,
+    Report,
+    Settings,
+    Table,
+    Trace,
+    add_years,
+    column,
+    count,
+    info,
+    listing,
+    setting,
+    tenor_name,
+    warning,
+)
 from ratesdesk.quant import Bootstrap, entry_probability
-from ratesdesk.quant.convergence._hazard import fit_both_stages
+from ratesdesk.quant.convergence import fit_both_stages
 
 _YEAR, _HORIZON = 365.25, 10
 
@@ -59,7 +78,7 @@ def _run(job: Job, settings: ConvergenceSettings, progress: Progress) -> Report:
         said = (info("The hazard was typed in; no data were used."), *entry.notes)
         figures: tuple[Figure, ...] = (Figure("Hazard θ", f"{settings.hazard:.4g} a year"), *_chances(entry))
         return Report("Currency-union entry", (entry.finding,), figures, entry.charts, entry.tables, said)
-    if len(job.datasets) != 2:
+    if not (job.given("candidate") and job.given("anchor")):
         raise InputError(
             "Give the swap curves of the candidate and of the anchor currency, or a hazard.", setting="hazard"
         )
@@ -92,7 +111,7 @@ def _run(job: Job, settings: ConvergenceSettings, progress: Progress) -> Report:
 
 
 def _spreads(job: Job, settings: ConvergenceSettings, progress: Progress) -> Spreads:
-    markets = [market_of(dataset, settings) for dataset in job.datasets]
+    markets = [market_of(job.dataset(name), settings) for name in ("candidate", "anchor")]
     if markets[0].rates.digest == markets[1].rates.digest:
         raise InputError("The two curves are the same, so the spread is zero and the hazard is not identified.")
     dates, *rows = np.intersect1d(markets[0].rates.dates, markets[1].rates.dates, return_indices=True)
@@ -184,7 +203,8 @@ CONVERGENCE = Analysis(
     "Estimate entry",
     ConvergenceSettings,
     _run,
-    inputs=("Candidate currency", "Anchor currency"),
-    fewest_inputs=0,
-    data_unless="hazard",
+    inputs=(
+        Input("candidate", "Candidate currency", Kind.RATES, optional=True, suits=has_curve, unless="hazard"),
+        Input("anchor", "Anchor currency", Kind.RATES, optional=True, suits=has_curve, unless="hazard"),
+    ),
 )

@@ -4,12 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Section
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._report import Chart, Note, Table, Trace, column, info, text_column, warning
-from ratesdesk.core._tenors import tenor_name
-from ratesdesk.core._words import count
-from ratesdesk.quant.convergence._hazard import EntryFit
+from ratesdesk.analyses.common import Section
+from ratesdesk.core import (
+    Array,
+    Chart,
+    Floats,
+    Note,
+    Table,
+    Trace,
+    column,
+    count,
+    info,
+    tenor_name,
+    text_column,
+    warning,
+)
+from ratesdesk.quant.convergence import EntryFit
 
 _PARAMETERS = (
     ("speed_y", "Speed κ₁ of the spread (a year)", 1),

@@ -5,20 +5,32 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Analysis
-from ratesdesk.analyses._data_notes import data_notes
+from ratesdesk.analyses.common import (
+    Analysis,
+    Input,
+    Kind,
+    data_notes,
+    has_curve,
+)
 from ratesdesk.analyses.curves._curve_settings import METHODS, FitSettings
 from ratesdesk.analyses.curves._curve_tables import charts, tables
 from ratesdesk.analyses.curves._market import market_of
 from ratesdesk.analyses.curves._one_date import fit_notes, fit_row, row_of
-from ratesdesk.core._arrays import percent
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import Figure, Note, Report, info, warning
-from ratesdesk.core._settings import setting
-from ratesdesk.core._tenors import tenor_name
-from ratesdesk.core._words import count, listing
+from ratesdesk.core import (
+    Figure,
+    InputError,
+    Job,
+    Note,
+    Progress,
+    Report,
+    count,
+    info,
+    listing,
+    percent,
+    setting,
+    tenor_name,
+    warning,
+)
 
 
 @dataclass(frozen=True)
@@ -37,7 +49,7 @@ class CurveSettings(FitSettings):
 
 
 def _run(job: Job, settings: CurveSettings, progress: Progress) -> Report:
-    market = market_of(job.datasets[0], settings)
+    market = market_of(job.dataset("rates"), settings)
     notes: list[Note] = []
     row = row_of(market, settings.date, "date", notes)
     main = fit_row(market, settings, row, settings.method, METHODS[settings.method], settings.extend_to)
@@ -100,4 +112,12 @@ def _run(job: Job, settings: CurveSettings, progress: Progress) -> Report:
     )
 
 
-CURVE = Analysis("curve", "Curve for one date", "Fit a curve to one date's quotes.", "Fit curve", CurveSettings, _run)
+CURVE = Analysis(
+    "curve",
+    "Curve for one date",
+    "Fit a curve to one date's quotes.",
+    "Fit curve",
+    CurveSettings,
+    _run,
+    inputs=(Input("rates", "Data", Kind.RATES, suits=has_curve),),
+)

@@ -2,16 +2,28 @@
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Section
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._report import Chart, Column, Figure, Table, Trace, column, info, text_column, warning
-from ratesdesk.core._tenors import QUARTER, tenor_name
-from ratesdesk.core._words import count
-from ratesdesk.quant._normality import MOST_FOR_SHAPIRO, Normality, normality
+from ratesdesk.analyses.common import Section
+from ratesdesk.core import (
+    QUARTER,
+    Array,
+    Chart,
+    Column,
+    Figure,
+    Floats,
+    InputError,
+    Progress,
+    Table,
+    Trace,
+    column,
+    count,
+    info,
+    tenor_name,
+    text_column,
+    warning,
+)
+from ratesdesk.quant.curves import GROUP, HOLDING_DAYS
 from ratesdesk.quant.curves import _diagnostics as diagnostics
-from ratesdesk.quant.curves._diagnostics import GROUP, HOLDING_DAYS
+from ratesdesk.quant.numerics import MOST_FOR_SHAPIRO, Normality, normality
 
 _YEARS = "Maturity (years)"
 _TESTS = ("Shapiro-Wilk", "Shapiro-Francia", "Skewness-kurtosis")

@@ -5,8 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Analysis, Section
-from ratesdesk.analyses._data_notes import data_notes, span
+from ratesdesk.analyses.common import (
+    Analysis,
+    Input,
+    Kind,
+    Section,
+    data_notes,
+    has_curve,
+)
 from ratesdesk.analyses.curves._curve_dynamics import (
     components,
     humps_and_shifts,
@@ -17,18 +23,31 @@ from ratesdesk.analyses.curves._curve_dynamics import (
 from ratesdesk.analyses.curves._curve_settings import METHODS, FitSettings
 from ratesdesk.analyses.curves._curve_tables import SMOOTHNESS, curve_doubts, parameter_column
 from ratesdesk.analyses.curves._market import market_of
-from ratesdesk.core._arrays import Array, Floats, percent
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._history import RateHistory
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import Chart, Figure, Report, Table, Trace, column, info, text_column, warning
-from ratesdesk.core._settings import setting
-from ratesdesk.core._tenors import QUARTER, tenor_name
-from ratesdesk.core._words import count, listing
+from ratesdesk.core import (
+    QUARTER,
+    Array,
+    Chart,
+    Figure,
+    Floats,
+    InputError,
+    Job,
+    Progress,
+    RateHistory,
+    Report,
+    Table,
+    Trace,
+    column,
+    count,
+    info,
+    listing,
+    percent,
+    setting,
+    tenor_name,
+    text_column,
+    warning,
+)
 from ratesdesk.quant import CurveHistory
-from ratesdesk.quant.curves._diagnostics import BENCHMARKS, forward_changes, quarterly, smoothness
-from ratesdesk.quant.curves._fit import fit_history
+from ratesdesk.quant.curves import BENCHMARKS, fit_history, forward_changes, quarterly, smoothness
 
 _STANDARD = (0.25, 0.5, 0.75, 1, 1.5, *range(2, 11), 12, *range(15, 50, 5), *range(50, 201, 10))
 _WORST = 20
@@ -62,7 +81,7 @@ class HistorySettings(FitSettings):
 
 
 def _run(job: Job, settings: HistorySettings, progress: Progress) -> Report:
-    market = market_of(job.datasets[0], settings)
+    market = market_of(job.dataset("rates"), settings)
     rows = slice(int(np.sum(market.rates.dates <= np.datetime64(settings.date or market.rates.dates[-1]))))
     if (rows.stop or 0) < 2:
         raise InputError("A history needs at least two dates. For one, fit the curve for one date.", setting="date")
@@ -108,7 +127,7 @@ def _run(job: Job, settings: HistorySettings, progress: Progress) -> Report:
         "History of curves",
         (
             f"{METHODS[settings.method]} was fitted to "
-            f"{'all' if fitted.all() else f'{fitted.sum():,} of'} {span(rates)}. "
+            f"{'all' if fitted.all() else f'{fitted.sum():,} of'} {rates.span}. "
             + " ".join(filter(None, (section.finding for section in sections))),
         ),
         (Figure("Curves fitted", f"{fitted.sum():,}"), *(figure for own in sections for figure in own.figures)),
@@ -227,4 +246,5 @@ CURVE_HISTORY = Analysis(
     "Fit all dates",
     HistorySettings,
     _run,
+    inputs=(Input("rates", "Data", Kind.RATES, suits=has_curve),),
 )

@@ -4,14 +4,9 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._day_counts import DAY_COUNTS
-from ratesdesk.core._report import Note, info
-from ratesdesk.core._settings import Settings, fields_of, setting
-from ratesdesk.core._words import listing
+from ratesdesk.core import DAY_COUNTS, Floats, Note, Settings, fields_of, info, listing, setting
 from ratesdesk.quant import Bootstrap, MaxSmoothness, MonotoneConvex, NelsonSiegel, SmithWilson, Svensson
-from ratesdesk.quant.curves._curve import Method
-from ratesdesk.quant.curves._instruments import COMPOUNDINGS
+from ratesdesk.quant.curves import COMPOUNDINGS, Method
 
 _CLASSES: dict[str, type[Method]] = {
     "max-smoothness": MaxSmoothness,

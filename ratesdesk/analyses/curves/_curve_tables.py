@@ -5,13 +5,25 @@ from functools import cached_property
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array, Floats, percent
-from ratesdesk.core._history import RateHistory
-from ratesdesk.core._report import Chart, Column, Note, Table, Trace, column, stacked, text_column, warning
-from ratesdesk.core._tenors import tenor_name
-from ratesdesk.core._words import count
+from ratesdesk.core import (
+    Array,
+    Chart,
+    Column,
+    Floats,
+    Note,
+    RateHistory,
+    Table,
+    Trace,
+    column,
+    count,
+    percent,
+    stacked,
+    tenor_name,
+    text_column,
+    warning,
+)
 from ratesdesk.quant import Curve, Quotes
-from ratesdesk.quant.curves._diagnostics import quarterly, smoothness
+from ratesdesk.quant.curves import quarterly, smoothness
 
 SMOOTHNESS = "Smoothness Z (%²)"
 LARGE_MISS = 25  # bp

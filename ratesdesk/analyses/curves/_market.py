@@ -7,17 +7,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from ratesdesk.analyses.curves._curve_settings import WILSON, FitSettings, QuoteSettings
-from ratesdesk.core._arrays import Array
-from ratesdesk.core._dataset import Dataset
-from ratesdesk.core._day_counts import DAY_COUNTS
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._history import RateHistory
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._report import Note, info, warning
-from ratesdesk.core._words import count, listing, shorten
+from ratesdesk.core import (
+    DAY_COUNTS,
+    Array,
+    Dataset,
+    InputError,
+    Note,
+    Progress,
+    RateHistory,
+    count,
+    info,
+    listing,
+    shorten,
+    warning,
+)
 from ratesdesk.quant import CurveHistory, Quotes
-from ratesdesk.quant.curves._curve import Method
-from ratesdesk.quant.curves._fit import fit_history
+from ratesdesk.quant.curves import Method, fit_history
 
 
 @dataclass(frozen=True, eq=False)

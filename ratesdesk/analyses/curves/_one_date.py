@@ -4,19 +4,38 @@ import datetime
 
 import numpy as np
 
-from ratesdesk.analyses._data_notes import data_notes
+from ratesdesk.analyses.common import data_notes
 from ratesdesk.analyses.curves._curve_settings import METHODS, FitSettings
 from ratesdesk.analyses.curves._curve_tables import LARGE_MISS, Fit, swings_wildly
 from ratesdesk.analyses.curves._market import Market, market_of
-from ratesdesk.core._arrays import percent
-from ratesdesk.core._dataset import Dataset
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._history import FREQUENCIES
-from ratesdesk.core._report import Note, warning
-from ratesdesk.core._tenors import tenor_name
-from ratesdesk.core._words import count, listing
+from ratesdesk.core import (
+    FREQUENCIES,
+    Dataset,
+    InputError,
+    Note,
+    Run,
+    count,
+    fields_of,
+    listing,
+    percent,
+    tenor_name,
+    warning,
+)
 from ratesdesk.quant import fit_curve
-from ratesdesk.quant.curves._smith_wilson import convergence_point
+from ratesdesk.quant.curves import convergence_point
+
+
+def curve_of(source: Dataset | Run, settings: FitSettings) -> tuple[Fit, list[Note]]:
+    """The curve of a run, or one fitted to a rate history with `settings`; and what its users must be told."""
+    if isinstance(source, Run):
+        return one_curve(source.job.dataset("rates"), settings_of_curve(source))
+    return one_curve(source, settings)
+
+
+def settings_of_curve(run: Run) -> FitSettings:
+    """How a run fitted its curve."""
+    names = {field.name for field in fields_of(FitSettings)}
+    return FitSettings.from_plain({name: value for name, value in run.job.settings.items() if name in names})
 
 
 def one_curve(dataset: Dataset, settings: FitSettings) -> tuple[Fit, list[Note]]:

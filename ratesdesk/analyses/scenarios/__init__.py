@@ -1,3 +1,6 @@
 """Simulating a saved calibration. Private."""
 
-__all__: list[str] = []
+from ratesdesk.analyses.scenarios._scenario_plan import require_whole_quarters
+from ratesdesk.analyses.scenarios._scenarios import SCENARIOS
+
+__all__ = ["SCENARIOS", "require_whole_quarters"]

@@ -5,18 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Extra
-from ratesdesk.analyses._provenance import provenance
+from ratesdesk.analyses.common import Extra
 from ratesdesk.analyses.scenarios._scenario_plan import Plan, ScenarioSettings, plan_of
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import Report, Table, column
-from ratesdesk.core._words import count
-from ratesdesk.files.export._csv import write_paths
-from ratesdesk.files.export._workbook import MOST_ROWS, write_workbook
-from ratesdesk.quant.models._curve_model import CurveModel
+from ratesdesk.core import Floats, InputError, Job, Progress, Report, Table, column, count
+from ratesdesk.files.export import MOST_ROWS, write_paths, write_workbook
+from ratesdesk.quant.models import CurveModel
 
 _MOST_HELD = 10_000_000  # values, at one time or in a workbook
 
@@ -50,7 +43,7 @@ def _export(job: Job, scenarios: Report, path: Path, progress: Progress) -> None
         (f"{finding} A blank is a path that has run away.",),
         tables=(Table("paths", "Paths", columns),),
         notes=(*plan.notes, *plan.calibration.doubts),
-        provenance=provenance(job, settings),
+        provenance=scenarios.provenance,
     )
     write_workbook([report], path, progress)
 

@@ -5,16 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ratesdesk.analyses.calibration._models import MODELS
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._history import FREQUENCIES
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import Calibration, Note, info
-from ratesdesk.core._settings import Settings, setting
+from ratesdesk.analyses.calibration import MODELS
+from ratesdesk.core import FREQUENCIES, Array, Calibration, Floats, InputError, Job, Note, Settings, info, setting
 from ratesdesk.quant import RateModel
-from ratesdesk.quant.models._curve_model import CurveModel
-from ratesdesk.quant.simulation._engine import Sampling
+from ratesdesk.quant.models import CurveModel
+from ratesdesk.quant.simulation import Sampling
 
 
 @dataclass(frozen=True)
@@ -69,8 +64,8 @@ class Plan:
 
 
 def plan_of(job: Job, settings: ScenarioSettings) -> Plan:
-    calibration = job.calibration
-    if calibration is None or (restore := MODELS[calibration.model].restore) is None:
+    calibration = job.calibration("calibration")
+    if (restore := MODELS[calibration.model].restore) is None:
         raise InputError("Calibrate a model first.")
     model, per_year, horizon = restore(calibration), FREQUENCIES[settings.time_step].per_year, settings.horizon
     if isinstance(model, CurveModel):

@@ -4,12 +4,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Section
+from ratesdesk.analyses.common import Section
 from ratesdesk.analyses.scenarios._scenario_plan import Plan
-from ratesdesk.core._arrays import Floats, percent
-from ratesdesk.core._report import Chart, Column, Style, Table, Trace, column, info, stacked, text_column, warning
-from ratesdesk.core._words import count, in_years
-from ratesdesk.quant.simulation._martingale import LIMIT, Repricing
+from ratesdesk.core import (
+    Chart,
+    Column,
+    Floats,
+    Style,
+    Table,
+    Trace,
+    column,
+    count,
+    in_years,
+    info,
+    percent,
+    stacked,
+    text_column,
+    warning,
+)
+from ratesdesk.quant.simulation import LIMIT, Repricing
 
 LEVELS = (5, 25, 50, 75, 95)
 _SAMPLE_PATHS, _JOINT_PATHS, _BINS = 8, 1_000, 40

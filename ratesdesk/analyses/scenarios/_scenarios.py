@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ratesdesk.analyses._analysis import Analysis
+from ratesdesk.analyses.calibration import MODELS
+from ratesdesk.analyses.common import Analysis, Input, Kind
 from ratesdesk.analyses.scenarios._scenario_paths import PATHS
 from ratesdesk.analyses.scenarios._scenario_plan import Plan, ScenarioSettings, plan_of
 from ratesdesk.analyses.scenarios._scenario_views import (
@@ -18,18 +19,27 @@ from ratesdesk.analyses.scenarios._scenario_views import (
     martingale,
     sample_paths,
 )
-from ratesdesk.core._arrays import Array, Floats, percent
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import Chart, Figure, Note, Report, info, warning
-from ratesdesk.core._words import count, in_years, listing
+from ratesdesk.core import (
+    Array,
+    Chart,
+    Figure,
+    Floats,
+    InputError,
+    Job,
+    Note,
+    Progress,
+    Report,
+    count,
+    in_years,
+    info,
+    listing,
+    percent,
+    warning,
+)
 from ratesdesk.quant import BGM, HJM
-from ratesdesk.quant._threads import in_threads
-from ratesdesk.quant.models._curve_model import CurveModel
-from ratesdesk.quant.simulation._engine import simulate_blocks, walk_of
-from ratesdesk.quant.simulation._martingale import MartingaleTest
-from ratesdesk.quant.simulation._statistics import quantiles_with_errors
+from ratesdesk.quant.models import CurveModel
+from ratesdesk.quant.numerics import in_threads
+from ratesdesk.quant.simulation import MartingaleTest, quantiles_with_errors, simulate_blocks, walk_of
 
 _MOST_VALUES = 50_000_000  # simulated rates held at once: 400 MB
 _MOST_DATES = 1_500
@@ -171,8 +181,6 @@ SCENARIOS = Analysis(
     "Simulate",
     ScenarioSettings,
     _run,
-    needs_calibration=True,
-    inputs=("Data", "More data, for a copula"),
-    fewest_inputs=0,
+    inputs=(Input("calibration", "Calibration", Kind.RATE_MODEL, runs_of=tuple(MODELS)),),
     extras=(PATHS,),
 )

@@ -1,3 +1,8 @@
 """Reports as workbooks, JSON and text. Private."""
 
-__all__: list[str] = []
+from ratesdesk.files.export._csv import write_paths
+from ratesdesk.files.export._json import to_json
+from ratesdesk.files.export._text import to_text
+from ratesdesk.files.export._workbook import MOST_ROWS, write_workbook
+
+__all__ = ["MOST_ROWS", "to_json", "to_text", "write_paths", "write_workbook"]

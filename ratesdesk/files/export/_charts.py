@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ratesdesk.core._palette import colour_of
-from ratesdesk.core._report import Chart, Report, Trace
+from ratesdesk.core import Chart, Report, Trace, colour_of
 from ratesdesk.files.export._styles import INK, MUTED, RULE
 
 _AMOUNTS = "[>=10000]#,##0;[<=-10000]-#,##0;General"

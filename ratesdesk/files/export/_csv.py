@@ -5,9 +5,8 @@ import io
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._progress import Progress
-from ratesdesk.files._disk import atomic_write
+from ratesdesk.core import Array, Floats, Progress
+from ratesdesk.files.disk import atomic_write
 
 
 def write_paths(

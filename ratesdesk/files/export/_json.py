@@ -4,7 +4,7 @@ import json
 from datetime import date
 from typing import Any
 
-from ratesdesk.core._report import Report, Table
+from ratesdesk.core import Report, Table
 
 
 def to_json(report: Report) -> str:

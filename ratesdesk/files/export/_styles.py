@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ratesdesk.core._errors import InputError
+from ratesdesk.core import InputError
 
 INK, MUTED, RULE, TINT, AMBER = "#14284B", "#5B6679", "#D5DAE3", "#EEF2F8", "#FFF4DC"
 _MOST_CHARACTERS = 32_767

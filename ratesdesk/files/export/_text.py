@@ -3,8 +3,7 @@
 import re
 import textwrap
 
-from ratesdesk.core._report import Report, Table
-from ratesdesk.core._words import shorten
+from ratesdesk.core import Report, Table, shorten
 
 _WIDTH, _MOST_ROWS = 100, 40
 

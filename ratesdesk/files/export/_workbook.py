@@ -11,11 +11,8 @@ from typing import Any
 
 import xlsxwriter
 
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._report import Chart, Column, Report, Table
-from ratesdesk.core._words import distinct
-from ratesdesk.files._disk import atomic_write
+from ratesdesk.core import Chart, Column, InputError, Progress, Report, Table, distinct
+from ratesdesk.files.disk import atomic_write
 from ratesdesk.files.export._charts import Part, native_chart
 from ratesdesk.files.export._styles import AMBER, INK, MUTED, RULE, TINT, Styles, write_text
 

@@ -1,3 +1,6 @@
 """File formats, each read into the same grid of cells. Private."""
 
-__all__: list[str] = []
+from ratesdesk.files.formats._open import open_book
+from ratesdesk.files.formats._sheet import MOST_CELLS, NO_VALUE, Book, CellError, Sheet, cell_text, column_letters
+
+__all__ = ["MOST_CELLS", "NO_VALUE", "Book", "CellError", "Sheet", "cell_text", "column_letters", "open_book"]

@@ -9,8 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
+from ratesdesk.core import InputError, Progress
 from ratesdesk.files.formats._sheet import Book, Sheet, check_size
 
 _SAMPLE = 100_000  # characters

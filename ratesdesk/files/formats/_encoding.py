@@ -3,8 +3,7 @@
 import codecs
 import re
 
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._report import Note, info, warning
+from ratesdesk.core import InputError, Note, info, warning
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

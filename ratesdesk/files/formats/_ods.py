@@ -6,8 +6,8 @@ from datetime import datetime
 from typing import Any
 from xml.etree import ElementTree
 
-from ratesdesk.core._progress import Progress
-from ratesdesk.files._archive import encrypted
+from ratesdesk.core import Progress
+from ratesdesk.files.disk import encrypted
 from ratesdesk.files.formats._sheet import NO_VALUE, Book, Cell, CellError, Sheet, check_size
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (

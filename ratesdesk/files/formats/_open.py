@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from ratesdesk.core._errors import Cancelled, InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.files._archive import encrypted, open_archive
+from ratesdesk.core import Cancelled, InputError, Progress
+from ratesdesk.files.disk import encrypted, open_archive
 from ratesdesk.files.formats._delimited import open_delimited
 from ratesdesk.files.formats._encoding import decode
 from ratesdesk.files.formats._ods import open_ods

@@ -8,10 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._report import Note
+from ratesdesk.core import Array, InputError, Note, Progress
 
 MOST_CELLS = 40_000_000
 

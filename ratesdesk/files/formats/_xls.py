@@ -6,8 +6,8 @@ from typing import Any
 
 import xlrd
 
-from ratesdesk.core._progress import Progress
-from ratesdesk.files._archive import encrypted
+from ratesdesk.core import Progress
+from ratesdesk.files.disk import encrypted
 from ratesdesk.files.formats._sheet import Book, Cell, CellError, Sheet, is_percent_format
 
 

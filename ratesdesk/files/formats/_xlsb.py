@@ -12,7 +12,7 @@ from typing import Any
 
 import xlrd
 
-from ratesdesk.core._progress import Progress
+from ratesdesk.core import Progress
 from ratesdesk.files.formats._sheet import Book, Cell, CellError, Sheet, is_percent_format
 from ratesdesk.files.formats._xlsx import sheet_parts
 

@@ -19,8 +19,7 @@ from xml.etree import ElementTree
 import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook
 
-from ratesdesk.core._arrays import Array
-from ratesdesk.core._progress import Progress
+from ratesdesk.core import Array, Progress
 from ratesdesk.files.formats._sheet import (
     MOST_CELLS,
     NO_VALUE,

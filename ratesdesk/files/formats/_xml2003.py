@@ -6,8 +6,7 @@ from datetime import datetime
 from typing import Any
 from xml.etree import ElementTree
 
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
+from ratesdesk.core import InputError, Progress
 from ratesdesk.files.formats._sheet import NO_VALUE, Book, Cell, CellError, Sheet, is_percent_format
 
 _SS = "{urn:schemas-microsoft-com:office:spreadsheet}"

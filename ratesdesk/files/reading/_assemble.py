@@ -4,13 +4,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._history import RateHistory, infer_frequency
-from ratesdesk.core._report import info, warning
-from ratesdesk.core._tenors import parse_tenor, tenor_name
-from ratesdesk.core._words import distinct, listing, shorten
-from ratesdesk.files.formats._sheet import MOST_CELLS, NO_VALUE
+from ratesdesk.core import (
+    Array,
+    Floats,
+    InputError,
+    RateHistory,
+    distinct,
+    infer_frequency,
+    info,
+    listing,
+    parse_tenor,
+    shorten,
+    tenor_name,
+    warning,
+)
+from ratesdesk.files.formats import MOST_CELLS, NO_VALUE
 from ratesdesk.files.reading._numbers import is_error
 from ratesdesk.files.reading._quality import Located, check_dates, check_series
 from ratesdesk.files.reading._series import Reading, Series

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ratesdesk.files.formats._sheet import Sheet, cell_text
+from ratesdesk.files.formats import Sheet, cell_text
 from ratesdesk.files.reading._numbers import parse_number
 
 _TOP, _PROBED, _FEWEST, _WIDEST = 10, 2_000, 20, 300

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._report import info
+from ratesdesk.core import InputError, info
 from ratesdesk.files.reading._date_text import month_number, parse_date
 from ratesdesk.files.reading._dates import DATE_WORD
 from ratesdesk.files.reading._headers import (

@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from functools import cache
 from typing import Any, NamedTuple
 
-from ratesdesk.files.formats._sheet import cell_text
+from ratesdesk.files.formats import cell_text
 
 ORDERS = ("dmy", "mdy", "ymd")
 _PIVOT = 50  # fixed, so that a file reads the same in any year

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array
-from ratesdesk.core._errors import InputError
+from ratesdesk.core import Array, InputError
 from ratesdesk.files.reading._date_columns import date_owners, first_row, other_date_columns, with_whole_dates
 from ratesdesk.files.reading._dates import read_dates
 from ratesdesk.files.reading._headers import (

@@ -5,13 +5,8 @@ from datetime import date
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._history import FREQUENCIES
-from ratesdesk.core._import_options import ImportOptions
-from ratesdesk.core._report import info, warning
-from ratesdesk.core._words import count
-from ratesdesk.files.formats._sheet import Sheet
+from ratesdesk.core import FREQUENCIES, Array, ImportOptions, InputError, count, info, warning
+from ratesdesk.files.formats import Sheet
 from ratesdesk.files.reading._date_text import ORDERS, DateCell, parse_date
 from ratesdesk.files.reading._findings import Findings
 

@@ -6,11 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._dataset import BROKEN, OWN_UNIT, Dataset
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._report import Column, Table
-from ratesdesk.core._words import listing, shorten
+from ratesdesk.core import BROKEN, OWN_UNIT, Array, Column, Dataset, Floats, InputError, Table, listing, shorten
 from ratesdesk.files.reading._date_text import ORDERS, parse_date
 from ratesdesk.files.reading._numbers import DIVISORS, is_missing, parse_number
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ratesdesk.core._report import Column, Note, Table, text_column, warning
+from ratesdesk.core import Column, Note, Table, text_column, warning
 
 MOST_OF_A_KIND = 2_000
 

@@ -5,11 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array
-from ratesdesk.core._report import info, warning
-from ratesdesk.core._tenors import LONGEST, WEEK, parse_tenor, tenor_name, tidy_years
-from ratesdesk.core._words import listing, shorten
-from ratesdesk.files.formats._sheet import Sheet, cell_text
+from ratesdesk.core import LONGEST, WEEK, Array, info, listing, parse_tenor, shorten, tenor_name, tidy_years, warning
+from ratesdesk.files.formats import Sheet, cell_text
 from ratesdesk.files.reading._date_text import parse_date
 from ratesdesk.files.reading._dates import DATE_WORD
 from ratesdesk.files.reading._findings import Findings

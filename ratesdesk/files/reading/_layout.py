@@ -5,10 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._history import infer_frequency
-from ratesdesk.files.formats._sheet import Sheet
+from ratesdesk.core import Array, InputError, infer_frequency
+from ratesdesk.files.formats import Sheet
 from ratesdesk.files.reading._date_text import parse_date
 from ratesdesk.files.reading._dated import read_dated
 from ratesdesk.files.reading._dates import DATE_WORD

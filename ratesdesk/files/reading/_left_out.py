@@ -4,10 +4,7 @@ import re
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array
-from ratesdesk.core._report import info, warning
-from ratesdesk.core._tenors import parse_tenor
-from ratesdesk.core._words import listing, shorten
+from ratesdesk.core import Array, info, listing, parse_tenor, shorten, warning
 from ratesdesk.files.reading._numbers import Numbers, is_missing, parse_number
 from ratesdesk.files.reading._series import Reading
 

@@ -5,12 +5,8 @@ import re
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._report import info, warning
-from ratesdesk.core._tenors import parse_tenor, tenor_name
-from ratesdesk.core._words import listing
-from ratesdesk.files.formats._sheet import cell_text
+from ratesdesk.core import Array, InputError, info, listing, parse_tenor, tenor_name, warning
+from ratesdesk.files.formats import cell_text
 from ratesdesk.files.reading._headers import TENOR_WORD, captions, is_tenor_column, tenors_of
 from ratesdesk.files.reading._left_out import is_not_a_rate
 from ratesdesk.files.reading._numbers import Numbers

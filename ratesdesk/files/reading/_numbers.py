@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.files.formats._sheet import CellError
+from ratesdesk.core import Array, Floats
+from ratesdesk.files.formats import CellError
 
 # What a number is divided by to give a decimal. PLAIN numbers take the unit of their column.
 PLAIN, DIVISORS = 0, {"decimal": 1, "percent": 100, "bp": 10_000}

@@ -7,11 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._report import info, warning
-from ratesdesk.core._tenors import LONGEST, parse_tenor, tidy_years
-from ratesdesk.core._words import count, listing, shorten
-from ratesdesk.files.formats._sheet import Sheet
+from ratesdesk.core import LONGEST, InputError, count, info, listing, parse_tenor, shorten, tidy_years, warning
+from ratesdesk.files.formats import Sheet
 from ratesdesk.files.reading._date_text import dates_in, parse_date
 from ratesdesk.files.reading._headers import TENOR_WORD, captions, header_row, is_tenor_column, rows_above, tenors_of
 from ratesdesk.files.reading._numbers import is_missing, parse_number

@@ -4,9 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array, Floats, runs_of
-from ratesdesk.core._history import RateHistory
-from ratesdesk.core._words import count
+from ratesdesk.core import Array, Floats, RateHistory, count, runs_of
 from ratesdesk.files.reading._findings import MOST_OF_A_KIND
 from ratesdesk.files.reading._series import Reading, Series
 

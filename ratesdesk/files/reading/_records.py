@@ -5,12 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array
-from ratesdesk.core._dataset import BROKEN, OWN_UNIT
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._report import Column, Table, info, text_column, warning
-from ratesdesk.core._words import distinct, shorten
-from ratesdesk.files.formats._sheet import NO_VALUE, Sheet, cell_text
+from ratesdesk.core import (
+    BROKEN,
+    OWN_UNIT,
+    Array,
+    Column,
+    InputError,
+    Table,
+    distinct,
+    info,
+    shorten,
+    text_column,
+    warning,
+)
+from ratesdesk.files.formats import NO_VALUE, Sheet, cell_text
 from ratesdesk.files.reading._date_text import ORDERS, parse_date
 from ratesdesk.files.reading._dates import read_dates
 from ratesdesk.files.reading._numbers import PLAIN, decimal_mark, is_error, is_missing, parse_number

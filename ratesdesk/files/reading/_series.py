@@ -2,12 +2,8 @@
 
 from dataclasses import dataclass
 
-from ratesdesk.core._arrays import Array
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._import_options import ImportOptions
-from ratesdesk.core._report import warning
-from ratesdesk.core._words import listing
-from ratesdesk.files.formats._sheet import Sheet
+from ratesdesk.core import Array, ImportOptions, InputError, listing, warning
+from ratesdesk.files.formats import Sheet
 from ratesdesk.files.reading._findings import Findings
 from ratesdesk.files.reading._numbers import Numbers, read_numbers
 

@@ -4,10 +4,7 @@ import re
 
 import numpy as np
 
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._import_options import UNITS
-from ratesdesk.core._report import info, warning
-from ratesdesk.core._words import listing
+from ratesdesk.core import UNITS, Floats, info, listing, warning
 from ratesdesk.files.reading._numbers import DIVISORS, PLAIN, decimal_mark
 from ratesdesk.files.reading._series import Reading, Series
 

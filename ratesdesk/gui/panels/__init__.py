@@ -1,3 +1,7 @@
 """The contents of the docks. Private."""
 
-__all__: list[str] = []
+from ratesdesk.gui.panels._data import DataPanel
+from ratesdesk.gui.panels._panel import READING, Panel
+from ratesdesk.gui.panels._runs import RunsPanel
+
+__all__ = ["READING", "DataPanel", "Panel", "RunsPanel"]

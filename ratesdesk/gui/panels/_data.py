@@ -7,25 +7,38 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QApplication, QTabWidget, QWidget
 
-from ratesdesk.analyses._refresh import refresh, reread
-from ratesdesk.analyses._running import run_job
-from ratesdesk.analyses._samples import Sample
-from ratesdesk.core._dataset import Dataset, Inspection, ReadError, Source
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._import_options import ImportOptions
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._project import Job
-from ratesdesk.core._report import Report, Table
-from ratesdesk.core._selection import Selection
-from ratesdesk.core._words import distinct
-from ratesdesk.files._reader import file_source, read_dataset
-from ratesdesk.gui._workspace import Workspace
+from ratesdesk.core import (
+    Dataset,
+    ImportOptions,
+    InputError,
+    Inspection,
+    Job,
+    Progress,
+    ReadError,
+    Report,
+    Selection,
+    Source,
+    Table,
+    distinct,
+)
+from ratesdesk.files import file_source, read_dataset
 from ratesdesk.gui.panels._panel import READING, Panel
 from ratesdesk.gui.panels._series_list import SeriesList
-from ratesdesk.gui.widgets._basics import STRETCH, Choice, button, commit_typing, label, row, scrolling, stack
-from ratesdesk.gui.widgets._dialogs import choose_source
-from ratesdesk.gui.widgets._form import Form
-from ratesdesk.gui.widgets._table import TableView
+from ratesdesk.gui.state import Workspace
+from ratesdesk.gui.widgets import (
+    STRETCH,
+    Choice,
+    Form,
+    TableView,
+    button,
+    choose_source,
+    commit_typing,
+    label,
+    row,
+    scrolling,
+    stack,
+)
+from ratesdesk.workflow import Sample, refresh, reread, run_job
 
 _NOTHING_SEEN = Inspection(Table("preview", "", ()))
 _USE, _LAYOUT = 0, 1

@@ -6,10 +6,9 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
-from ratesdesk.core._errors import InputError
-from ratesdesk.gui._workspace import Workspace
-from ratesdesk.gui.widgets._form import Form
-from ratesdesk.gui.widgets._message import Message
+from ratesdesk.core import InputError
+from ratesdesk.gui.state import Workspace
+from ratesdesk.gui.widgets import Form, Message
 
 READING = "read "  # the start of the channel on which a file is read
 

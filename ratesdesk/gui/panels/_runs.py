@@ -6,11 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
-from ratesdesk.core._project import Run
-from ratesdesk.gui._workspace import Workspace
+from ratesdesk.core import Run
 from ratesdesk.gui.panels._panel import Panel
-from ratesdesk.gui.widgets._basics import label, stack, tooltip
-from ratesdesk.gui.widgets._task_bar import TaskBar
+from ratesdesk.gui.state import Workspace
+from ratesdesk.gui.widgets import TaskBar, label, stack, tooltip
 
 
 def _lines(run: Run) -> list[str]:

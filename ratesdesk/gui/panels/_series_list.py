@@ -4,10 +4,9 @@ import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
-from ratesdesk.core._dataset import Dataset
-from ratesdesk.core._tenors import tenor_name
-from ratesdesk.files.reading._assemble import correction_key
-from ratesdesk.gui.widgets._basics import tooltip
+from ratesdesk.core import Dataset, tenor_name
+from ratesdesk.files.reading import correction_key
+from ratesdesk.gui.widgets import tooltip
 
 _Flag, _Check = Qt.ItemFlag, Qt.CheckState
 

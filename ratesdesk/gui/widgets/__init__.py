@@ -1,3 +1,50 @@
 """Widgets that know nothing of any one analysis. Private."""
 
-__all__: list[str] = []
+from ratesdesk.gui.widgets._basics import (
+    STRETCH,
+    Choice,
+    Entry,
+    button,
+    commit_typing,
+    empty,
+    frame,
+    label,
+    row,
+    scrolling,
+    stack,
+    tooltip,
+)
+from ratesdesk.gui.widgets._dialogs import ErrorDialog, ask_to_save, ask_to_stop, choose_source, choose_target
+from ratesdesk.gui.widgets._form import Form
+from ratesdesk.gui.widgets._message import Message
+from ratesdesk.gui.widgets._table import TableView
+from ratesdesk.gui.widgets._task_bar import TaskBar
+from ratesdesk.gui.widgets._theme import THEMES, apply_theme, colour, icon
+
+__all__ = [
+    "STRETCH",
+    "THEMES",
+    "Choice",
+    "Entry",
+    "ErrorDialog",
+    "Form",
+    "Message",
+    "TableView",
+    "TaskBar",
+    "apply_theme",
+    "ask_to_save",
+    "ask_to_stop",
+    "button",
+    "choose_source",
+    "choose_target",
+    "colour",
+    "commit_typing",
+    "empty",
+    "frame",
+    "icon",
+    "label",
+    "row",
+    "scrolling",
+    "stack",
+    "tooltip",
+]

@@ -5,9 +5,9 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMessageBox, QPlainTextEdit, QWidget
 
-from ratesdesk.core._words import listing
-from ratesdesk.files._log import Logged
-from ratesdesk.files._project_file import SUFFIX
+from ratesdesk.core import listing
+from ratesdesk.files import Logged
+from ratesdesk.files.projects import SUFFIX
 from ratesdesk.gui.widgets._basics import STRETCH, button, label, row, stack
 
 _Button = QMessageBox.StandardButton

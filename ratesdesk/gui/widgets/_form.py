@@ -6,8 +6,7 @@ from typing import Any, Generic, TypeVar
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit, QWidget
 
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._settings import Field, Settings, fields_of
+from ratesdesk.core import Field, InputError, Settings, fields_of
 from ratesdesk.gui.widgets._basics import Choice, Entry, button, label, restyle, row, stack, tooltip
 from ratesdesk.gui.widgets._multi_choice import MultiChoice
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame
 
-from ratesdesk.core._errors import InputError
+from ratesdesk.core import InputError
 from ratesdesk.gui.widgets._basics import STRETCH, button, empty, label, restyle, row, stack
 
 

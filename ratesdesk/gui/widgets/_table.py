@@ -8,7 +8,7 @@ from PySide6.QtCore import QAbstractTableModel, QLocale, QModelIndex, QPersisten
 from PySide6.QtGui import QAction, QColor, QKeySequence
 from PySide6.QtWidgets import QApplication, QTableView, QToolTip
 
-from ratesdesk.core._report import Table
+from ratesdesk.core import Table
 from ratesdesk.gui.widgets._basics import tooltip
 
 _Role, _Align = Qt.ItemDataRole, Qt.AlignmentFlag

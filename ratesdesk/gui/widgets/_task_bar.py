@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QProgressBar, QWidget
 
-from ratesdesk.gui._workers import Task, Workers
+from ratesdesk.gui.state import Task, Workers
 from ratesdesk.gui.widgets._basics import button, label, row, stack
 
 

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._day_counts import add_years
+from ratesdesk.core import Array, Floats, add_years
 
 LONGEST = 100  # years
 _ENDS = np.array([1 / 12, 0.25, 0.5, 0.75, 1, 1.5, *range(2, 11), 15, 20])  # after the overnight bucket

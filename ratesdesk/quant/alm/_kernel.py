@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.quant._compiled import compiled
+from ratesdesk.core import Array, Floats
 from ratesdesk.quant.alm._legs import Schedules
+from ratesdesk.quant.jit import compiled
 
 
 class Terms(NamedTuple):

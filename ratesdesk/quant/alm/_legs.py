@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._day_counts import DAY_COUNTS, add_years, year_fraction
+from ratesdesk.core import DAY_COUNTS, Array, Floats, add_years, year_fraction
 from ratesdesk.quant.alm._calendar import Calendar
 
 _BACK = 12  # months: the longest period

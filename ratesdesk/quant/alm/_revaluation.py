@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._progress import Progress
+from ratesdesk.core import Floats, Progress
 from ratesdesk.quant.alm._calendar import neighbours
 from ratesdesk.quant.alm._legs import Legs
 from ratesdesk.quant.alm._valuation import Setting, embedded, rate_changes, value_book

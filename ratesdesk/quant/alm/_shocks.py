@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ratesdesk.core._arrays import Floats
+from ratesdesk.core import Floats
 
 
 class Shock(NamedTuple):

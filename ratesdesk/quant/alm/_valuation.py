@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._progress import Progress
-from ratesdesk.quant._threads import in_threads
+from ratesdesk.core import Array, Floats, Progress
 from ratesdesk.quant.alm._calendar import BUCKETS, KEY_RATES, Calendar, neighbours
 from ratesdesk.quant.alm._legs import Legs, Schedules, schedules
 from ratesdesk.quant.alm._shocks import BASE, Shock
-from ratesdesk.quant.caps._formulas import bachelier_caplet
+from ratesdesk.quant.caps import bachelier_caplet
+from ratesdesk.quant.numerics import in_threads
 
 if TYPE_CHECKING:
     from ratesdesk.quant.alm._kernel import Caplets, Sums

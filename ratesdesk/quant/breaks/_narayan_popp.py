@@ -10,8 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._errors import InputError
+from ratesdesk.core import Array, Floats, InputError
 from ratesdesk.quant.breaks._critical_values import MODELS, critical_values
 from ratesdesk.quant.breaks._unit_roots import require_testable
 

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._errors import InputError
+from ratesdesk.core import Floats, InputError
 
 FEWEST = 50  # the shortest sample with published critical values for breaks
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ratesdesk.core._arrays import Floats
+from ratesdesk.core import Floats
 
 KINDS = {"cap": "Cap", "floor": "Floor", "collar": "Collar"}
 AMORTISATIONS = {"bullet": "Bullet", "linear": "Linear", "annuity": "Annuity"}

@@ -6,8 +6,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._errors import InputError
+from ratesdesk.core import Floats, InputError
 
 
 def _deviation(volatility: ArrayLike, years: ArrayLike) -> Floats:

@@ -5,15 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._tenors import QUARTER
-from ratesdesk.quant._threads import in_threads
+from ratesdesk.core import QUARTER, Floats, InputError, Progress
 from ratesdesk.quant.caps._strip import Leg, Strip
-from ratesdesk.quant.models._bgm import BGM
-from ratesdesk.quant.models._curve_model import CurveModel
-from ratesdesk.quant.simulation._engine import Sampling
+from ratesdesk.quant.models import BGM, CurveModel
+from ratesdesk.quant.numerics import in_threads
+from ratesdesk.quant.simulation import Sampling
 
 _OFF_GRID = 10 / 365  # how far a rolled date may be from the model's own
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ratesdesk.core._arrays import Array, Floats
+from ratesdesk.core import Array, Floats
 
 _DISPERSIONS = (1e-4, 10.0)
 

@@ -7,9 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ratesdesk.core._arrays import Array, Floats, frozen
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
+from ratesdesk.core import Array, Floats, InputError, Progress, frozen
 from ratesdesk.quant.caps._phase_lengths import hazard
 
 _CHUNK = 12  # periods between checks for Cancel

@@ -5,9 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
+from ratesdesk.core import Floats, InputError, Progress
 from ratesdesk.quant.caps._renewal import Forecast, RenewalModel
 
 

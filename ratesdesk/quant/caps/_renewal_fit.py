@@ -7,9 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._words import count
+from ratesdesk.core import Array, Floats, InputError, count
 from ratesdesk.quant.caps._phase_lengths import LengthFit, fit_lengths, probabilities
 from ratesdesk.quant.caps._renewal import RenewalModel
 

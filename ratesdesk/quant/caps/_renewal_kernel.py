@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.quant._compiled import compiled
+from ratesdesk.core import Array, Floats
+from ratesdesk.quant.jit import compiled
 
 _NEGLIGIBLE = 1e-20  # the probability of a level that is not carried on
 

@@ -8,9 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._day_counts import add_years
-from ratesdesk.core._errors import InputError
+from ratesdesk.core import Array, Floats, InputError, add_years
 from ratesdesk.quant.caps._formulas import bachelier_caplet, black_caplet
 
 ROLLS = {"modified-following": "Modified following", "following": "Following", "none": "Not adjusted"}

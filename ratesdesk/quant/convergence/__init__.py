@@ -1,3 +1,6 @@
 """Entry into a currency union; exported by `ratesdesk.quant`. Private."""
 
-__all__: list[str] = []
+from ratesdesk.quant.convergence._hazard import EntryFit, fit_both_stages, fit_entry
+from ratesdesk.quant.convergence._spread_model import SpreadModel, entry_probability
+
+__all__ = ["EntryFit", "SpreadModel", "entry_probability", "fit_both_stages", "fit_entry"]

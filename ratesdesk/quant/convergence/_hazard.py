@@ -6,13 +6,10 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._words import count
-from ratesdesk.quant._newey_west import long_run_sum
+from ratesdesk.core import Floats, InputError, Progress, count
 from ratesdesk.quant.convergence._spread_model import Pricer, SpreadModel, entry_probability
 from ratesdesk.quant.convergence._stand_alone import as_model, fit_stand_alone
+from ratesdesk.quant.numerics import long_run_sum
 
 _FEWEST_DATES, _MOST_HAZARD = 30, 3.0
 _GRID = np.append(0.0, np.geomspace(0.02, _MOST_HAZARD, 12))

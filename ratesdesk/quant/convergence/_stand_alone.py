@@ -5,10 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._progress import Progress
-from ratesdesk.quant._estimation import hessian
+from ratesdesk.core import Floats, Progress
 from ratesdesk.quant.convergence._spread_model import SpreadModel
+from ratesdesk.quant.numerics import hessian
 
 # The optimiser sees ln κ₁, ln κ₂, μ₁ and μ₂ in percent, ln σ₁, ln σ₂ and ln noise.
 _BOUNDS = np.array([*np.log([(0.01, 20)] * 2), *[(-30, 30)] * 2, *np.log([(1e-5, 1)] * 2 + [(1e-7, 0.05)])])

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.quant.models._short_rate import ShortRateModel, Walk, whole_steps
+from ratesdesk.core import Floats, InputError
+from ratesdesk.quant.models import ShortRateModel, Walk, whole_steps
 
 LEAST_TAIL, MOST_TAIL = 0.001, 0.999
 

@@ -6,12 +6,9 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ratesdesk.core._arrays import Floats, trailing_means
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._words import listing
-from ratesdesk.quant._estimation import Estimate, maximise
+from ratesdesk.core import Floats, InputError, Progress, listing, trailing_means
 from ratesdesk.quant.copulas._copula import LEAST_TAIL, MOST_TAIL, Elliptical, JoeClayton
+from ratesdesk.quant.numerics import Estimate, maximise
 
 COPULAS = {
     "Gaussian": "Gaussian",

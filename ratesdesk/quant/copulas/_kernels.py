@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from ratesdesk.core._arrays import Floats
-from ratesdesk.quant._compiled import unchecked
+from ratesdesk.core import Floats
+from ratesdesk.quant.jit import unchecked
 
 _EDGE = 1e-10
 

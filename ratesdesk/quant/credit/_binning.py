@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array
+from ratesdesk.core import Array
 from ratesdesk.quant.credit._bins import UNSEEN, Bins, Counts, Variable, round_cut
 
 FINE = 40  # pieces from which a supervised search starts

@@ -10,9 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._words import listing
+from ratesdesk.core import Array, Floats, InputError, listing
 
 UNSEEN = -1  # the bin of a value that development did not have
 SMOOTHING = 0.5  # applicants of each class, added to a bin that has none of one

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._progress import Progress
-from ratesdesk.quant._threads import in_threads
+from ratesdesk.core import Array, Floats, Progress
+from ratesdesk.quant.numerics import in_threads
 
 _MOST_STEPS, _BLOCK = 30, 100_000
 _RUNAWAY = 12.0  # a coefficient this large is on its way to infinity

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array, Floats
+from ratesdesk.core import Array, Floats
 from ratesdesk.quant.credit._bins import Counts
 
 

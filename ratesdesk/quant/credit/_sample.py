@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._errors import InputError
+from ratesdesk.core import Array, Floats, InputError
 from ratesdesk.quant.credit._bins import Counts, Variable
 
 MOST_CATEGORIES = 1_000

@@ -9,9 +9,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._words import listing
+from ratesdesk.core import Array, Floats, InputError, listing
 from ratesdesk.quant.credit._bins import Bins, Variable
 
 

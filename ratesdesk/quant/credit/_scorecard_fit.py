@@ -8,9 +8,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
+from ratesdesk.core import Array, Floats, InputError, Progress
 from ratesdesk.quant.credit._binning import FINE, SHAPES, fine_bins, supervised_bins
 from ratesdesk.quant.credit._bins import UNSEEN, Bins, Counts, Variable
 from ratesdesk.quant.credit._logistic import Cells, Logistic, fit_logistic

@@ -7,8 +7,7 @@ from itertools import pairwise
 import numpy as np
 import scipy
 
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._progress import Progress
+from ratesdesk.core import Floats, Progress
 from ratesdesk.quant.credit._binning import fine_bins, merged_bins
 from ratesdesk.quant.credit._bins import Counts, Variable
 from ratesdesk.quant.credit._logistic import Cells, Logistic, fit_logistic

@@ -8,9 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._words import listing
+from ratesdesk.core import Array, Floats, Progress, listing
 from ratesdesk.quant.credit._binning import fine_bins
 from ratesdesk.quant.credit._bins import Bins, Variable, exact
 from ratesdesk.quant.credit._sample import Sample, folds

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array, Floats
+from ratesdesk.core import Array, Floats
 from ratesdesk.quant.curves._curve import Curves, Method
 from ratesdesk.quant.curves._exact import hat_weights, solve_knots
 from ratesdesk.quant.curves._instruments import Instruments

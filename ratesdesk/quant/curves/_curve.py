@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ratesdesk.core._arrays import Floats
+from ratesdesk.core import Floats
 from ratesdesk.quant.curves._schedule import payment_grid
 
 if TYPE_CHECKING:

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._tenors import QUARTER
+from ratesdesk.core import QUARTER, Array, Floats
 from ratesdesk.quant.curves._curve import Curve
 
 HOLDING_DAYS, GROUP = 91, 25

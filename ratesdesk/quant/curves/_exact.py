@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array, Floats
+from ratesdesk.core import Array, Floats
 from ratesdesk.quant.curves._instruments import Instruments
 
 _TOLERANCE = 1e-13  # in price, on a face value of 1

@@ -6,11 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._tenors import tenor_name
-from ratesdesk.core._words import count, listing
+from ratesdesk.core import Array, Floats, InputError, Progress, count, listing, tenor_name
 from ratesdesk.quant.curves._bootstrap import Bootstrap
 from ratesdesk.quant.curves._curve import Curve, Curves, Method, OneCurve
 from ratesdesk.quant.curves._max_smoothness import MaxSmoothness

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._day_counts import add_years, year_fraction
+from ratesdesk.core import Array, Floats, add_years, year_fraction
 from ratesdesk.quant.curves._schedule import payment_grid
 
 KINDS = ("par", "zero", "deposit")

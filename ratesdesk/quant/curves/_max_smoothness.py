@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import scipy
 
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._errors import InputError
+from ratesdesk.core import Floats, InputError
 from ratesdesk.quant.curves._curve import Curves, Method
 from ratesdesk.quant.curves._exact import solve_knots
 from ratesdesk.quant.curves._instruments import Instruments

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ratesdesk.core._arrays import Floats
+from ratesdesk.core import Floats
 from ratesdesk.quant.curves._bootstrap import average_forwards, segment_of
 from ratesdesk.quant.curves._curve import Curves, Method
 from ratesdesk.quant.curves._exact import hat_weights, solve_knots

@@ -6,10 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ratesdesk.core._arrays import Array, Floats, frozen
-from ratesdesk.core._day_counts import DAY_COUNTS
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._words import listing
+from ratesdesk.core import DAY_COUNTS, Array, Floats, InputError, frozen, listing
 from ratesdesk.quant.curves._curve import Curve
 from ratesdesk.quant.curves._instruments import COMPOUNDINGS, KINDS, Conventions, Instruments
 

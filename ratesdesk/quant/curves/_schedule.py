@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array, Floats
+from ratesdesk.core import Array, Floats
 
 
 def payment_grid(maturities: Floats, periods: Floats) -> tuple[Floats, Floats, Array]:

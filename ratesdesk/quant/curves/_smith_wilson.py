@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._errors import InputError
+from ratesdesk.core import Floats, InputError
 from ratesdesk.quant.curves._curve import Curves, Method
 from ratesdesk.quant.curves._exact import solve_batch
 from ratesdesk.quant.curves._instruments import Instruments

@@ -10,7 +10,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 import scipy
 
-from ratesdesk.core._arrays import Array, Floats
+from ratesdesk.core import Array, Floats
 from ratesdesk.quant.curves._bootstrap import Bootstrap
 from ratesdesk.quant.curves._curve import Curves, Method
 from ratesdesk.quant.curves._exact import solve_batch

@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._progress import Progress
+from ratesdesk.core import Floats, Progress
 
 INTEGRATED = 0.999  # α + β
 _FAR = 2.0  # a long-run variance's ratio to the sample's variance

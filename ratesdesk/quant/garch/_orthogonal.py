@@ -6,9 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
+from ratesdesk.core import Floats, InputError, Progress
 from ratesdesk.quant.garch._component import Candidates, Component, fit_component
 from ratesdesk.quant.garch._rotation import fit_rotation
 

@@ -3,8 +3,7 @@
 import numpy as np
 import scipy
 
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._progress import Progress
+from ratesdesk.core import Floats, Progress
 
 _STARTS = 6
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ratesdesk.core._arrays import Floats
+from ratesdesk.core import Floats
 
 LJUNG_BOX_LAGS, ARCH_LAGS = 10, 5
 

@@ -6,9 +6,7 @@ from itertools import count
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._tenors import QUARTER
+from ratesdesk.core import QUARTER, Array, Floats, InputError
 from ratesdesk.quant.models._curve_model import CurveModel
 
 _MOST_VOLATILITY = 4.0  # a year; within it the kernel's exponential is exact to rounding

@@ -6,11 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._tenors import QUARTER, tenor_name
-from ratesdesk.quant.garch._orthogonal import Design, OrthogonalGarch, loadings_on, orthogonal_garch
+from ratesdesk.core import QUARTER, Floats, InputError, Progress, tenor_name
+from ratesdesk.quant.garch import Design, OrthogonalGarch, loadings_on, orthogonal_garch
 from ratesdesk.quant.models._bgm import BGM
 from ratesdesk.quant.models._curve_model import whole_quarters
 from ratesdesk.quant.models._positive import require_positive

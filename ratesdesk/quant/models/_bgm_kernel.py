@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.quant._compiled import inlined, vectorised
+from ratesdesk.core import Array, Floats
+from ratesdesk.quant.jit import inlined, vectorised
 
 _TILE = 256  # paths whose running sums stay in the first-level cache
 _HIGHEST = 20.0  # lognormal rates can run away; held here, their bonds are worth nothing and no product overflows

@@ -7,9 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array, Floats, frozen
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._tenors import QUARTER, tenor_name
+from ratesdesk.core import QUARTER, Array, Floats, InputError, frozen, tenor_name
 
 
 def whole_quarters(years: Floats, what: str) -> Array:

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ratesdesk.core._arrays import Floats
-from ratesdesk.quant._compiled import compiled
+from ratesdesk.core import Floats
+from ratesdesk.quant.jit import compiled
 
 
 @compiled

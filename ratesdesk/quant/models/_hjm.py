@@ -6,9 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._tenors import QUARTER
+from ratesdesk.core import QUARTER, Array, Floats, InputError
 from ratesdesk.quant.models._curve_model import CurveModel, whole_quarters
 
 

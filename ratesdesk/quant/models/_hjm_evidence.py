@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array
-from ratesdesk.core._progress import Progress
-from ratesdesk.quant.curves._diagnostics import HOLDING_DAYS
+from ratesdesk.core import Array, Progress
+from ratesdesk.quant.curves import HOLDING_DAYS
 from ratesdesk.quant.models._hjm_fit import HJMFit, HJMFitter, orthogonal_factors, regression_on
 
 HELD_OUT = 0.2  # of each regime's dates

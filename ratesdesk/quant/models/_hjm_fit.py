@@ -7,10 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._tenors import QUARTER
+from ratesdesk.core import QUARTER, Array, Floats, InputError, Progress
 from ratesdesk.quant.models._hjm import HJM, floored_cubic
 from ratesdesk.quant.models._hjm_regression import Levels, Loadings, OwnVolatility, Regression, own_volatility
 from ratesdesk.quant.models._hjm_sample import FLAT_FROM, Sample, sample_of

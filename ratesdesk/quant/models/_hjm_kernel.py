@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.quant._compiled import vectorised
+from ratesdesk.core import Array, Floats
+from ratesdesk.quant.jit import vectorised
 
 _TILE = 256  # paths whose running sums stay in the first-level cache
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.quant._newey_west import long_run_sum, sandwich, score_test
+from ratesdesk.core import Array, Floats
+from ratesdesk.quant.numerics import long_run_sum, sandwich, score_test
 
 _MOST_STEPS, _SETTLED = 200, 1e-4
 _LEAST = 1e-12  # the magnitude of b₀ at its bound, which keeps its sign

@@ -7,11 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array, Floats, complete_rows
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._tenors import QUARTER, tenor_name
-from ratesdesk.core._words import count
-from ratesdesk.quant.curves._diagnostics import BENCHMARKS, HOLDING_DAYS, forward_changes
+from ratesdesk.core import QUARTER, Array, Floats, InputError, complete_rows, count, tenor_name
+from ratesdesk.quant.curves import BENCHMARKS, HOLDING_DAYS, forward_changes
 from ratesdesk.quant.models._curve_model import whole_quarters
 
 FEWEST_CHANGES, FEWEST_QUARTERS = 24, 2

@@ -7,8 +7,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ratesdesk.core._arrays import Floats, frozen
-from ratesdesk.core._errors import InputError
+from ratesdesk.core import Floats, InputError, frozen
 
 
 @dataclass(frozen=True, eq=False, init=False)

@@ -5,9 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._words import count, listing
+from ratesdesk.core import Floats, InputError, count, listing
 
 
 def require_positive(

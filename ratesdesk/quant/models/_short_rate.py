@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._errors import InputError
+from ratesdesk.core import Floats, InputError
 from ratesdesk.quant.models._transitions import Gaussian, NoncentralChiSquare
 
 _RUNAWAY = 1_000.0  # percent

@@ -7,14 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ratesdesk.core._arrays import Floats, trailing_means
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._words import listing
-from ratesdesk.quant._estimation import AT_BOUND, Estimate, maximise
+from ratesdesk.core import Floats, InputError, Progress, listing, trailing_means
 from ratesdesk.quant.models._positive import require_positive
 from ratesdesk.quant.models._short_rate import ShortRateModel, log_jacobian, transform
 from ratesdesk.quant.models._transitions import Gaussian, NoncentralChiSquare
+from ratesdesk.quant.numerics import AT_BOUND, Estimate, maximise
 
 FEWEST = 30
 _NEAR_ONE, _MOST_GAMMA = 0.005, 4.0  # at γ = 1 the transform is a logarithm: that is the log-OU model

@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
-from ratesdesk.core._arrays import Array, Floats
+from ratesdesk.core import Array, Floats
 
 _FAR = 12  # standard deviations
 

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ratesdesk.core._arrays import Floats
-from ratesdesk.core._progress import Progress
+from ratesdesk.core import Floats, Progress
 
 
 class Draws(np.random.Generator):

@@ -10,10 +10,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._errors import InputError
-from ratesdesk.core._progress import Progress
-from ratesdesk.quant._threads import in_threads
+from ratesdesk.core import Array, Floats, InputError, Progress
+from ratesdesk.quant.numerics import in_threads
 from ratesdesk.quant.simulation._draws import Draws
 
 BLOCK = 2_000  # paths; changing it changes what every seed gives

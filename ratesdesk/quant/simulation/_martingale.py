@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ratesdesk.core._arrays import Array, Floats
-from ratesdesk.core._tenors import QUARTER
-from ratesdesk.quant.models._curve_model import CurveModel
+from ratesdesk.core import QUARTER, Array, Floats
+from ratesdesk.quant.models import CurveModel
 from ratesdesk.quant.simulation._engine import Sampling
 
 # Standard errors. The maturities are many but closely tied, so a sound model exceeds this about once in 200 runs.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from ratesdesk.core._arrays import Floats
+from ratesdesk.core import Floats
 from ratesdesk.quant.simulation._engine import Sampling
 
 

@@ -1,0 +1,19 @@
+"""What an analysis is, and what all of them say about their data. Private."""
+
+from ratesdesk.analyses.common._analysis import Analysis, Extra, Section
+from ratesdesk.analyses.common._data_notes import data_notes
+from ratesdesk.analyses.common._inputs import Input, Kind
+from ratesdesk.analyses.common._suitable import has_administered_rate, has_curve, has_market_history, is_administered
+
+__all__ = [
+    "Analysis",
+    "Extra",
+    "Input",
+    "Kind",
+    "Section",
+    "data_notes",
+    "has_administered_rate",
+    "has_curve",
+    "has_market_history",
+    "is_administered",
+]

@@ -1,0 +1,62 @@
+"""What an analysis is. Its form, command, export and place in a project all follow from this."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ratesdesk.analyses.common._inputs import Input
+from ratesdesk.core import Calibration, Chart, Figure, Job, Note, Progress, Report, Run, Settings, Table, fields_of
+from ratesdesk.quant import RateModel
+
+
+class Extra(NamedTuple):
+    """A file, besides the workbook, that a result can be written as."""
+
+    option: str  # on the command line
+    name: str  # suggested for the file
+    contents: str
+    buttons: dict[str, str]  # for each suffix
+    write: Callable[[Job, Report, Path, Progress], None]
+
+
+@dataclass(frozen=True)
+class Analysis:
+    command: str
+    title: str
+    summary: str
+    action: str  # the words on its button
+    settings: type[Settings]
+    run: Callable[[Job, Any, Progress], Report]  # given the job, an instance of `settings`, and progress
+    inputs: tuple[Input, ...]
+    # Set by an analysis that calibrates a model: rebuilds the model from its report's calibration.
+    restore: Callable[[Calibration], RateModel] | None = None
+    extras: tuple[Extra, ...] = ()
+
+    @property
+    def data_inputs(self) -> tuple[Input, ...]:
+        """The inputs that can be given a file."""
+        return tuple(needed for needed in self.inputs if not needed.kind.is_model)
+
+    @property
+    def model_input(self) -> Input | None:
+        return next((needed for needed in self.inputs if needed.kind.is_model), None)
+
+    def settings_unused_by(self, job: Job) -> set[str]:
+        """The settings for fitting an input that was given runs alone, which are fitted already."""
+        unused: set[str] = set()
+        for needed in self.inputs:
+            given = job.given(needed.name)
+            if needed.fitted_by and given and all(isinstance(item, Run) for item in given):
+                unused.update(field.name for field in fields_of(needed.fitted_by))
+        return unused
+
+
+class Section(NamedTuple):
+    """One subject of a long report."""
+
+    tables: tuple[Table, ...] = ()
+    charts: tuple[Chart, ...] = ()
+    notes: tuple[Note, ...] = ()
+    finding: str = ""
+    figures: tuple[Figure, ...] = ()

@@ -1,0 +1,128 @@
+"""The command of an analysis: read its inputs, run it, and write the result where it is asked for."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from ratesdesk.analyses import ANALYSES
+from ratesdesk.analyses.common import Analysis, Extra, Kind
+from ratesdesk.commands._file_arguments import add_files, add_reading_options, files_named, read_inputs
+from ratesdesk.commands._model_arguments import add_model, calibrating, saved_model
+from ratesdesk.commands._output import add_output, export, show, spare_inputs, terminal_progress
+from ratesdesk.commands._setting_options import add_settings, doubts, flag_of, settings_of, typed_values
+from ratesdesk.core import Dataset, ImportOptions, InputError, Job, Project, Run, Selection, listing
+from ratesdesk.files.projects import SUFFIX, Saved, is_project, open_shared, save_shared
+from ratesdesk.workflow import run_job
+
+
+def add_arguments(parser: argparse.ArgumentParser, analysis: Analysis) -> None:
+    add_files(parser, analysis)
+    add_output(parser)
+    parser.add_argument("--project", metavar=f"X{SUFFIX}", help="add the run to this project, or start it")
+    parser.add_argument("--run-name", metavar="TEXT", default="", help="its name in that project")
+    add_settings(parser, "settings", analysis.settings)
+    if analysis.model_input:
+        add_model(parser, analysis.model_input)
+    for extra in analysis.extras:
+        names = "|".join(f"X{suffix}" for suffix in extra.buttons)
+        parser.add_argument(
+            flag_of(extra.option), metavar=names, type=Path, help=f"write {extra.contents} to this file"
+        )
+    add_reading_options(parser, analysis)
+
+
+def run_analysis(options: argparse.Namespace) -> bool:
+    analysis: Analysis = options.analysis
+    progress = terminal_progress()
+    settings = settings_of(options, analysis.settings).to_plain()
+    saved = _project_so_far(options)
+    extras = _extras_asked_for(options)
+    spare_inputs(options, "out", files_named(options))
+    read = read_inputs(options, progress)
+    inputs = read if analysis.data_inputs else {}
+    _refuse_fitting_options_for_runs(options, Job(analysis.command, inputs))
+    doubted = doubts(options, analysis.settings)
+
+    runs: list[Run] = []
+    if needed := analysis.model_input:
+        model = saved_model(options, needed, has_files=bool(read))
+        if model is None:
+            job = calibrating(options, needed, read)
+            doubted += doubts(options, ANALYSES[job.analysis].settings)
+            model = Run(number=saved.project.next_number, job=job, report=run_job(job, progress))
+            runs.append(model)
+        elif needed.kind == Kind.SCORECARD and saved.project.run_like(model) is None:
+            model = _without_its_loan_book(model)
+        inputs = {needed.name: (model,), **inputs}
+    job = Job(analysis.command, inputs, settings)
+    report = run_job(job, progress)
+    report = replace(report, notes=(*doubted, *report.notes))
+    runs.append(
+        Run(number=saved.project.next_number + len(runs), job=job, report=report, name=options.run_name.strip())
+    )
+
+    for extra, path in extras:
+        extra.write(job, report, path, progress)
+    export(report, options, progress)
+    if options.project:
+        save_shared(_with_runs(saved.project, runs), Path(options.project), progress, since=saved)
+    show(report, options)
+    return True
+
+
+def _project_so_far(options: argparse.Namespace) -> Saved:
+    """It is read before the work starts, so that a damaged one is refused at once."""
+    if not options.project:
+        if options.run_name:
+            raise InputError("A run has a name in a project only. Give --project too.", setting="run_name")
+        return Saved()
+    if not is_project(options.project):
+        raise InputError(f"The name of a project must end in {SUFFIX}.", setting="project")
+    path = Path(options.project)
+    return open_shared(path) if path.exists() else Saved()
+
+
+def _extras_asked_for(options: argparse.Namespace) -> list[tuple[Extra, Path]]:
+    extras = [(extra, path) for extra in options.analysis.extras if (path := getattr(options, extra.option))]
+    for extra, path in extras:
+        if path.suffix.lower() not in extra.buttons:
+            raise InputError(f"{path.name} must end in {listing(extra.buttons, joiner='or')}.", setting=extra.option)
+        if options.out and Path(options.out).resolve() == path.resolve():
+            raise InputError(f"{path.name} is named for the result too. Choose another name.", setting=extra.option)
+        spare_inputs(options, extra.option, files_named(options))
+    return extras
+
+
+def _refuse_fitting_options_for_runs(options: argparse.Namespace, job: Job) -> None:
+    """They would be ignored, and the user would believe a number that they had no part in."""
+    analysis: Analysis = options.analysis
+    unused = analysis.settings_unused_by(job)
+    if not unused or (analysis.model_input and not getattr(options, analysis.model_input.name)):
+        return  # a model that is calibrated first shares these options
+    typed = [name for name in typed_values(options, analysis.settings) if name in unused]
+    typed += [*typed_values(options, Selection), *typed_values(options, ImportOptions)]
+    if typed:
+        raise InputError(f"{flag_of(typed[0])} is for fitting a curve to a file, and a saved curve is fitted already.")
+
+
+def _without_its_loan_book(scorecard: Run) -> Run:
+    """Another project's scorecard is kept with the scores. Its borrowers' records must not travel with it."""
+    return replace(
+        scorecard,
+        job=replace(scorecard.job, inputs={}),
+        report=replace(scorecard.report, tables=(), charts=()),
+    )
+
+
+def _with_runs(project: Project, runs: list[Run]) -> Project:
+    datasets = {dataset.identity: dataset for dataset in project.datasets}
+    for dataset in (dataset for run in runs for dataset in run.job.datasets):
+        datasets[dataset.identity] = _in_place_of(datasets.pop(dataset.identity, None), dataset)
+    return replace(project, datasets=tuple(datasets.values()), runs=(*project.runs, *runs))
+
+
+def _in_place_of(earlier: Dataset | None, dataset: Dataset) -> Dataset:
+    """Reading a file with other options is a choice for one run here, and no correction of the runs before it."""
+    if earlier is None or earlier.reading != dataset.reading:
+        return dataset
+    return replace(dataset, replaces=earlier.replaces)

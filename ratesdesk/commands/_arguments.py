@@ -1,0 +1,69 @@
+"""The commands, and the parser that chooses among them."""
+
+import argparse
+from collections.abc import Callable
+from typing import NoReturn
+
+from ratesdesk.analyses import ANALYSES
+from ratesdesk.commands._analysis_command import add_arguments, run_analysis
+from ratesdesk.commands._output import add_output
+from ratesdesk.commands._project_commands import run_again
+from ratesdesk.commands._sample_commands import run_samples, run_self_test
+from ratesdesk.core import InputError, __version__
+
+_Task = Callable[[argparse.Namespace], bool]
+
+
+def parse(words: list[str]) -> argparse.Namespace:
+    """The options. Their `task` carries the command out when called with them, and says if all was as expected."""
+    return _parser().parse_args(_with_negative_lists_joined(words))
+
+
+def _with_negative_lists_joined(words: list[str]) -> list[str]:
+    """argparse would take the value in `--above -0.5,1` for an option."""
+    joined: list[str] = []
+    for word in words:
+        if joined and joined[-1].startswith("--") and word[:1] == "-" and word[1:2] in tuple("0123456789."):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See '{self.prog} --help'.")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="ratesdesk",
+        usage="ratesdesk [FILE]\n       ratesdesk COMMAND FILE [options] [--out X.xlsx] [--json]",
+        description="With no command, opens the window.",
+    )
+    parser.add_argument("--version", action="version", version=f"RatesDesk {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", prog="ratesdesk", required=True)
+
+    def command(name: str, summary: str, task: _Task) -> argparse.ArgumentParser:
+        # No abbreviations: one that works today would become ambiguous when an option is added.
+        added = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        added.set_defaults(task=task)
+        return added
+
+    def project_command(name: str, summary: str, task: _Task) -> argparse.ArgumentParser:
+        added = command(name, summary, task)
+        added.add_argument("file", metavar="PROJECT", help="a project")
+        add_output(added)
+        return added
+
+    for analysis in ANALYSES.values():
+        analysing = command(analysis.command, analysis.summary, run_analysis)
+        analysing.set_defaults(analysis=analysis)
+        add_arguments(analysing, analysis)
+
+    rerun = project_command("rerun", "Repeat a project's saved runs, and report any difference.", run_again)
+    rerun.add_argument("--refresh", action="store_true", help="read each data file again, with the saved choices")
+    samples = command("samples", "Run the main job on the samples, and write one workbook.", run_samples)
+    samples.add_argument("--out", metavar="X.xlsx", default="ratesdesk-samples.xlsx", help="default: %(default)s")
+    command("self-test", "Run every analysis on the samples against known values, and open the window.", run_self_test)
+    return parser

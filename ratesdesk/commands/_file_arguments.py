@@ -1,0 +1,168 @@
+"""The files that a command takes, and the options for reading each. They follow from the analysis's inputs.
+
+The plain reading options are for the command's rate histories or, if it has none, for its table. A second file, and
+a table beside rate histories, have options of their own, such as --second-sheet and --positions-sheet.
+"""
+
+import argparse
+import sys
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ratesdesk.analyses import ANALYSES
+from ratesdesk.analyses.common import Analysis, Input, Kind
+from ratesdesk.commands._saved_runs import names_a_project, saved_run
+from ratesdesk.commands._setting_options import add_settings, flag_of, metavar_of, settings_of, typed_values
+from ratesdesk.core import Dataset, ImportOptions, InputError, Progress, Run, Selection, fields_of, share_columns
+from ratesdesk.files import file_source, read_dataset
+from ratesdesk.files.projects import SUFFIX
+
+# What a file with options of its own can differ in.
+_OF_A_TABLE = ("sheet", "date_order", "header_row", "decimal", "encoding")
+_OF_A_HISTORY = ("sheet", "aggregate")
+
+
+@dataclass(frozen=True)
+class FileArgument:
+    input: Input
+    key: str  # where the parser leaves it
+    prefix: str  # of its own reading options, such as "second_"; empty if it has none
+
+    @property
+    def own_options(self) -> tuple[str, ...]:
+        if not self.prefix:
+            return ()
+        return _OF_A_TABLE if self.input.kind == Kind.TABLE else _OF_A_HISTORY
+
+    @property
+    def sheets_option(self) -> str:
+        """Of an input that takes many files."""
+        return f"{self.input.kind}_sheets"
+
+    def files(self, options: argparse.Namespace) -> list[str]:
+        typed = getattr(options, self.key)
+        if self.input.many:
+            return list(typed)
+        return [typed] if typed else []
+
+
+def file_arguments(analysis: Analysis) -> list[FileArgument]:
+    inputs = analysis.data_inputs or _inputs_of_its_models(analysis)
+    histories = [needed for needed in inputs if needed.kind != Kind.TABLE]
+    arguments = []
+    for position, needed in enumerate(inputs):
+        prefix = "second_" if position == 1 else f"{needed.name}_"
+        if needed is (histories or inputs)[0]:
+            prefix = ""
+        arguments.append(FileArgument(input=needed, key=f"file_{position + 1}", prefix=prefix))
+    return arguments
+
+
+def _inputs_of_its_models(analysis: Analysis) -> tuple[Input, ...]:
+    """An analysis of a model alone takes the files to calibrate it on. How many depends on the model."""
+    models = analysis.model_input.runs_of if analysis.model_input else ()
+    most = max((ANALYSES[model].inputs for model in models), key=len, default=())
+    labels = ("Data to calibrate the model on", "More data, for a model of two files")
+    return tuple(replace(needed, label=label, optional=True) for needed, label in zip(most, labels, strict=False))
+
+
+def add_files(parser: argparse.ArgumentParser, analysis: Analysis) -> None:
+    by_name = {field.name: field for settings in (ImportOptions, Selection) for field in fields_of(settings)}
+    for argument in file_arguments(analysis):
+        needed = argument.input
+        text = f"{needed.label}: a workbook or delimited text"
+        if needed.runs_of:
+            text += f"; or X{SUFFIX}:RUN, for a {needed.kind} that is fitted already"
+        if needed.many:
+            word = needed.kind.upper()
+            parser.add_argument(argument.key, metavar=word, nargs="+", help=text)
+            parser.add_argument(flag_of(argument.sheets_option), metavar="LIST", help=f"the sheet of each {word}")
+        elif needed.optional:
+            parser.add_argument(argument.key, metavar="FILE", nargs="?", help=text)
+        else:
+            parser.add_argument(argument.key, metavar="FILE", help=text)
+        whose = "the second FILE" if argument.prefix == "second_" else f"the {needed.label.lower()}"
+        for name in argument.own_options:
+            field = by_name[name]
+            parser.add_argument(
+                flag_of(argument.prefix + name), metavar=metavar_of(field), help=f"as {field.flag}, for {whose}"
+            )
+
+
+def add_reading_options(parser: argparse.ArgumentParser, analysis: Analysis) -> None:
+    kinds = {argument.input.kind for argument in file_arguments(analysis)}
+    if kinds - {Kind.TABLE}:
+        add_settings(parser, "choosing data", Selection)
+    if kinds:
+        add_settings(parser, "reading the file", ImportOptions)
+
+
+def files_named(options: argparse.Namespace) -> list[str]:
+    return [file for argument in file_arguments(options.analysis) for file in argument.files(options)]
+
+
+def read_inputs(options: argparse.Namespace, progress: Progress) -> dict[str, tuple[Dataset | Run, ...]]:
+    """What each of the command's files holds, by the name of its input."""
+    read: list[tuple[str, Dataset | Run]] = []
+    for argument in file_arguments(options.analysis):
+        files = argument.files(options)
+        if not files:
+            _warn_of_unused_options(argument, options)
+        for file, sheet in zip(files, _sheets(argument, options), strict=True):
+            read.append((argument.input.name, _read(file, sheet, argument, options, progress)))
+
+    histories = [item for _, item in read if isinstance(item, Dataset) and item.history is not None]
+    with_columns = dict(zip(histories, share_columns(histories), strict=True))
+    inputs: dict[str, tuple[Dataset | Run, ...]] = {}
+    for name, item in read:
+        shared = with_columns.get(item, item) if isinstance(item, Dataset) else item
+        inputs[name] = (*inputs.get(name, ()), shared)
+    return inputs
+
+
+def _warn_of_unused_options(argument: FileArgument, options: argparse.Namespace) -> None:
+    for name in argument.own_options:
+        if getattr(options, argument.prefix + name):
+            flag = flag_of(argument.prefix + name)
+            print(f"ratesdesk: warning: {flag} was not used, as there is no second FILE.", file=sys.stderr)
+
+
+def _sheets(argument: FileArgument, options: argparse.Namespace) -> list[str]:
+    """The sheet of each file in a list of them, or an empty text."""
+    file_count = len(argument.files(options))
+    listed = getattr(options, argument.sheets_option) if argument.input.many else None
+    if not listed:
+        return [""] * file_count
+    sheets = [sheet.strip() for sheet in listed.split(",")]
+    if len(sheets) != file_count:
+        text = f"Name one sheet for each {argument.input.kind}, or leave its place empty."
+        raise InputError(text, setting=argument.sheets_option)
+    return sheets
+
+
+def _read(
+    file: str, sheet: str, argument: FileArgument, options: argparse.Namespace, progress: Progress
+) -> Dataset | Run:
+    if names_a_project(file):
+        if not argument.input.runs_of:
+            raise InputError(f"{file} is a project. Open it in the window, or use 'ratesdesk rerun'.")
+        return saved_run(file, argument.input)
+    choices, selection = _choices(argument, options)
+    if sheet:
+        choices = replace(choices, sheet=sheet)
+    return replace(read_dataset(file_source(file), choices, progress), selection=selection)
+
+
+def _choices(argument: FileArgument, options: argparse.Namespace) -> tuple[ImportOptions, Selection]:
+    def own(settings: type[ImportOptions] | type[Selection]) -> dict[str, Any]:
+        typed = typed_values(options, settings, argument.prefix)
+        return {name: value for name, value in typed.items() if name in argument.own_options and value is not None}
+
+    if argument.input.kind == Kind.TABLE:
+        # The plain options are about rates where there are any, and then say nothing of a table.
+        choices = (
+            ImportOptions.from_plain(own(ImportOptions)) if argument.prefix else settings_of(options, ImportOptions)
+        )
+        return replace(choices, layout="table"), Selection()
+    choices = ImportOptions(**typed_values(options, ImportOptions) | own(ImportOptions))
+    return choices, Selection(**typed_values(options, Selection) | own(Selection))

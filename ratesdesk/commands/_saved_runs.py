@@ -1,0 +1,30 @@
+"""Runs that are named on the command line, as month.rdesk:3."""
+
+import re
+from pathlib import Path
+
+from ratesdesk.analyses.common import Input
+from ratesdesk.core import InputError, Run, listing
+from ratesdesk.files.projects import is_project, load_project
+
+
+def _split(word: str) -> tuple[str, int | None]:
+    numbered = re.fullmatch(r"(.+):([0-9]{1,9})", word)
+    return (numbered[1], int(numbered[2])) if numbered else (word, None)
+
+
+def names_a_project(word: str) -> bool:
+    return is_project(_split(word)[0])
+
+
+def saved_run(word: str, needed: Input, number: int | None = None) -> Run:
+    """The run of that number or, with none, the project's last that the input can use."""
+    file, in_word = _split(word)
+    if number is None:
+        number = in_word
+    usable = {run.number: run for run in load_project(Path(file)).runs if needed.accepts(run)}
+    if not usable:
+        raise InputError(f"{file} has no such {needed.kind}. Build one with --project.")
+    if number is not None and number not in usable:
+        raise InputError(f"{file} has no such {needed.kind}. Its {needed.kind}s are the runs {listing(usable, 20)}.")
+    return usable[number or max(usable)]

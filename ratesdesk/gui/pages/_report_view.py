@@ -1,0 +1,190 @@
+"""A report in the centre of the window: findings, then charts, then tables.
+
+The widgets are kept and refilled, so a result that follows a slider does not flicker.
+"""
+
+import re
+import time
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import QModelIndex, QSignalBlocker, Qt, QTimer, Signal
+from PySide6.QtWidgets import QGridLayout, QLabel, QMenu, QTabBar, QWidget
+
+from ratesdesk.core import Chart, Report, Table, text_column
+from ratesdesk.gui.widgets import STRETCH, Message, TableView, button, frame, label, row, scrolling, stack
+
+if TYPE_CHECKING:
+    from ratesdesk.gui.charts import ChartCard
+
+_FIGURES, _FIRST_WARNINGS, _TABLE_ROWS = 4, 2, 13
+_LONG_WORD, _FEW_TABLES = re.compile(r"(\S{16})\S{4,}(\S{12})"), 5
+_ALIKE_SECONDS = 0.025  # enough for all the charts of a result that follows a slider
+
+
+class ReportView(QWidget):
+    date_chosen = Signal(str, str, object)  # a command, its setting, and the date for it
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.report = Report("", ())
+        self.title, self._byline = label(role="title"), label(role="small")
+        self.export_button = button("Export to Excel…", tip="Write this result as a workbook (Ctrl+E)")
+        self.next_button = button("", role="primary")
+        self.findings, self.warnings, self._notes = label(role="lead"), Message(), label(role="muted")
+        for own in (self.findings, self._notes):
+            own.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._figures: list[tuple[QWidget, QLabel, QLabel]] = []
+        for _ in range(_FIGURES):
+            card, name, value = frame(), label(role="small"), label(role="figure")
+            stack(name, value, on=card, spacing=0).setContentsMargins(12, 7, 8, 7)
+            self._figures.append((card, name, value))
+        self.cards: list[ChartCard] = []
+        self.undrawn: list[tuple[int, list[Chart]]] = []
+        self._drawing = QTimer(self, singleShot=True, interval=5)
+        self._drawing.timeout.connect(self._draw_some)
+        self._grid = QGridLayout()
+        self._tables: tuple[Table, ...] = ()
+        self.tabs, self.table = QTabBar(expanding=False), TableView()
+        self.tables_button, self._table_menu = button("All tables", role="link"), QMenu(self)
+        self.tables_button.clicked.connect(self._list_tables)
+        self._table_menu.triggered.connect(lambda action: self.tabs.setCurrentIndex(action.data()))
+        self.tabs.currentChanged.connect(self._show_table)
+        self.tabs.tabBarClicked.connect(
+            lambda number: self._show_table() if number == self.tabs.currentIndex() else None
+        )
+        self.table.clicked.connect(self._open_row)
+        self.table.activated.connect(self._open_row)
+        self._table_hint = label(role="small")
+        self._notes_heading = label("Notes", "heading")
+
+        tables, body = frame(), QWidget()
+        tabs = row(self.tabs, self.tables_button)
+        tabs.setStretch(0, 1)
+        stack(tabs, self._table_hint, self.table, on=tables, margin=10, spacing=4)
+        figures = row(*(card for card, _, _ in self._figures))
+        parts = (self.findings, figures, self.warnings, self._grid, tables, self._notes_heading, self._notes)
+        stack(*parts, STRETCH, on=body, spacing=10).setContentsMargins(18, 0, 14, 14)
+        self.page = scrolling(body, "page")
+        header = row(stack(self.title, self._byline, spacing=0), self.export_button, self.next_button)
+        header.setStretch(0, 1)
+        header.setContentsMargins(18, 12, 14, 0)
+        stack(header, self.page, on=self)
+
+    def present(self, report: Report, next_step: str) -> None:
+        alike = [table.name for table in report.tables] == [table.name for table in self.report.tables]
+        self.report = report
+        self.title.setText(_LONG_WORD.sub(r"\1…\2", report.title))  # the byline has a file's whole name
+        self._byline.setText(report.byline)
+        self.next_button.setText(f"{next_step}  →")
+        self.next_button.setVisible(bool(next_step))
+        self.findings.setText("\n".join(report.findings))
+        for index, (card, name, value) in enumerate(self._figures):
+            card.setVisible(index < len(report.figures))
+            if index < len(report.figures):
+                name.setText(report.figures[index].label)
+                value.setText(report.figures[index].text)
+        self._show_warnings(_FIRST_WARNINGS)
+        self._show_charts(alike)
+        self._notes.setText("\n".join(f"•  {note.text}" for note in report.notes if note.level == "info"))
+        self._notes_heading.setVisible(bool(self._notes.text()))
+
+        self._tables = (*report.tables, _provenance(report))
+        self.tables_button.setVisible(len(self._tables) > _FEW_TABLES)
+        if not alike:
+            self.tabs.blockSignals(True)
+            while self.tabs.count():
+                self.tabs.removeTab(0)
+            for table in self._tables:
+                self.tabs.addTab(table.title)
+            self.tabs.blockSignals(False)
+            self.page.verticalScrollBar().setValue(0)
+        self._show_table()
+
+    def _show_warnings(self, most: int) -> None:
+        texts = [note.text for note in self.report.notes if note.level == "warning"]
+        if not texts:
+            self.warnings.clear()
+            return
+        more = {f"Show all {len(texts)} warnings": lambda: self._show_warnings(len(texts))}
+        self.warnings.say(
+            "warning", "\n".join(f"⚠  {text}" for text in texts[:most]), more if len(texts) > most else {}
+        )
+
+    def _show_charts(self, alike: bool) -> None:
+        from ratesdesk.gui.charts import ChartCard  # pyqtgraph is slow to load
+
+        groups: dict[object, list[Chart]] = {}
+        for index, chart in enumerate(self.report.charts):
+            groups.setdefault(chart.group or index, []).append(chart)
+        while len(self.cards) < len(groups):
+            self.cards.append(ChartCard())
+            self.cards[-1].date_chosen.connect(self.date_chosen)
+            self.cards[-1].refused.connect(self.warnings.refuse)
+        for card in self.cards[len(groups) * alike :]:
+            card.hide()
+        self.undrawn = list(enumerate(groups.values()))
+        self._draw_some(_ALIKE_SECONDS * alike)
+
+    def _draw_some(self, seconds: float = 0) -> None:
+        """A chart or a few at a time, so that the window answers in between."""
+        until = time.perf_counter() + seconds
+        while self.undrawn:
+            index, charts = self.undrawn.pop(0)
+            alone = charts[0].wide or (index % 2 == 0 and (not self.undrawn or self.undrawn[0][1][0].wide))
+            place = (index, 0) if charts[0].wide else (index // 2, index % 2)  # drawings come last
+            self._grid.addWidget(self.cards[index], *place, 1, 2 if alone else 1)
+            self._grid.setColumnStretch(index % 2, 1)
+            self.cards[index].show()
+            self.cards[index].present(self.report, charts)
+            if self.undrawn and time.perf_counter() > until:
+                self._drawing.start()
+                return
+
+    def _list_tables(self) -> None:
+        self._table_menu.clear()
+        for number, table in enumerate(self._tables):
+            self._table_menu.addAction(table.title.replace("&", "&&")).setData(number)
+        self._table_menu.popup(self.tables_button.mapToGlobal(self.tables_button.rect().bottomLeft()))
+
+    def _show_table(self) -> None:
+        self._present(self._tables[self.tabs.currentIndex()])
+
+    def _present(self, table: Table, only: str = "") -> None:
+        self.table.present(table)
+        self.table.setFixedHeight(self.table.height_for(_TABLE_ROWS))
+        hints = (
+            only,
+            "Click a date to see its curve." * bool(table.opens),
+            "Click a name for its parts." * bool(table.drills),
+        )
+        self._table_hint.setText(" ".join(filter(None, hints)))
+        self._table_hint.setVisible(any(hints))
+
+    def _drill(self, table: Table, number: int) -> None:
+        finer = next(own for own in self._tables if own.name == table.drills)
+        wanted = {own.key: own.values[number] for own in table.columns if own.kind == "text"}
+        rows = np.all([finer[key].values == own for key, own in wanted.items()], axis=0)
+        with QSignalBlocker(self.tabs):
+            self.tabs.setCurrentIndex(self._tables.index(finer))
+        part = replace(finer, columns=tuple(replace(own, values=own.values[rows]) for own in finer.columns))
+        self._present(part, f"Only {' · '.join(wanted.values())}: click the tab for all.")
+
+    def _open_row(self, index: QModelIndex) -> None:
+        table = self.table.source.table
+        if table.drills and table.columns[index.column()].kind == "text":
+            self._drill(table, self.table.source.order[index.row()])
+        elif table.opens and table.columns[index.column()].key == "date":
+            self.date_chosen.emit(
+                table.opens, "date", table["date"].values[self.table.source.order[index.row()]].item()
+            )
+
+
+def _provenance(report: Report) -> Table:
+    columns = (
+        text_column("section", "Section", (fact.section.capitalize() for fact in report.provenance)),
+        text_column("item", "Item", (fact.label for fact in report.provenance)),
+        text_column("value", "Value", (fact.text for fact in report.provenance)),
+    )
+    return Table("provenance", "Provenance", columns)
