@@ -15,7 +15,7 @@ from ratesdesk.analyses.common import (
 from ratesdesk.analyses.curves._curve_settings import METHODS, FitSettings
 from ratesdesk.analyses.curves._curve_tables import charts, tables
 from ratesdesk.analyses.curves._market import market_of
-from ratesdesk.analyses.curves._one_date import fit_notes, fit_row, row_of
+from ratesdesk.analyses.curves._one_date import calibration_of, fit_notes, fit_row, row_of
 from ratesdesk.core import (
     Figure,
     InputError,
@@ -109,6 +109,7 @@ def _run(job: Job, settings: CurveSettings, progress: Progress) -> Report:
         charts(fits, every),
         every,
         tuple(notes),
+        calibration=calibration_of(main, market, settings.method),
     )
 
 

@@ -8,7 +8,7 @@ from ratesdesk.core import DAY_COUNTS, Floats, Note, Settings, fields_of, info, 
 from ratesdesk.quant import Bootstrap, MaxSmoothness, MonotoneConvex, NelsonSiegel, SmithWilson, Svensson
 from ratesdesk.quant.curves import COMPOUNDINGS, Method
 
-_CLASSES: dict[str, type[Method]] = {
+METHOD_CLASSES: dict[str, type[Method]] = {
     "max-smoothness": MaxSmoothness,
     "bootstrap": Bootstrap,
     "monotone-convex": MonotoneConvex,
@@ -16,7 +16,7 @@ _CLASSES: dict[str, type[Method]] = {
     "svensson": Svensson,
     "smith-wilson": SmithWilson,
 }
-METHODS = {name: own._title for name, own in _CLASSES.items()}
+METHODS = {name: own._title for name, own in METHOD_CLASSES.items()}
 _SMOOTH, WILSON = ("max-smoothness",), ("smith-wilson",)
 
 
@@ -117,7 +117,7 @@ class FitSettings(QuoteSettings, _Choice):
         if method in _SMOOTH:
             short_rate = None if self.short_rate is None else self.short_rate / 100
             return MaxSmoothness(long_end=self.long_end, short_rate=short_rate)
-        return SmithWilson(ufr=self.ufr / 100, alpha=self.alpha) if method in WILSON else _CLASSES[method]()
+        return SmithWilson(ufr=self.ufr / 100, alpha=self.alpha) if method in WILSON else METHOD_CLASSES[method]()
 
     def method_notes(self, methods: Sequence[str]) -> list[Note]:
         text = f"Smith-Wilson tends to a UFR of {self.ufr:g}%. That is your assumption, not an estimate."

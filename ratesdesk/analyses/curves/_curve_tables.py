@@ -22,8 +22,8 @@ from ratesdesk.core import (
     text_column,
     warning,
 )
-from ratesdesk.quant import Curve, Quotes
-from ratesdesk.quant.curves import quarterly, smoothness
+from ratesdesk.quant import Quotes
+from ratesdesk.quant.curves import OneCurve, quarterly, smoothness
 
 SMOOTHNESS = "Smoothness Z (%²)"
 LARGE_MISS = 25  # bp
@@ -35,7 +35,7 @@ class Fit:
     label: str
     row: int
     date: np.datetime64
-    curve: Curve
+    curve: OneCurve
     exact: bool
     quotes: Quotes  # every quote of the date
     quoted: Array  # which series those are

@@ -5,11 +5,12 @@ import datetime
 import numpy as np
 
 from ratesdesk.analyses.common import data_notes
-from ratesdesk.analyses.curves._curve_settings import METHODS, FitSettings
+from ratesdesk.analyses.curves._curve_settings import METHOD_CLASSES, METHODS, FitSettings
 from ratesdesk.analyses.curves._curve_tables import LARGE_MISS, Fit, swings_wildly
 from ratesdesk.analyses.curves._market import Market, market_of
 from ratesdesk.core import (
     FREQUENCIES,
+    Calibration,
     Dataset,
     InputError,
     Note,
@@ -22,14 +23,32 @@ from ratesdesk.core import (
     warning,
 )
 from ratesdesk.quant import fit_curve
-from ratesdesk.quant.curves import convergence_point
+from ratesdesk.quant.curves import OneCurve, convergence_point
 
 
 def curve_of(source: Dataset | Run, settings: FitSettings) -> tuple[Fit, list[Note]]:
     """The curve of a run, or one fitted to a rate history with `settings`; and what its users must be told."""
-    if isinstance(source, Run):
-        return one_curve(source.job.dataset("rates"), settings_of_curve(source))
-    return one_curve(source, settings)
+    if not isinstance(source, Run):
+        return one_curve(source, settings)
+    return one_curve(source.job.dataset("rates"), settings_of_curve(source), _saved_curve(source))
+
+
+def calibration_of(fit: Fit, market: Market, method: str) -> Calibration:
+    """A fitted curve as its run keeps it, so that whatever is valued on the run uses that very curve."""
+    return Calibration(
+        model="curve",
+        title=METHODS[method],
+        history=market.rates.take_rows(slice(fit.row, fit.row + 1)),
+        parameters={"method": method, **fit.curve._to_plain()},
+    )
+
+
+def _saved_curve(run: Run) -> OneCurve | None:
+    """The curve that a run kept. The runs of older projects kept none."""
+    if run.report.calibration is None:
+        return None
+    parameters = run.report.calibration.parameters
+    return METHOD_CLASSES[parameters["method"]]._curve_from_plain(parameters)
 
 
 def settings_of_curve(run: Run) -> FitSettings:
@@ -38,11 +57,11 @@ def settings_of_curve(run: Run) -> FitSettings:
     return FitSettings.from_plain({name: value for name, value in run.job.settings.items() if name in names})
 
 
-def one_curve(dataset: Dataset, settings: FitSettings) -> tuple[Fit, list[Note]]:
+def one_curve(dataset: Dataset, settings: FitSettings, saved: OneCurve | None = None) -> tuple[Fit, list[Note]]:
     market = market_of(dataset, settings)
     notes: list[Note] = []
     row = row_of(market, settings.date, "date", notes)
-    fit = fit_row(market, settings, row, settings.method, METHODS[settings.method])
+    fit = fit_row(market, settings, row, settings.method, METHODS[settings.method], saved=saved)
     notes += [*fit_notes(fit), *market.notes, *settings.method_notes([settings.method])]
     return fit, [*notes, *data_notes(dataset, market.rates.take_rows(slice(row, row + 1)))]
 
@@ -73,7 +92,13 @@ def row_of(market: Market, date: datetime.date | None, setting: str, notes: list
 
 
 def fit_row(
-    market: Market, settings: FitSettings, row: int, name: str, label: str, extend_to: float | None = None
+    market: Market,
+    settings: FitSettings,
+    row: int,
+    name: str,
+    label: str,
+    extend_to: float | None = None,
+    saved: OneCurve | None = None,
 ) -> Fit:
     rates, method = market.rates, settings.build(name)
     quoted = ~np.isnan(rates.values[row])
@@ -87,7 +112,7 @@ def fit_row(
         )
     quotes = market.quotes(row, quoted)
     try:
-        curve = fit_curve(market.quotes(row, used), method)
+        curve = saved or fit_curve(market.quotes(row, used), method)
     except InputError as error:
         raise market.refusal(f"{rates.dates[row]}: {error}") from None
     reach = quotes.maturities[-1]

@@ -1,7 +1,7 @@
 """Yield curves; exported by `ratesdesk.quant`. Private."""
 
 from ratesdesk.quant.curves._bootstrap import Bootstrap
-from ratesdesk.quant.curves._curve import Curve, Method
+from ratesdesk.quant.curves._curve import Curve, Method, OneCurve
 from ratesdesk.quant.curves._diagnostics import (
     BENCHMARKS,
     GROUP,
@@ -32,6 +32,7 @@ __all__ = [
     "Method",
     "MonotoneConvex",
     "NelsonSiegel",
+    "OneCurve",
     "Quotes",
     "SmithWilson",
     "Svensson",

@@ -1,6 +1,8 @@
 """The swap bootstrap (Vojtek, eq. 2.7), with flat forwards where a payment date has no quote."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 
@@ -30,12 +32,20 @@ class _FlatForwards(Curves):
     def forward(self, times: Floats) -> Floats:
         return average_forwards(self.maturities, self.knots)[:, segment_of(self.maturities, times)]
 
+    def to_plain(self) -> dict[str, Any]:
+        return {"maturities": self.maturities.tolist(), "integrals": self.knots[0].tolist()}
+
+    @classmethod
+    def from_plain(cls, plain: Mapping[str, Any]) -> Self:
+        return cls(np.array(plain["maturities"]), np.array([plain["integrals"]]))
+
 
 @dataclass(frozen=True)
 class Bootstrap(Method):
     """Each quote in turn fixes one discount factor. The forward rate is flat between quotes, and beyond."""
 
     _title = "Swap bootstrap"
+    _form = _FlatForwards
 
     def _fit(self, instruments: Instruments) -> Curves:
         weights = hat_weights(instruments.maturities, instruments.times)

@@ -1,17 +1,15 @@
 """The interfaces that every curve, and every method of fitting one, share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import TYPE_CHECKING, ClassVar
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ratesdesk.core import Floats
+from ratesdesk.quant.curves._instruments import Instruments
 from ratesdesk.quant.curves._schedule import payment_grid
-
-if TYPE_CHECKING:
-    from ratesdesk.quant.curves._instruments import Instruments
 
 
 class Curve(ABC):
@@ -62,6 +60,15 @@ class Curves(ABC):
     def parameters(self) -> dict[str, Floats]:
         return {}
 
+    @abstractmethod
+    def to_plain(self) -> dict[str, Any]:
+        """All that fixes the first date's curve, as JSON can hold it. Saved projects depend on the keys."""
+
+    @classmethod
+    @abstractmethod
+    def from_plain(cls, plain: Mapping[str, Any]) -> Self:
+        """The reverse of `to_plain`: a batch of one date, whose values are the same to the last bit."""
+
 
 class Method(ABC):
     """A way of drawing a curve through quotes."""
@@ -69,9 +76,15 @@ class Method(ABC):
     _title: ClassVar[str]
     _fewest: ClassVar[int] = 1  # quotes
     _exact: ClassVar[bool] = True  # it reprices every quote
+    _form: ClassVar[type[Curves]]  # what `_fit` returns
 
     @abstractmethod
-    def _fit(self, instruments: "Instruments") -> Curves: ...
+    def _fit(self, instruments: Instruments) -> Curves: ...
+
+    @classmethod
+    def _curve_from_plain(cls, plain: Mapping[str, Any]) -> "OneCurve":
+        """Rebuilds a curve that this method fitted from its `_to_plain()`, with no fitting."""
+        return OneCurve(cls._form.from_plain(plain))
 
 
 class OneCurve(Curve):
@@ -89,6 +102,10 @@ class OneCurve(Curve):
     @property
     def parameters(self) -> dict[str, float]:
         return {name: float(values[0]) for name, values in self._curves.parameters().items()}
+
+    def _to_plain(self) -> dict[str, Any]:
+        """The curve as JSON can hold it. `Method._curve_from_plain` is the reverse."""
+        return self._curves.to_plain()
 
 
 def _shaped(function: Callable[[Floats], Floats], years: ArrayLike) -> Floats:

@@ -51,7 +51,7 @@ class CurveHistory(Curve):
         return {name: np.where(np.isnan(self.longest), np.nan, values) for name, values in every.items()}
 
 
-def fit_curve(quotes: Quotes, method: Method = _DEFAULT) -> Curve:
+def fit_curve(quotes: Quotes, method: Method = _DEFAULT) -> OneCurve:
     """The curve of one date's quotes, by maximum smoothness unless another method is given."""
     if quotes.rates.ndim != 1:
         raise InputError("These are the quotes of many dates. Use fit_curve_history.")

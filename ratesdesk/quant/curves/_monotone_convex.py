@@ -1,6 +1,8 @@
 """Monotone convex interpolation of forward rates (Hagan and West 2006)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 
@@ -31,6 +33,13 @@ class _MonotoneConvex(Curves):
         inside = np.minimum(times, self.maturities[-1])
         means = average_forwards(self.maturities, self.knots)
         return means[:, segment_of(self.maturities, inside)] + self._g(inside, integrated=False)
+
+    def to_plain(self) -> dict[str, Any]:
+        return {"maturities": self.maturities.tolist(), "integrals": self.knots[0].tolist()}
+
+    @classmethod
+    def from_plain(cls, plain: Mapping[str, Any]) -> Self:
+        return cls(np.array(plain["maturities"]), np.array([plain["integrals"]]))
 
     def _ends(self) -> tuple[Floats, Floats]:
         """g(0) and g(1) of each segment."""
@@ -74,6 +83,7 @@ class MonotoneConvex(Method):
     """
 
     _title = "Monotone convex"
+    _form = _MonotoneConvex
 
     def _fit(self, instruments: Instruments) -> Curves:
         maturities, times = instruments.maturities, instruments.times

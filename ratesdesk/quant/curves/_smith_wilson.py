@@ -1,6 +1,8 @@
 """Smith-Wilson curves, as EIOPA defines them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 
@@ -63,6 +65,23 @@ class _WilsonCurves(Curves):
     def parameters(self) -> dict[str, Floats]:
         return {"alpha": self.alpha}
 
+    def to_plain(self) -> dict[str, Any]:
+        return {
+            "ultimate_forward": self.ultimate,
+            "alpha": float(self.alpha[0]),
+            "payment_times": self.nodes.tolist(),
+            "weights": self.weights[0].tolist(),
+        }
+
+    @classmethod
+    def from_plain(cls, plain: Mapping[str, Any]) -> Self:
+        return cls(
+            plain["ultimate_forward"],
+            np.array([plain["alpha"]]),
+            np.array(plain["payment_times"]),
+            np.array([plain["weights"]]),
+        )
+
 
 @dataclass(frozen=True, kw_only=True)
 class SmithWilson(Method):
@@ -75,6 +94,7 @@ class SmithWilson(Method):
     ufr: float
     alpha: float | None = None
     _title = "Smith-Wilson"
+    _form = _WilsonCurves
 
     def __post_init__(self) -> None:
         if not self.ufr > -1 or not (self.alpha is None or 0 < self.alpha <= _MOST_ALPHA):

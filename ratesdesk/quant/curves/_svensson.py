@@ -4,8 +4,9 @@ The betas are linear given the decay times. So those are searched on a grid, and
 polished by variable projection. Par and deposit quotes are linearised about the latest curve.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 import scipy
@@ -54,6 +55,13 @@ class _Parametric(Curves):
     def parameters(self) -> dict[str, Floats]:
         betas = {f"beta{i}": own for i, own in enumerate(self.betas.T)}
         return betas | {f"tau{i}": own for i, own in enumerate(self.decays.T, start=1)}
+
+    def to_plain(self) -> dict[str, Any]:
+        return {"betas": self.betas[0].tolist(), "decay_times": self.decays[0].tolist()}
+
+    @classmethod
+    def from_plain(cls, plain: Mapping[str, Any]) -> Self:
+        return cls(np.array([plain["betas"]]), np.array([plain["decay_times"]]))
 
 
 class _Problem(NamedTuple):
@@ -189,6 +197,7 @@ def _best_distinct(trials: _Trial, tried: int) -> Array:
 class _LeastSquares(Method):
     _humps: ClassVar[int]
     _exact = False
+    _form = _Parametric
 
     def _fit(self, instruments: Instruments) -> Curves:
         """Before the first quote nothing holds the curve, and the closest fit can have rates of 1,000% there.
