@@ -43,13 +43,14 @@ def test_the_strike_that_a_budget_buys_costs_the_budget(cli, words, budget, opti
 
 def test_the_grid_the_losses_and_the_interval_agree_with_the_premium(cli):
     result = cli("cap", MORTGAGE, "--strike=6.25", "--amortisation=annuity", "--notional=5e6", "--budget=-5")
-    (own,), (loss,) = result["tables"]["premiums"], result["tables"]["losses"]
+    (priced,) = result["tables"]["premiums"]
+    (loss,) = result["tables"]["losses"]
     row = next(row for row in result["tables"]["grid"] if row["strike_pct"] == 6.25)
-    assert row["periods_12_bp"] == approx(own["premium_bp"])
+    assert row["periods_12_bp"] == approx(priced["premium_bp"])
     assert row["periods_20_bp"] == approx(premium(cli, "--above=0.5", "--amortisation=annuity", "--periods=20"))
-    assert loss["simulated"] == approx(own["premium"], abs=3.5 * loss["standard_error"])
+    assert loss["simulated"] == approx(priced["premium"], abs=3.5 * loss["standard_error"])
     assert loss["p95"] < loss["shortfall_975"] < loss["shortfall_99"]
-    assert 0 < own["low_bp"] < own["premium_bp"] < own["high_bp"] < 3 * own["premium_bp"]
+    assert 0 < priced["low_bp"] < priced["premium_bp"] < priced["high_bp"] < 3 * priced["premium_bp"]
     assert "No strike costs -5 bp" in result["warnings"]
     phases = column_of(result, "history", "phase")
     moves = np.diff(column_of(result, "history", "rate_pct"))
@@ -78,7 +79,7 @@ def test_refusals(refusal, words, message):
     ["us_fred_dprime_daily.csv", "gb_boe_bank_rate_changes.csv", "ch_snb_variable_mortgage_monthly_transcribed.csv"],
 )
 def test_real_rates_price_and_backtest_from_their_files(cli, shared, file):
-    plain, chosen = (cli("cap", shared(file), "--phase-lengths", own, "--resamples=20") for own in ("poisson", "auto"))
+    plain, chosen = (cli("cap", shared(file), "--phase-lengths", law, "--resamples=20") for law in ("poisson", "auto"))
     assert plain["tables"]["parameters"][0]["step_pct"] == 0.25
     assert chosen["tables"]["parameters"][0]["dispersion"] > 0
     assert f"the first premium is {column_of(chosen, 'premiums', 'premium_bp')[0]:.1f} bp" in plain["warnings"]
@@ -88,7 +89,7 @@ def test_real_rates_price_and_backtest_from_their_files(cli, shared, file):
 def test_the_backtest_prices_each_date_as_it_could_have_been_priced_then(cli, tmp_path):
     result = cli("cap-backtest", MORTGAGE, "--periods=2", "--out", tmp_path / "a.xlsx")
     rates = cli("import", MORTGAGE)["tables"]["rates"]
-    dates, levels = zip(*(own.values() for own in rates), strict=True)
+    dates, levels = zip(*(row.values() for row in rates), strict=True)
 
     def then(row, *words):
         return premium(cli, "--start", dates[row - 69], "--end", dates[row], "--above=0.25", *words)
@@ -113,18 +114,20 @@ def test_each_contract_of_a_book_costs_what_it_does_alone(cli, tmp_path):
     result = cli("cap-book", MORTGAGE, BOOK, *words, "--project", tmp_path / "a.rdesk", "--out", tmp_path / "a.xlsx")
     repayments = [row[7] for row in openpyxl.load_workbook(BOOK).active.iter_rows(min_row=5, values_only=True)]
     contracts, (loss,) = result["tables"]["contracts"], result["tables"]["losses"]
-    for own, repayment in list(zip(contracts, repayments, strict=True))[:16]:
-        *reset, kind = own["type"].split()
-        base, terms = (
-            0 if reset else LAST,
-            ["--contract", kind, "--amortisation", repayment, "--notional", own["notional"]],
-        )
-        terms += [] if own["cap_pct"] is None else [f"--above={own['cap_pct'] - base}"]
-        terms += [] if own["floor_pct"] is None else [f"--below={base - own['floor_pct']}"]
-        terms += ["--reset=resetting"] * len(reset)
-        assert own["premium"] == approx(premium(cli, *words, *terms, "--periods", round(own["periods"]), key="premium"))
-    assert sum(own["premium"] for own in contracts) == approx(loss["expected"])
-    assert sum(own["shortfall"] for own in contracts) == approx(loss["shortfall_975"])
+    for contract, repayment in list(zip(contracts, repayments, strict=True))[:16]:
+        *reset, kind = contract["type"].split()
+        base = 0 if reset else LAST
+        terms = ["--contract", kind, "--amortisation", repayment, "--notional", contract["notional"]]
+        if contract["cap_pct"] is not None:
+            terms.append(f"--above={contract['cap_pct'] - base}")
+        if contract["floor_pct"] is not None:
+            terms.append(f"--below={base - contract['floor_pct']}")
+        if reset:
+            terms.append("--reset=resetting")
+        alone = premium(cli, *words, *terms, "--periods", round(contract["periods"]), key="premium")
+        assert contract["premium"] == approx(alone)
+    assert sum(contract["premium"] for contract in contracts) == approx(loss["expected"])
+    assert sum(contract["shortfall"] for contract in contracts) == approx(loss["shortfall_975"])
     assert loss["simulated"] == approx(loss["expected"], abs=3.5 * loss["standard_error"])
     assert column_of(cli("rerun", tmp_path / "a.rdesk"), "runs", "same") == [True]
 
@@ -202,7 +205,7 @@ def test_books_that_cannot_be_priced(refusal, csv, rows, message):
 
 def history(csv, levels):
     dates = (np.datetime64("1990-04") + 3 * np.arange(len(levels))).astype("datetime64[D]") - 1
-    return csv("Date,Rate (%)\n" + "".join(f"{day},{own:.4f}\n" for day, own in zip(dates, levels, strict=True)))
+    return csv("Date,Rate (%)\n" + "".join(f"{day},{level:.4f}\n" for day, level in zip(dates, levels, strict=True)))
 
 
 @pytest.mark.parametrize(
@@ -249,7 +252,7 @@ def test_a_phase_made_by_snapping_is_named(cli, csv):
 
 def test_a_rejected_poisson_is_in_the_headline_and_the_backtest(cli, csv):
     lengths = [1, 1, 20, 2, 1, 19] * 3
-    moves = np.concatenate([np.full(own, 0.25 * (-1) ** number) for number, own in enumerate(lengths)])
+    moves = np.concatenate([np.full(length, 0.25 * (-1) ** phase) for phase, length in enumerate(lengths)])
     rates, other = history(csv, 3 + moves.cumsum()), "--phase-lengths=negative-binomial"
     would = column_of(cli("cap", rates, "--resamples=0", other), "premiums", "premium_bp")[0]
     assert f"the premium is {would:.1f} bp" in cli("cap", rates, "--resamples=0")["findings"][0]

@@ -100,7 +100,9 @@ def test_a_cap_of_zero_beside_a_floor_is_none(price):
 
 def test_totals_are_left_out_but_not_a_customer_called_total(price):
     rows = {"A": 1e6, "B": 2e6, "Total retail": 3e6, "Total Energies": 4e6, "C": 1e6, "": 8e6}
-    result = price("Name,Notional,Cap,Periods\n" + "".join(f"{name},{own},6,12\n" for name, own in rows.items()))
+    result = price(
+        "Name,Notional,Cap,Periods\n" + "".join(f"{name},{notional},6,12\n" for name, notional in rows.items())
+    )
     assert column_of(result, "contracts", "contract") == ["A", "B", "Total Energies", "C"]
     assert "not priced: rows 4 and 7" in result["warnings"]
 
@@ -112,9 +114,9 @@ def test_cells_with_and_without_a_unit_need_no_warning(price):
 
 
 def test_contracts_are_not_opened_as_a_history_but_nominal_yields_are(cli, csv, tmp_path):
-    rows = [["Maturity", "Notional", "Cap"], *([date(2026 + own, 12, 31), 1e6, 6] for own in range(4))]
+    rows = [["Maturity", "Notional", "Cap"], *([date(year, 12, 31), 1e6, 6] for year in range(2026, 2030))]
     assert len(cli("import", workbook(tmp_path / "book.xlsx", Book=rows))["tables"]["records"]) == 4
     yields = csv(
-        "Date,Nominal,Real,Maturity\n" + "".join(f"2024-0{own}-15,4.{own},2.{own},10\n" for own in range(1, 6))
+        "Date,Nominal,Real,Maturity\n" + "".join(f"2024-0{month}-15,4.{month},2.{month},10\n" for month in range(1, 6))
     )
     assert len(cli("import", yields)["tables"]["rates"]) == 5

@@ -41,10 +41,10 @@ def test_a_cap_equals_quantlib_s_with_its_own_schedule(ql, cli, formula):
         False,
     )
     rows = result["tables"]["caplets"]
-    assert [own.ISO() for own in dates] == [rows[0]["start"], *(own["end"] for own in rows)]
+    assert [day.ISO() for day in dates] == [rows[0]["start"], *(row["end"] for row in rows)]
     first = rows[0]["discount"] * (1 + rows[0]["forward_pct"] / 100 * rows[0]["accrual"])
     curve = ql.YieldTermStructureHandle(
-        ql.DiscountCurve([today, *dates], [1, first, *(own["discount"] for own in rows)], ql.Actual365Fixed())
+        ql.DiscountCurve([today, *dates], [1, first, *(row["discount"] for row in rows)], ql.Actual365Fixed())
     )
     index = ql.IborIndex("3M", ql.Period("3M"), 0, ql.USDCurrency(), calendar, rule, False, ql.Actual360(), curve)
     collar = ql.Collar(ql.IborLeg([1e6], dates, index), [0.026], [0.02])
@@ -68,12 +68,12 @@ def test_a_cap_less_a_floor_is_a_swap(cli, flat):
         "--accrual=30e/360",
         "--first-caplet",
     )
-    cap, floor = (whole(cli(*words, "--contract", own)) for own in ("cap", "floor"))
+    cap, floor = (whole(cli(*words, "--contract", kind)) for kind in ("cap", "floor"))
     discounts = np.exp(-0.03 * np.arange(1, 21) / 4)
     assert cap["price"] - floor["price"] == approx(1e6 * (1 - discounts[-1] - 0.025 * discounts.sum() / 4))
     assert cap["vega"] == approx(floor["vega"], rel=1e-5)
     at_the_money = [
-        whole(cli(*words[:3], "--amortisation=annuity", "--contract", own))["price"] for own in ("cap", "floor")
+        whole(cli(*words[:3], "--amortisation=annuity", "--contract", kind))["price"] for kind in ("cap", "floor")
     ]
     assert at_the_money[0] == approx(at_the_money[1])
 
@@ -110,7 +110,7 @@ def test_a_running_contract_counts_its_known_rate_by_choice(cli, refusal, flat):
     first, *rest = cli(*words, "--first-caplet", "--fixing=5")["tables"]["caplets"]
     assert first["value"] == approx(500_000 * 0.01 * 92 / 360 * np.exp(-0.03 / 12))
     assert (first["vega"], first["dv01"]) == (0, approx(-first["value"] * 1e-4 / 12, rel=1e-4))
-    assert [own["value"] for own in rest] == approx(column_of(without, "caplets", "value"))
+    assert [row["value"] for row in rest] == approx(column_of(without, "caplets", "value"))
 
 
 @pytest.mark.parametrize(
@@ -200,7 +200,7 @@ def test_a_far_strike_that_no_path_reaches_is_no_disagreement(cli):
 )
 def test_the_expected_cost_states_its_drift(cli, model, drift):
     result = cli("model-cap", *SHORT, *model, "--strike=-3", "--term=2", "--paths=1000")
-    annuity = sum(own["notional"] * own["accrual"] * own["discount"] for own in result["tables"]["caplets"])
+    annuity = sum(row["notional"] * row["accrual"] * row["discount"] for row in result["tables"]["caplets"])
     assert drift in result["findings"][1]
     assert f"averages {whole(result)['expected_cost'] / annuity - 0.03:.2%}" in result["findings"][1]
     assert "sampling error only" in result["said"]

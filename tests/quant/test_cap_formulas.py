@@ -6,7 +6,7 @@ from pytest import approx
 
 from ratesdesk import InputError
 from ratesdesk.quant import bachelier_caplet, black_caplet
-from ratesdesk.quant.caps._strip import schedule
+from ratesdesk.quant.caps._schedule import schedule
 
 
 def test_a_negative_forward_needs_a_shift():

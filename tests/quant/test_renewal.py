@@ -6,8 +6,9 @@ from scipy import optimize, stats
 from ratesdesk import InputError
 from ratesdesk.quant import RenewalModel, fit_renewal
 from ratesdesk.quant.caps._contracts import outstanding
-from ratesdesk.quant.caps._phase_lengths import LengthFit, dispersion_p_value, fit_lengths, hazard
-from ratesdesk.quant.caps._renewal_fit import detect_step, resampled
+from ratesdesk.quant.caps._phase_lengths import LengthFit, fit_both_laws, hazard
+from ratesdesk.quant.caps._renewal_fit import resampled
+from ratesdesk.quant.caps._step_grid import detect_step
 from ratesdesk.quant.simulation._statistics import tail
 
 STEP, UP, DOWN = 0.0025, [0.6, 0.25, 0.15], [0.5, 0.2, 0.2, 0.1]
@@ -18,22 +19,22 @@ def model(**changes):
     return RenewalModel(**given | changes)
 
 
-def path(own, periods, rng):
+def path(renewal, periods, rng):
     """The paper's definition, phase by phase, with lengths and moves drawn by rejection."""
 
     def length(least):
         def draw():
-            spread = rng.gamma(1 / own.dispersion, own.dispersion) if own.dispersion else 1
-            return rng.poisson(own.intensity * spread)
+            spread = rng.gamma(1 / renewal.dispersion, renewal.dispersion) if renewal.dispersion else 1
+            return rng.poisson(renewal.intensity * spread)
 
         return next(w for w in iter(draw, None) if w >= least)
 
-    level, rising, left, first = round(own.start / STEP), own.rising, length(own.age) - own.age, False
-    floor, levels = round(own.floor / STEP), []
+    level, rising, left, first = round(renewal.start / STEP), renewal.rising, length(renewal.age) - renewal.age, False
+    floor, levels = round(renewal.floor / STEP), []
     for _ in range(periods):
         if left == 0:
             rising, left, first = not rising, length(1), True
-        cumulative, move = np.cumsum(own.up if rising else own.down), 0
+        cumulative, move = np.cumsum(renewal.up if rising else renewal.down), 0
         while rising or level > floor:
             move = int(np.searchsorted(cumulative, rng.random()))
             if (move or not first) and (rising or move <= level - floor):
@@ -44,19 +45,19 @@ def path(own, periods, rng):
 
 
 @pytest.mark.parametrize(
-    "own", [model(), model(rising=True, age=7, start=0.0, floor=-0.005), model(dispersion=0.8, age=9)]
+    "renewal", [model(), model(rising=True, age=7, start=0.0, floor=-0.005), model(dispersion=0.8, age=9)]
 )
-def test_exact_premiums_agree_with_independent_simulation(own):
+def test_exact_premiums_agree_with_independent_simulation(renewal):
     rng = np.random.default_rng(2)
-    paths = np.array([path(own, 10, rng) for _ in range(8_000)])
-    forecast = own.forecast(10)
+    paths = np.array([path(renewal, 10, rng) for _ in range(8_000)])
+    forecast = renewal.forecast(10)
     assert forecast.probabilities.sum(axis=1) == approx(1)
-    assert forecast.rates.min() == approx(own.floor)
+    assert forecast.rates.min() == approx(renewal.floor)
     for strike in (0.0, 0.004, 0.01):
         costs = np.maximum(paths - strike, 0).mean(axis=1)
         assert forecast.cap_premium(strike) == approx(costs.mean(), abs=3.5 * stats.sem(costs))
     assert forecast.quantile(0.9) == approx(np.quantile(paths, 0.9, axis=0), abs=1.01 * STEP)
-    moves, ours = np.diff(paths, prepend=own.start), own.paths(10, 100_000, seed=1)
+    moves, ours = np.diff(paths, prepend=renewal.start), renewal.paths(10, 100_000, seed=1)
     assert forecast.moves.probabilities.sum(axis=1) == approx(1)
     for costs, exact in (
         (np.maximum(moves - STEP, 0), forecast.moves.cap_premium(STEP)),
@@ -64,8 +65,8 @@ def test_exact_premiums_agree_with_independent_simulation(own):
         (np.maximum(ours.T - 0.004, 0), forecast.cap_premium(0.004)),
     ):
         assert exact == approx(costs.mean(), abs=3.5 * stats.sem(costs.mean(axis=1)))
-    assert ours.min() == approx(own.floor)
-    assert np.cumsum(forecast.moves.mean()) == approx(forecast.mean() - own.start)
+    assert ours.min() == approx(renewal.floor)
+    assert np.cumsum(forecast.moves.mean()) == approx(forecast.mean() - renewal.start)
 
 
 def test_one_period_by_hand():
@@ -123,12 +124,11 @@ def test_the_negative_binomial_s_hazard_is_scipy_s_and_holds_far_out():
 
 def test_dispersed_lengths_are_recovered_and_preferred_only_where_true():
     rates = path(model(dispersion=0.6, start=20.0), 20_000, np.random.default_rng(4))
-    found = fit_renewal(rates, STEP, estimator="likelihood", negative_binomial=True).model
-    assert (found.intensity, found.dispersion) == approx((5, 0.6), rel=0.07)
+    fitted = fit_renewal(rates, STEP, estimator="likelihood", negative_binomial=True).model
+    assert (fitted.intensity, fitted.dispersion) == approx((5, 0.6), rel=0.07)
 
-    def rejections(lengths):
-        fits = ([fit_lengths(own, censored=False, dispersed=law) for law in (False, True)] for own in lengths)
-        return np.mean([dispersion_p_value(*own) < 0.05 for own in fits])
+    def rejections(histories):
+        return np.mean([fit_both_laws(lengths, censored=False).p_value < 0.05 for lengths in histories])
 
     rng = np.random.default_rng(5)
     assert rejections(rng.poisson(12, (200, 22))) < 0.07
@@ -139,18 +139,17 @@ def test_dispersed_lengths_are_recovered_and_preferred_only_where_true():
 def test_the_bootstrap_s_spread_is_that_of_premiums_over_histories(estimator):
     true, rng = model(intensity=9.0, start=0.5, rising=True), np.random.default_rng(6)
 
-    def premium(own):
-        return (
-            model(intensity=own.intensity, up=own.up, down=own.down, start=0.5, rising=True)
-            .forecast(12)
-            .cap_premium(0.505)
-        )
+    def premium(estimated):
+        from_today = model(intensity=estimated.intensity, up=estimated.up, down=estimated.down, start=0.5, rising=True)
+        return from_today.forecast(12).cap_premium(0.505)
 
-    fits = [fit_renewal(own, STEP, estimator=estimator) for own in true.paths(150, 150, seed=1).T]
-    again = (
-        [premium(resampled(own, LengthFit(own.model.intensity, 0, 0), rng)) for _ in range(40)] for own in fits[:20]
-    )
-    assert np.mean([np.std(own) for own in again]) == approx(np.std([premium(own.model) for own in fits]), rel=0.2)
+    def bootstrap_spread(fit):
+        law = LengthFit(intensity=fit.model.intensity, dispersion=0, log_likelihood=0)
+        return np.std([premium(resampled(fit, law, rng)) for _ in range(40)])
+
+    fits = [fit_renewal(rates, STEP, estimator=estimator) for rates in true.paths(150, 150, seed=1).T]
+    true_spread = np.std([premium(fit.model) for fit in fits])
+    assert np.mean([bootstrap_spread(fit) for fit in fits[:20]]) == approx(true_spread, rel=0.2)
 
 
 @pytest.mark.parametrize(

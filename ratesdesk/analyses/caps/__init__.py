@@ -6,4 +6,4 @@ from ratesdesk.analyses.caps._cap_book import CAP_BOOK
 from ratesdesk.analyses.caps._market_cap import MARKET_CAP
 from ratesdesk.analyses.caps._model_cap import MODEL_CAP
 
-__all__ = ["CAP", "CAP_BACKTEST", "CAP_BOOK", "MARKET_CAP", "MODEL_CAP", "is_administered"]
+__all__ = ["CAP", "CAP_BACKTEST", "CAP_BOOK", "MARKET_CAP", "MODEL_CAP"]

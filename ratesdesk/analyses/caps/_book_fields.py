@@ -6,7 +6,7 @@ from ratesdesk.quant.caps import KINDS
 
 _NAMES = ("Contract", "Contract ID", "ID", "Loan ID", "Deal", "Reference", "Name")
 _HEADERS = {
-    **{own: (own,) for own in _NAMES},
+    **{name: (name,) for name in _NAMES},
     "type": ("Type", "Kind"),
     "product": ("Product",),
     "notional": ("Notional", "Nominal", "Amount", "Principal", "Balance", "Outstanding"),
@@ -19,18 +19,23 @@ _HEADERS = {
     "repayment": ("Repayment", "Amortisation", "Amortization"),
     "premium": ("Premium", "Charged", "Premium charged"),
 }
-TYPES = {f"{before}{own}": own for own in KINDS for before in ("", "interest rate ", "interest-rate ", "rate ", "ir ")}
-_MEASURED = {own: own for own in ("notional", "cap", "floor", "premium", "periods", "start", "maturity")}
+_MEASURED = {field: field for field in ("notional", "cap", "floor", "premium", "periods", "start", "maturity")}
+_TYPE_PREFIXES = ("", "interest rate ", "interest-rate ", "rate ", "ir ")
+TYPES = {f"{prefix}{kind}": kind for kind in KINDS for prefix in _TYPE_PREFIXES}
 
 
 class BookFields(DealFields):
-    headers, measured, naming = _HEADERS, _MEASURED, _NAMES
+    headers = _HEADERS
+    measured = _MEASURED
+    naming = _NAMES
     needed = (("notional",), ("cap", "floor"), ("maturity", "periods"))
 
     def __init__(self, dataset: Dataset) -> None:
         super().__init__(dataset)
-        if product := self.columns.pop("product", None):  # it may as well name the loan: Mortgage, Overdraft
-            if "type" not in self.columns and any(plain_word(product.text(own)) in TYPES for own in range(self.size)):
+        # A column called Product may give the type. It may as well name the loan: Mortgage, Overdraft.
+        if product := self.columns.pop("product", None):
+            words = (plain_word(product.text(record)) for record in range(self.size))
+            if "type" not in self.columns and any(word in TYPES for word in words):
                 self.columns["type"] = product
             else:
                 self.unused.append(product.key)

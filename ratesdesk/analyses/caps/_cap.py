@@ -1,49 +1,48 @@
 """A cap, floor or collar on an administered rate: its premium, how sure that is, and what it could cost."""
 
-from dataclasses import dataclass, field, replace
-from functools import lru_cache
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
-from ratesdesk.analyses.caps._cap_losses import LossSettings, losses
-from ratesdesk.analyses.caps._cap_terms import Contract, Terms, contract_of
+from ratesdesk.analyses.caps._cap_bootstrap import cached_bootstrap
+from ratesdesk.analyses.caps._cap_losses import LossSettings, loss_section
+from ratesdesk.analyses.caps._cap_terms import Terms, contract_of
+from ratesdesk.analyses.caps._cap_views import (
+    StrikeLabels,
+    budget_section,
+    grid_section,
+    ladder_section,
+    premium_columns,
+)
 from ratesdesk.analyses.caps._renewal_input import (
-    EXPECTED_COST,
-    PREFERRED,
-    Administered,
+    AdministeredRate,
     RenewalSettings,
     SeriesChoice,
-    administered,
+    read_administered_rate,
 )
-from ratesdesk.analyses.caps._renewal_views import model_tables, outlook
-from ratesdesk.analyses.common import (
-    Analysis,
-    Input,
-    Kind,
-    Section,
-    has_administered_rate,
+from ratesdesk.analyses.caps._renewal_notes import EXPECTED_COST, UNDER_PREFERRED_MODEL, fit_notes, floor_notes
+from ratesdesk.analyses.caps._renewal_views import direction_name, model_tables, outlook_of
+from ratesdesk.analyses.common import Analysis, Input, Kind, Section, has_administered_rate
+from ratesdesk.core import Figure, Floats, Job, Note, Progress, Report, Table, count, info, setting
+from ratesdesk.quant.caps import (
+    KINDS,
+    AdministeredContract,
+    Forecast,
+    LossDistribution,
+    Premiums,
+    StepPaths,
+    TermLaw,
+    exact_forecast,
+    mean_length,
+    price_margins,
+    search_for_budget,
 )
-from ratesdesk.core import (
-    Chart,
-    Figure,
-    Floats,
-    Job,
-    Progress,
-    Report,
-    Table,
-    Trace,
-    column,
-    count,
-    info,
-    percent,
-    setting,
-    warning,
-)
-from ratesdesk.quant.caps import KINDS, Forecast, exact_forecast, resampled
 
-_GRID_YEARS, _GRID_MARGINS = (1, 2, 3, 5), (0, 0.25, 0.5, 1, 1.5, 2, 3)
+_GRID_YEARS = (1, 2, 3, 5)
+_GRID_MARGINS = (0, 0.25, 0.5, 1, 1.5, 2, 3)  # points out of the money
+_LONGEST_GRID_TERM = 60  # periods, unless the contract's own term is longer
+_LADDER_POINTS = 101
+_MOST_FIGURES = 4
 
 
 @dataclass(frozen=True)
@@ -57,221 +56,200 @@ class CapSettings(LossSettings, RenewalSettings, Terms, SeriesChoice):
     )
 
 
-class Chances(NamedTuple):
-    """The distribution of the rate, or of its move, averaged over a contract's periods with their weights."""
+@dataclass(frozen=True, eq=False)
+class _Pricing:
+    """All that is computed for the contract's own term."""
 
-    values: Floats
-    weights: Floats  # (…, values)
-
-    @classmethod
-    def of(cls, forecast: Forecast, resetting: bool, weights: Floats) -> "Chances":
-        own = forecast.moves if resetting and forecast.moves else forecast
-        return cls(own.rates, weights @ own.probabilities[: len(weights)] / weights.sum())
-
-    def premiums(self, contract: Contract, margins: Floats) -> Floats:
-        return self.weights @ contract.payoff(self.values[:, None], margins)
-
-
-@dataclass(frozen=True)
-class _Bootstrap:
-    """Equal where the result is. The strike is no part of it, so the interval keeps up with typing."""
-
-    digest: str
-    model: RenewalSettings
-    resetting: bool
-    weights: tuple[float, ...]
-    resamples: int
-    seed: int
-    rate: Administered = field(compare=False)
-    progress: Progress = field(compare=False)
-
-
-@lru_cache(maxsize=4)
-def _bootstrap(job: _Bootstrap) -> Chances:
-    rate, rng, found = job.rate, np.random.default_rng([job.seed, 1]), []
-    law = rate.laws[bool(rate.fit.model.dispersion) or rate.prefers_dispersion]
-    for number in range(job.resamples):
-        job.progress.update(number / job.resamples, "Resampling")
-        forecast = exact_forecast(resampled(rate.fit, law, rng), len(job.weights), job.progress.quiet())
-        found.append(Chances.of(forecast, job.resetting, np.array(job.weights)))
-    return Chances(found[0].values, np.array([own.weights for own in found]))
+    rate: AdministeredRate
+    contract: AdministeredContract
+    weights: Floats
+    forecast: Forecast
+    paths: StepPaths
+    bootstrap: TermLaw | None
+    premiums: Premiums
+    preferred_premium: float | None  # at the first strike, where the data prefer another model
 
 
 def _run(job: Job, settings: CapSettings, progress: Progress) -> Report:
-    rate = administered(job.dataset("rates"), settings.series, settings)
-    model, periods, per_year = rate.fit.model, settings.periods, rate.frequency.per_year
-    contract = contract_of(settings, model.start)
+    rate = read_administered_rate(job.dataset("rates"), settings.series, settings)
+    contract, term_notes = contract_of(settings, rate.model.start)
+    pricing = _price(rate, contract, settings, progress.part(0, 0.9))
 
-    def weights_for(term: int) -> Floats:
-        return contract.notionals(term, per_year) * settings.discounts(term, per_year) / per_year
-
-    forecast, weights = exact_forecast(model, periods, progress.part(0, 0.1)), weights_for(periods)
-    chances, steps = Chances.of(forecast, contract.resetting, weights), settings.steps(model, periods)
-    doubt = None
-    if settings.resamples:
-        own = RenewalSettings(settings.phase_lengths, settings.step, settings.estimator, settings.floor)
-        key = rate.rates.digest, own, contract.resetting, tuple(weights / weights[0]), settings.resamples, settings.seed
-        doubt = _bootstrap(_Bootstrap(*key, rate, progress.part(0.1, 0.9)))
-    margins = contract.margins
-    paying = Chances.of(forecast, contract.resetting, np.ones(periods))
-    premiums, ladder = (
-        _premiums(name, title, contract, own, (chances, paying, doubt), weights.sum())
-        for name, title, own in (("premiums", "Premiums", margins), ("ladder", "Chart points", contract.ladder()))
-    )
-    basis_points, money = premiums["premium_bp"].values, premiums["premium"].values
-    rates = model.step * np.diff(steps, axis=0, prepend=0) if contract.resetting else model.start + model.step * steps
-    totals = {contract.name(own): weights @ contract.payoff(rates, own) for own in margins}
-    risk, future = losses(totals, money, money, settings.discount_rate is not None), outlook(rate, forecast, steps)
-    terms = sorted({periods, *(own * per_year for own in _GRID_YEARS if own * per_year <= max(periods, 60))})
-    longest = exact_forecast(model, terms[-1], progress.part(0.9, 1)) if terms[-1] > periods else forecast
-    grid = _grid(contract, {own: Chances.of(longest, contract.resetting, weights_for(own)) for own in terms}, per_year)
-    bought = _bought(contract, chances, settings.budget)
-
-    other = rival = ""
-    if preferred := rate.dispersed_model():
-        dispersed = exact_forecast(preferred, periods, progress.quiet())
-        would = 1e4 * Chances.of(dispersed, contract.resetting, weights).premiums(contract, margins)[0]
-        other = f"With that, the first premium is {would:z.1f} bp, not {basis_points[0]:z.1f}."
-        rival = f" {PREFERRED} the premium is {would:z.1f} bp."
-    floors = {"floor": margins, "collar": [contract.floor_margin]}.get(contract.kind, [])
-    idle = [] if contract.resetting else rate.floor_notes(model.start + np.array(floors) / 100)
-    interval = ""
-    if doubt:
-        interval = (
-            f" Its 90% bootstrap interval is {premiums['low_bp'].values[0]:z.1f} to "
-            f"{premiums['high_bp'].values[0]:z.1f} bp."
-        )
-    term, phase = count(periods, rate.frequency.period), count(model.age, rate.frequency.period)
-    costs = (
-        *([Trace("90% interval", "ladder", contract.axis, "low_bp", "band", "high_bp", colour=0)] if doubt else []),
-        Trace("Premium", "ladder", contract.axis, "premium_bp", colour=0),
-        Trace("Your strikes", "premiums", contract.axis, "premium_bp", "points", colour=1),
-    )
-    caption = "The interval allows for the little data behind the estimates, and not for the model being wrong."
-    by_strike = Chart(
-        "Premium by strike", premiums[contract.axis].label, "Premium (bp a year)", costs, caption=caption * bool(doubt)
-    )
-    name = contract.name(margins[0])
+    labels = StrikeLabels(contract)
+    ladder = _ladder(pricing, labels)
+    grid = _grid(pricing, labels, settings, progress.part(0.9, 1))
+    budget = _budget(pricing, labels, settings.budget)
+    losses = loss_section(_losses(pricing, labels), settings)
+    outlook = outlook_of(rate, pricing.forecast, pricing.paths)
+    kind = f"Resetting {contract.kind}" if contract.resetting else KINDS[contract.kind]
+    headline = [*_premium_sentences(pricing, labels), losses.finding, budget.finding]
     return Report(
-        f"{'Resetting ' + contract.kind if contract.resetting else KINDS[contract.kind]} on {rate.rates.names[0]}",
-        (
-            f"A {name[0].lower()}{name[1:]} for {term} is expected to cost the bank "
-            f"{basis_points[0]:z.1f} basis points a "
-            f"year, or {money[0]:z,.0f} on {settings.notional:,.0f}.{interval}{rival} "
-            f"{risk.finding} {bought.finding}".strip(),
-            f"The rate is {model.start:.2%} and has been in a {'rising' if model.rising else 'falling'} phase for "
-            f"{phase}; a phase lasts {rate.mean_length(model.intensity, model.dispersion):.1f} on average.",
+        title=f"{kind} on {rate.name}",
+        findings=(" ".join(filter(None, headline)), _phase_finding(rate)),
+        figures=(*budget.figures, *_premium_figures(pricing.premiums, labels))[:_MOST_FIGURES],
+        charts=(
+            outlook.forecast_chart,
+            *ladder.charts,
+            *losses.charts,
+            *grid.charts,
+            outlook.paths_chart,
+            outlook.distribution_chart,
         ),
-        (
-            *bought.figures,
-            *(Figure(contract.name(k), f"{p:z.1f} bp a year") for k, p in zip(margins, basis_points, strict=True)),
-        )[:4],
-        (future.charts[0], by_strike, *risk.charts, *grid.charts, *future.charts[1:]),
-        (
-            premiums,
-            *bought.tables,
-            *risk.tables,
+        tables=(
+            Table("premiums", "Premiums", premium_columns(labels, pricing.premiums)),
+            *budget.tables,
+            *losses.tables,
             *grid.tables,
             *model_tables(rate),
-            *future.tables,
-            replace(ladder, main=False),
+            *outlook.tables,
+            *ladder.tables,
         ),
-        (
+        notes=(
             info(f"The premium is exact. {EXPECTED_COST}"),
-            *contract.notes,
-            *idle,
-            *settings.doubts(),
-            *bought.notes,
-            *rate.fit_notes(other),
-            *risk.notes,
+            *term_notes,
+            *floor_notes(rate.model, contract.fixed_floors),
+            *settings.discount_notes(),
+            *budget.notes,
+            *_fit_notes(pricing),
+            *losses.notes,
             *rate.notes,
         ),
     )
 
 
-def _premiums(
-    name: str,
-    title: str,
-    contract: Contract,
-    margins: Floats,
-    chances: tuple[Chances, Chances, Chances | None],
-    annuity: float,
-) -> Table:
-    weighted, plain, doubt = chances
-    premiums, paying = (
-        weighted.premiums(contract, margins),
-        plain.weights @ (contract.payoff(plain.values[:, None], margins) > 1e-12),
-    )
-    low, high = (
-        np.percentile(doubt.premiums(contract, margins), [5, 95], axis=0)
-        if doubt
-        else np.full((2, len(margins)), np.nan)
-    )
-    columns = (
-        *contract.columns(margins),
-        column("premium_pct", "Premium (% a year)", premiums * 100, 4),
-        column("premium_bp", "Premium (bp a year)", premiums * 1e4, 2),
-        column("premium", "In money, at once", premiums * annuity, 0),
-        column("low_bp", "Interval from (bp)", low * 1e4, 1),
-        column("high_bp", "Interval to (bp)", high * 1e4, 1),
-        column("paying_pct", "Periods in which it pays (%)", 100 * paying, 1),
-    )
-    return Table(name, title, columns)
-
-
-def _grid(contract: Contract, terms: dict[int, Chances], per_year: int) -> Section:
-    margins = np.union1d(contract.margins, np.array(_GRID_MARGINS) * (-1 if contract.kind == "floor" else 1))
-    margins = margins[contract.possible(margins)]
-    names = {own: count(own // per_year, "year") if not own % per_year else count(own, "period") for own in terms}
-    rates = {own: chances.premiums(contract, margins) for own, chances in terms.items()}
-    columns = [column(f"periods_{own}_bp", f"{names[own]} (bp a year)", 1e4 * rates[own], 1) for own in terms]
-    traces = tuple(Trace(names[term], "grid", contract.axis, own.key) for term, own in zip(terms, columns, strict=True))
-    table = Table("grid", "Strike by term", (*contract.columns(margins), *columns))
-    caption = "The yearly premium depends on the term, as a longer one takes in later phases."
-    return Section(
-        (table,),
-        (Chart("Premium by term", table[contract.axis].label, "Premium (bp a year)", traces, caption=caption),),
-    )
-
-
-def _bought(contract: Contract, chances: Chances, budget: float | None) -> Section:
-    """The strike whose premium is the budget. A premium falls steadily as its strike moves away."""
-    if budget is None:
-        return Section()
-    away = -1 if contract.kind == "floor" else 1
-    reachable = 100 * (chances.values[chances.weights > 1e-12] - contract.base)
-    near, far = (reachable[[0, -1]] + [-20, 0] if away > 0 else reachable[[-1, 0]] + [20, 0]).tolist()
-    if contract.kind == "collar":
-        near, far = contract.floor_margin, max(far, contract.floor_margin)
-
-    def gap(margin: float) -> float:
-        return float(1e4 * chances.premiums(contract, np.array([margin]))[0]) - budget
-
-    if not gap(near) >= 0 > gap(far):
-        text = (
-            f"No strike costs {budget:g} bp a year: premiums run from {gap(far) + budget:z.1f} to "
-            f"{gap(near) + budget:z,.1f}."
+def _price(
+    rate: AdministeredRate, contract: AdministeredContract, settings: CapSettings, progress: Progress
+) -> _Pricing:
+    per_year = rate.frequency.per_year
+    weights = contract.weights(settings.discounts(settings.periods, per_year), per_year)
+    forecast = exact_forecast(rate.model, settings.periods, progress.part(0, 0.1))
+    paths = settings.simulate(rate.model, settings.periods)
+    bootstrap = None
+    if settings.resamples:
+        bootstrap = cached_bootstrap(
+            rate,
+            resetting=contract.resetting,
+            weights=weights,
+            resamples=settings.resamples,
+            seed=settings.seed,
+            progress=progress.part(0.1, 1),
         )
-        return Section(notes=(warning(text, "budget"),))
-    margin = scipy.optimize.brentq(gap, near, far, xtol=1e-12)
-    name, columns = (
-        contract.name(margin),
-        (column("premium_bp", "Premium (bp a year)", [budget], 2), *contract.columns(np.array([margin]))),
+    preferred_premium = None
+    if preferred := rate.preferred_model():
+        preferred_forecast = exact_forecast(preferred, settings.periods, progress.quiet())
+        preferred_law = TermLaw.of(preferred_forecast, contract.resetting, weights)
+        preferred_premium = preferred_law.premiums(contract, contract.margins)[0]
+    return _Pricing(
+        rate=rate,
+        contract=contract,
+        weights=weights,
+        forecast=forecast,
+        paths=paths,
+        bootstrap=bootstrap,
+        premiums=price_margins(contract, contract.margins, forecast, weights, bootstrap),
+        preferred_premium=preferred_premium,
     )
-    level = percent(contract.base + margin / 100)
-    return Section(
-        (Table("bought", "What the budget buys", columns),),
-        finding=f"{budget:g} bp a year buys a {name[0].lower()}{name[1:]}.",
-        figures=(Figure(f"{budget:g} bp buys", f"{level:+.2f} points" if contract.resetting else f"{level:.2f}%"),),
+
+
+def _ladder(pricing: _Pricing, labels: StrikeLabels) -> Section:
+    """Price evenly spaced strikes, from the last rate to beyond the furthest that was typed."""
+    contract = pricing.contract
+    out_of_the_money = contract.cheaper_direction * contract.margins
+    nearest = min(0, *out_of_the_money)
+    furthest = max(1, *out_of_the_money) * 1.25
+    margins = contract.cheaper_direction * np.linspace(nearest, furthest, _LADDER_POINTS)
+    margins = np.sort(margins[contract.allows(margins)])
+    premiums = price_margins(contract, margins, pricing.forecast, pricing.weights, pricing.bootstrap)
+    return ladder_section(labels, premiums, has_interval=pricing.bootstrap is not None)
+
+
+def _grid(pricing: _Pricing, labels: StrikeLabels, settings: CapSettings, progress: Progress) -> Section:
+    """Price the typed strikes and the usual ones, over the typed term and the usual ones."""
+    contract = pricing.contract
+    margins = np.union1d(contract.margins, np.array(_GRID_MARGINS) * contract.cheaper_direction)
+    margins = margins[contract.allows(margins)]
+
+    per_year = pricing.rate.frequency.per_year
+    longest = max(settings.periods, _LONGEST_GRID_TERM)
+    usual_terms = {years * per_year for years in _GRID_YEARS if years * per_year <= longest}
+    terms = sorted(usual_terms | {settings.periods})
+    forecast = pricing.forecast
+    if terms[-1] > settings.periods:
+        forecast = exact_forecast(pricing.rate.model, terms[-1], progress)
+
+    premiums_by_term = {}
+    for term in terms:
+        weights = contract.weights(settings.discounts(term, per_year), per_year)
+        premiums_by_term[term] = TermLaw.of(forecast, contract.resetting, weights).premiums(contract, margins)
+    return grid_section(labels, margins, premiums_by_term, per_year)
+
+
+def _budget(pricing: _Pricing, labels: StrikeLabels, budget_bp: float | None) -> Section:
+    if budget_bp is None:
+        return Section()
+    law = TermLaw.of(pricing.forecast, pricing.contract.resetting, pricing.weights)
+    return budget_section(labels, budget_bp, search_for_budget(pricing.contract, law, budget_bp))
+
+
+def _losses(pricing: _Pricing, labels: StrikeLabels) -> dict[str, LossDistribution]:
+    """Return each strike's losses by its name. The bank is taken to charge the expected cost."""
+    path_costs = pricing.contract.path_costs(pricing.paths, pricing.weights)
+    return {
+        labels.name(margin): LossDistribution.of(costs, expected=premium, income=premium)
+        for margin, premium, costs in zip(pricing.premiums.margins, pricing.premiums.amounts, path_costs, strict=True)
+    }
+
+
+def _premium_sentences(pricing: _Pricing, labels: StrikeLabels) -> list[str]:
+    """Say what the first strike costs, and how sure that is."""
+    premiums = pricing.premiums
+    term = count(len(pricing.weights), pricing.rate.frequency.period)
+    sentences = [
+        f"A {labels.name_in_sentence(premiums.margins[0])} for {term} is expected to cost the bank "
+        f"{1e4 * premiums.rates[0]:z.1f} basis points a year, or {premiums.amounts[0]:z,.0f} on "
+        f"{pricing.contract.notional:,.0f}."
+    ]
+    if pricing.bootstrap is not None:
+        sentences.append(
+            f"Its 90% bootstrap interval is {1e4 * premiums.low[0]:z.1f} to {1e4 * premiums.high[0]:z.1f} bp."
+        )
+    if pricing.preferred_premium is not None:
+        sentences.append(f"{UNDER_PREFERRED_MODEL} the premium is {1e4 * pricing.preferred_premium:z.1f} bp.")
+    return sentences
+
+
+def _phase_finding(rate: AdministeredRate) -> str:
+    model = rate.model
+    age = count(model.age, rate.frequency.period)
+    return (
+        f"The rate is {model.start:.2%} and has been in a {direction_name(model.rising)} phase for {age}; "
+        f"a phase lasts {mean_length(rate.fit, model.intensity, model.dispersion):.1f} on average."
     )
+
+
+def _premium_figures(premiums: Premiums, labels: StrikeLabels) -> list[Figure]:
+    return [
+        Figure(labels.name(margin), f"{1e4 * premium:z.1f} bp a year")
+        for margin, premium in zip(premiums.margins, premiums.rates, strict=True)
+    ]
+
+
+def _fit_notes(pricing: _Pricing) -> list[Note]:
+    consequence = ""
+    if pricing.preferred_premium is not None:
+        consequence = (
+            f"With that, the first premium is {1e4 * pricing.preferred_premium:z.1f} bp, "
+            f"not {1e4 * pricing.premiums.rates[0]:z.1f}."
+        )
+    return list(fit_notes(pricing.rate, consequence))
 
 
 CAP = Analysis(
-    "cap",
-    "Administered rate: one contract",
-    "Price a cap, floor or collar on a rate that is set in steps, such as a mortgage or prime rate.",
-    "Price",
-    CapSettings,
-    _run,
+    command="cap",
+    title="Administered rate: one contract",
+    summary="Price a cap, floor or collar on a rate that is set in steps, such as a mortgage or prime rate.",
+    action="Price",
+    settings=CapSettings,
+    run=_run,
     inputs=(Input("rates", "Data", Kind.RATES, suits=has_administered_rate),),
 )

@@ -1,49 +1,46 @@
-"""How the pricing of caps on an administered rate would have done (Beran and Ocker, 5.2 and 5.3)."""
+"""How the pricing of caps on an administered rate would have done (Beran and Ocker, sections 5.2 and 5.3)."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from ratesdesk.analyses.caps._renewal_input import Administered, RenewalSettings, SeriesChoice, administered
-from ratesdesk.analyses.caps._strikes import margin_warnings
-from ratesdesk.analyses.common import (
-    Analysis,
-    Input,
-    Kind,
-    Section,
-    has_administered_rate,
+from ratesdesk.analyses.caps._backtest_views import BP_A_YEAR, CapFamily, box_section, start_date_views, summary_section
+from ratesdesk.analyses.caps._renewal_input import (
+    AdministeredRate,
+    RenewalSettings,
+    SeriesChoice,
+    read_administered_rate,
 )
+from ratesdesk.analyses.caps._renewal_notes import phase_notes
+from ratesdesk.analyses.caps._strikes import margin_warnings
+from ratesdesk.analyses.common import Analysis, Input, Kind, has_administered_rate
 from ratesdesk.core import (
     Array,
-    Chart,
-    Column,
     Figure,
-    Floats,
     InputError,
     Job,
+    Note,
     Progress,
     Report,
     Settings,
-    Table,
-    Trace,
-    column,
     count,
     info,
     setting,
-    stacked,
-    text_column,
     warning,
 )
-from ratesdesk.quant.caps import Backtest, Contracts, backtest, exact_forecast, simulated_forecast
+from ratesdesk.quant.caps import Backtest, backtest, exact_forecast, simulated_forecast
 
-_PAPER_WINDOW, _FEWEST_STARTS, _LINES = 70, 4, 4
-_BP = "bp a year"
+_PAPER_WINDOW = 70  # quarters
+_SHORTEST_WINDOW = 8  # periods
+_FEWEST_STARTS = 4
+_ENOUGH_SEPARATE_TERMS = 10
 
 
 @dataclass(frozen=True)
-class _Test(Settings):
+class _BacktestTerms(Settings):
     periods: int = setting(12, "Term", "The number of periods that each cap covers.", unit="periods", bounds=(1, 480))
     window: int | None = setting(
         None,
@@ -53,7 +50,7 @@ class _Test(Settings):
         bounds=(8, 100_000),
     )
     above: tuple[float, ...] = setting(
-        tuple(own / 4 for own in range(1, 17)),
+        tuple(quarters / 4 for quarters in range(1, 17)),
         "Fixed caps",
         "Over the rate at the start.",
         unit="% points",
@@ -65,7 +62,7 @@ class _Test(Settings):
 
 
 @dataclass(frozen=True)
-class CapBacktestSettings(RenewalSettings, _Test, SeriesChoice):
+class CapBacktestSettings(RenewalSettings, _BacktestTerms, SeriesChoice):
     paths: int | None = setting(
         None,
         "Paths",
@@ -77,197 +74,128 @@ class CapBacktestSettings(RenewalSettings, _Test, SeriesChoice):
     seed: int = setting(1, "Seed", "For simulated premiums.", bounds=(0, 10**12), advanced=True)
 
 
-def priced(rate: Administered, window: int, settings: CapBacktestSettings, progress: Progress) -> Backtest:
-    forecast = partial(exact_forecast, progress=progress.quiet())
-    if settings.paths:
-        forecast = partial(simulated_forecast, paths=settings.paths, rng=np.random.default_rng(settings.seed))
-    strikes = np.unique(settings.above) / 100, np.unique(settings.resetting_above) / 100
-    values = rate.rates.values[:, 0]
-    return backtest(values, window, settings.periods, strikes, lambda own: rate.fit_to(own).model, forecast, progress)
-
-
 def _run(job: Job, settings: CapBacktestSettings, progress: Progress) -> Report:
-    rate = administered(job.dataset("rates"), settings.series, settings)
-    rates, period = rate.rates, rate.frequency.period
-    window = settings.window or max(min(_PAPER_WINDOW * rate.frequency.per_year // 4, int(0.6 * len(rates))), 8)
-    if len(rates) - window - settings.periods + 1 < _FEWEST_STARTS:
-        raise InputError(
-            f"Fitting on {count(window, period)} and following {_FEWEST_STARTS} caps for {settings.periods} more takes "
-            f"{window + settings.periods + _FEWEST_STARTS - 1}, and there are {len(rates)}. Use a "
-            "shorter window or term.",
-            setting="window",
-        )
-    test, notes = priced(rate, window, settings, progress), []
-    dates = rates.dates[window - 1 :][: len(test.fixed.premium)]
-    if test.refusals:
-        row, error = next(iter(test.refusals.items()))
-        text = f"The model cannot be fitted on {count(len(test.refusals), 'date')}. On {rates.dates[row]}: {error}"
-        if np.isnan(test.fixed.premium).all():
-            raise InputError(text, setting=error.setting or "window", suggestion=error.suggestion)
-        notes.append(warning(f"{text} Caps that need those dates are left out.", error.setting or "window"))
-    notes += margin_warnings(settings.above, "above") + margin_warnings(settings.resetting_above, "resetting_above")
-    with suppress(InputError):  # the windows can be fitted where the whole history cannot
-        notes += rate.phase_notes()
-    kinds = {
-        "Fixed": (test.fixed, np.unique(settings.above)),
-        "Resetting": (test.resetting, np.unique(settings.resetting_above)),
-    }
-    kinds = {name: own for name, own in kinds.items() if np.isfinite(own[0].premium).any()}
-    summary = stacked("summary", "By strike", "kind", "Cap", {name: _summary(*own) for name, own in kinds.items()})
-    sections = _over_time(dates, kinds), _boxes(kinds)
-    first = {own.key: own.values[0] for own in summary.columns}
-    ahead = int(np.sum(summary["net_bp"].values[: len(kinds["Fixed"][1])] <= 1e-9))
-    finding = (
-        f"Of {count(int(first['contracts']), 'fixed cap')} at {first['above_pct']:+g} points, started "
-        f"from {dates[0]} to "
-        f"{dates[-1]}, the mean premium was {first['premium_bp']:.1f} {_BP} and the mean cost {first['cost_bp']:.1f}. "
-        f"The worst lost {max(first['worst_bp'], 0):.0f} {_BP} after its premium. On average, premiums covered "
-        f"costs at {ahead} of {count(len(kinds['Fixed'][1]), 'strike')}."
-    )
-    if "Resetting" in kinds:
-        margin, worst = (
-            summary[key].values[summary.groups("kind")["Resetting"][0]] for key in ("above_pct", "worst_bp")
-        )
-        finding += f" The worst resetting cap at {margin:+g} points lost {max(worst, 0):.0f} {_BP}."
-    separate = int(first["contracts"]) // settings.periods + 1
-    level = warning if separate < 10 else info
-    traces = tuple(
-        Trace(
-            f"{kind}: {label}",
-            "summary",
-            "above_pct",
-            key,
-            "line" if label == "premium" else "points",
-            rows=rows,
-            colour=number,
-        )
-        for number, (kind, rows) in enumerate(summary.groups("kind").items())
-        for label, key in (("premium", "premium_bp"), ("cost", "cost_bp"))
-    )
-    caption = "Where the line is over the points, the premiums covered what the caps cost, on average."
-    how = f"simulated with {count(settings.paths, 'path')}" if settings.paths else "exact"
+    rate = read_administered_rate(job.dataset("rates"), settings.series, settings)
+    window = _window(rate, settings)
+    test = run_backtest(rate, window, settings, progress)
+    refusal_notes = _check_refusals(rate, test)
+
+    start_dates = rate.history.dates[window - 1 :][: len(test.fixed.premium)]
+    fixed = CapFamily("Fixed", np.unique(settings.above), test.fixed)
+    resetting = CapFamily("Resetting", np.unique(settings.resetting_above), test.resetting)
+    families = [family for family in (fixed, resetting) if family.caps.any_priced]
+    summary = summary_section(families)
+    by_start = start_date_views(families, start_dates)
+    boxes = box_section(families)
     return Report(
-        f"Backtest of caps on {rates.names[0]}",
-        (finding,),
-        (
-            Figure(f"Premium at {first['above_pct']:+g}", f"{first['premium_bp']:.1f} bp"),
-            Figure("Cost", f"{first['cost_bp']:.1f} bp"),
-            Figure("Worst net loss", f"{first['worst_bp']:z.0f} bp"),
-            Figure("Caps that lost", f"{first['losing_pct']:.0f}%"),
-        ),
-        (
-            Chart("Mean premium and cost", "Cap over the rate (% points)", _BP, traces, caption=caption),
-            # A workbook has room for only the first charts, so the many of single strikes come last.
-            *sorted((chart for own in sections for chart in own.charts), key=lambda own: own.group == "pairs"),
-        ),
-        (Table("summary", "By strike", summary.columns), *(table for own in sections for table in own.tables)),
-        (
-            *notes,
-            level(f"The caps overlap, and amount to about {count(separate, 'separate term')}."),
-            info(f"Each premium is {how} and undiscounted, and rests on the {count(window, period)} up to its date."),
-            info("A resetting cap is priced again each period. Only the step comes from the whole history."),
+        title=f"Backtest of caps on {rate.name}",
+        findings=(_finding(fixed, resetting, start_dates),),
+        figures=_figures(fixed),
+        # A workbook has room for only the first charts, so the many of single strikes come last.
+        charts=(*summary.charts, *by_start.net_loss_charts, *boxes.charts, *by_start.strike_charts),
+        tables=(*summary.tables, by_start.table, *boxes.tables),
+        notes=(
+            *refusal_notes,
+            *margin_warnings(settings.above, "above"),
+            *margin_warnings(settings.resetting_above, "resetting_above"),
+            *_whole_history_notes(rate),
+            *_method_notes(rate, window, fixed.record.starts, settings),
             *rate.notes,
         ),
     )
 
 
-def _summary(contracts: Contracts, strikes: Floats) -> tuple[Column, ...]:
-    premium, cost = (1e4 * own[np.isfinite(own[:, 0])] for own in contracts)
-    return (
-        column("above_pct", "Over the rate (% points)", strikes, 2),
-        column("contracts", "Start dates", np.full(len(strikes), len(cost)), 0),
-        column("premium_bp", "Mean premium (bp)", premium.mean(axis=0), 1),
-        column("cost_bp", "Mean cost (bp)", cost.mean(axis=0), 1),
-        column("net_bp", "Mean net loss (bp)", (cost - premium).mean(axis=0), 1),
-        column("worst_bp", "Worst net loss (bp)", (cost - premium).max(axis=0), 1),
-        column("losing_pct", "Lost money (%)", 100 * np.mean(cost > premium + 1e-9, axis=0), 0),
+def _window(rate: AdministeredRate, settings: CapBacktestSettings) -> int:
+    """Return the number of rates that each fit uses."""
+    available = len(rate.history)
+    paper_window = _PAPER_WINDOW * rate.frequency.per_year // 4
+    window = settings.window or max(min(paper_window, int(0.6 * available)), _SHORTEST_WINDOW)
+    needed = window + settings.periods + _FEWEST_STARTS - 1
+    if available < needed:
+        raise InputError(
+            f"Fitting on {count(window, rate.frequency.period)} and following {_FEWEST_STARTS} caps for "
+            f"{settings.periods} more takes {needed}, and there are {available}. Use a shorter window or term.",
+            setting="window",
+        )
+    return window
+
+
+def run_backtest(rate: AdministeredRate, window: int, settings: CapBacktestSettings, progress: Progress) -> Backtest:
+    if settings.paths:
+        forecast = partial(simulated_forecast, paths=settings.paths, rng=np.random.default_rng(settings.seed))
+    else:
+        forecast = partial(exact_forecast, progress=progress.quiet())
+    return backtest(
+        rate.values,
+        window=window,
+        periods=settings.periods,
+        fixed_margins=np.unique(settings.above) / 100,
+        resetting_margins=np.unique(settings.resetting_above) / 100,
+        fit=lambda rates: rate.fit_to(rates).model,
+        forecast=forecast,
+        progress=progress,
     )
 
 
-def _over_time(dates: Array, kinds: dict[str, tuple[Contracts, Floats]]) -> Section:
-    parts, charts, row = {}, [], 0
-    for kind, (contracts, strikes) in kinds.items():
-        premium, cost = (1e4 * own.T.ravel() for own in contracts)
-        parts[kind] = (
-            column("above_pct", "Over the rate (% points)", np.repeat(strikes, len(dates)), 2),
-            column("date", "Start", np.tile(dates, len(strikes))),
-            column("premium_bp", "Premium (bp a year)", premium, 2),
-            column("cost_bp", "Cost (bp a year)", cost, 2),
-            column("net_bp", "Net loss (bp a year)", cost - premium, 2),
-        )
-        rows = {f"{own:+g}": (row + i * len(dates), row + (i + 1) * len(dates)) for i, own in enumerate(strikes)}
-        shown = [list(rows)[i] for i in np.unique(np.linspace(0, len(rows) - 1, _LINES).astype(int))]
-        for name, span in rows.items():
-            pair = (
-                Trace(label, "contracts", "date", f"{label.lower()}_bp", rows=span) for label in ("Premium", "Cost")
-            )
-            charts.append(
-                Chart(
-                    f"{kind} cap at {name}",
-                    "Start",
-                    _BP,
-                    tuple(pair),
-                    group="pairs",
-                    caption="What was charged at each start, and what that cap went on to cost.",
-                )
-            )
-        traces = tuple(Trace(f"{name} points", "contracts", "date", "net_bp", rows=rows[name]) for name in shown)
-        charts.append(
-            Chart(
-                f"Net loss, {kind.lower()} caps",
-                "Start",
-                _BP,
-                traces,
-                group="net",
-                caption="Cost less premium: above zero, the bank lost.",
-            )
-        )
-        row += len(premium)
-    return Section((stacked("contracts", "By start date", "kind", "Cap", parts),), tuple(charts))
+def _check_refusals(rate: AdministeredRate, test: Backtest) -> list[Note]:
+    """Warn of windows that could not be fitted, or refuse the backtest if they leave no fixed cap."""
+    if not test.refusals:
+        return []
+    row, error = next(iter(test.refusals.items()))
+    text = f"The model cannot be fitted on {count(len(test.refusals), 'date')}. On {rate.history.dates[row]}: {error}"
+    at_fault = error.setting or "window"
+    if not test.fixed.any_priced:
+        raise InputError(text, setting=at_fault, suggestion=error.suggestion)
+    return [warning(f"{text} Caps that need those dates are left out.", at_fault)]
 
 
-def _boxes(kinds: dict[str, tuple[Contracts, Floats]]) -> Section:
-    """The paper's Figure 4, with fixed caps near 1, 2 and 3 points; and the same for the net loss."""
-    boxes: dict[str, Floats] = {}
-    for kind, (contracts, strikes) in kinds.items():
-        chosen = np.unique(np.abs(strikes - [[1], [2], [3]]).argmin(axis=1))
-        if kind != "Fixed" or len(chosen) < 3:  # the least, the middle and the greatest
-            chosen = np.unique(np.linspace(0, len(strikes) - 1, 3).astype(int))
-        boxes |= {
-            f"{kind[0]} {strikes[i]:g}": 1e4
-            * np.array([contracts.premium[:, i], (contracts.loss - contracts.premium)[:, i]])
-            for i in chosen
-        }
-    keys = {"least": "Least", "p25": "25% quantile", "p50": "Median", "p75": "75% quantile", "most": "Most"}
-    values, parts = np.nanpercentile(list(boxes.values()), [0, 25, 50, 75, 100], axis=2), {}
-    for number, name in enumerate(("Premium", "Net loss")):
-        columns = (
-            column(f"{key}_bp", f"{label} (bp)", own[:, number], 1)
-            for (key, label), own in zip(keys.items(), values, strict=True)
-        )
-        parts[name] = text_column("cap", "Cap", boxes), *columns
-    table, charts = stacked("boxes", "Box plots", "measure", "Of", parts), []
-    for name, rows in table.groups("measure").items():
-        traces = (
-            Trace("Least to most", "boxes", "cap", "least_bp", "whisker", "most_bp", rows, colour=7),
-            Trace("Middle half", "boxes", "cap", "p25_bp", "box", "p75_bp", rows, colour=0),
-            Trace("Median", "boxes", "cap", "p50_bp", "points", rows=rows, colour=1),
-        )
-        caption = "The spread over start dates, for fixed (F) and resetting (R) caps."
-        charts.append(
-            Chart(
-                f"{name}: fixed against resetting", "Cap over the rate (% points)", _BP, traces, None, "boxes", caption
-            )
-        )
-    return Section((table,), tuple(charts))
+def _finding(fixed: CapFamily, resetting: CapFamily, start_dates: Array) -> str:
+    """Say how the caps did at the lowest strike, and at how many strikes the premiums were enough."""
+    record = fixed.record
+    finding = (
+        f"Of {count(record.starts, 'fixed cap')} at {fixed.margins[0]:+g} points, started from {start_dates[0]} to "
+        f"{start_dates[-1]}, the mean premium was {record.mean_premium_bp[0]:.1f} {BP_A_YEAR} and the mean cost "
+        f"{record.mean_cost_bp[0]:.1f}. The worst lost {max(record.worst_net_loss_bp[0], 0):.0f} {BP_A_YEAR} after its "
+        f"premium. On average, premiums covered costs at {record.covered.sum()} of "
+        f"{count(len(fixed.margins), 'strike')}."
+    )
+    if resetting.caps.any_priced:
+        worst_bp = max(resetting.record.worst_net_loss_bp[0], 0)
+        finding += f" The worst resetting cap at {resetting.margins[0]:+g} points lost {worst_bp:.0f} {BP_A_YEAR}."
+    return finding
+
+
+def _figures(fixed: CapFamily) -> tuple[Figure, ...]:
+    record = fixed.record
+    return (
+        Figure(f"Premium at {fixed.margins[0]:+g}", f"{record.mean_premium_bp[0]:.1f} bp"),
+        Figure("Cost", f"{record.mean_cost_bp[0]:.1f} bp"),
+        Figure("Worst net loss", f"{record.worst_net_loss_bp[0]:z.0f} bp"),
+        Figure("Caps that lost", f"{100 * record.losing_share[0]:.0f}%"),
+    )
+
+
+def _whole_history_notes(rate: AdministeredRate) -> Iterator[Note]:
+    with suppress(InputError):  # the windows can be fitted where the whole history cannot
+        yield from phase_notes(rate)
+
+
+def _method_notes(rate: AdministeredRate, window: int, starts: int, settings: CapBacktestSettings) -> Iterator[Note]:
+    separate_terms = starts // settings.periods + 1
+    text = f"The caps overlap, and amount to about {count(separate_terms, 'separate term')}."
+    yield warning(text) if separate_terms < _ENOUGH_SEPARATE_TERMS else info(text)
+    method = f"simulated with {count(settings.paths, 'path')}" if settings.paths else "exact"
+    fitted_on = count(window, rate.frequency.period)
+    yield info(f"Each premium is {method} and undiscounted, and rests on the {fitted_on} up to its date.")
+    yield info("A resetting cap is priced again each period. Only the step comes from the whole history.")
 
 
 CAP_BACKTEST = Analysis(
-    "cap-backtest",
-    "Administered rate: backtest",
-    "Price caps on every past date, and set the premiums against what they went on to cost.",
-    "Backtest",
-    CapBacktestSettings,
-    _run,
+    command="cap-backtest",
+    title="Administered rate: backtest",
+    summary="Price caps on every past date, and set the premiums against what they went on to cost.",
+    action="Backtest",
+    settings=CapBacktestSettings,
+    run=_run,
     inputs=(Input("rates", "Data", Kind.RATES, suits=has_administered_rate),),
 )

@@ -1,17 +1,17 @@
-"""The terms of one contract on an administered rate, as typed and as priced."""
+"""The terms of one contract on an administered rate, as they are typed, and the checks on them."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ratesdesk.analyses.caps._strikes import doubtful_level, margin_warnings, wrong_unit
-from ratesdesk.core import Array, Column, Floats, InputError, Note, Settings, column, info, percent, setting, warning
-from ratesdesk.quant.caps import AMORTISATIONS, KINDS, outstanding, payoff
+from ratesdesk.core import Floats, InputError, Note, Settings, info, setting, warning
+from ratesdesk.quant.caps import AMORTISATIONS, KINDS, AdministeredContract
 
-RESETS = {"fixed": "Fixed", "resetting": "Resets each period"}
-_CAPPED, _FLOORED = ("cap", "collar"), ("floor", "collar")
+_RESETS = {"fixed": "Fixed", "resetting": "Resets each period"}
+_CAPPED = ("cap", "collar")
+_FLOORED = ("floor", "collar")
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Terms(Settings):
         "cap", "Contract", "In a collar, the customer gets the cap and gives the floor.", choices=KINDS
     )
     reset: str = setting(
-        "fixed", "Strike is", "A resetting strike is set from the rate of the period before.", choices=RESETS
+        "fixed", "Strike is", "A resetting strike is set from the rate of the period before.", choices=_RESETS
     )
     above: tuple[float, ...] = setting(
         (0.25, 1.0, 2.0),
@@ -69,113 +69,107 @@ class Terms(Settings):
     )
 
 
-@dataclass(frozen=True, eq=False)
-class Contract:
-    """Strikes are margins, in points over the last rate. A resetting contract is the same contract on the move."""
+class _TypedStrikes(NamedTuple):
+    """The caps, or the floors, which can be typed as a list of margins or as one level."""
 
-    terms: Terms
-    last: float
-    margins: Floats  # of the caps; or for a floor, of the floors
-    floor_margin: float  # of a collar
-    notes: tuple[Note, ...] = ()
-
-    @property
-    def kind(self) -> str:
-        return self.terms.contract
+    noun: str
+    in_contract: bool  # whether this kind of contract has them
+    margins: tuple[float, ...]  # in points above the last rate for caps, and below it for floors
+    margins_setting: str
+    margins_changed: bool  # they always have a value, so only a changed one shows that they were asked for
+    level: float | None  # in percent
+    level_setting: str
 
     @property
-    def resetting(self) -> bool:
-        return self.terms.reset == "resetting"
-
-    @property
-    def base(self) -> float:
-        return 0.0 if self.resetting else self.last
-
-    @property
-    def axis(self) -> str:
-        return "above_pct" if self.resetting else "strike_pct"
-
-    def payoff(self, values: Floats, margins: ArrayLike) -> Floats:
-        strikes = self.base + np.asarray(margins) / 100
-        return payoff(
-            self.kind, values, strikes, strikes if self.kind == "floor" else self.base + self.floor_margin / 100
-        )
-
-    def notionals(self, periods: int, per_year: int) -> Floats:
-        return self.terms.notional * outstanding(self.terms.amortisation, periods, self.last / per_year)
-
-    def possible(self, margins: Floats) -> Array:
-        return (margins >= self.floor_margin - 1e-12) | (self.kind != "collar")
-
-    def ladder(self) -> Floats:
-        away = -1 if self.kind == "floor" else 1
-        margins = away * np.linspace(min(0, *away * self.margins), max(1, *away * self.margins) * 1.25, 101)
-        return np.sort(margins[self.possible(margins)])
-
-    @cached_property
-    def decimals(self) -> int:
-        """Enough to show an eighth of a point, and to tell every strike from the others."""
-        strikes = 100 * self.base + self.margins
-        shown = np.append(strikes, [100 * self.base + self.floor_margin] * (self.kind == "collar"))
-        least = 2 if np.allclose(shown, shown.round(2), rtol=0, atol=1e-9) else 3
-        return next((n for n in range(least, 9) if len({f"{own:z.{n}f}" for own in strikes}) == len(strikes)), 9)
-
-    def name(self, margin: float) -> str:
-        own = [self.floor_margin] * (self.kind == "collar") + [margin]
-        if self.resetting:
-            return f"{KINDS[self.kind]} at {' to '.join(f'{round(m, self.decimals):+z.12g}' for m in own)} points"
-        return f"{KINDS[self.kind]} at {' to '.join(f'{100 * self.last + m:z.{self.decimals}f}%' for m in own)}"
-
-    def columns(self, margins: Floats) -> tuple[Column, Column]:
-        strike = f"{'Floor' if self.kind == 'floor' else 'Cap'}{' at first' * self.resetting} (%)"
-        return (
-            column("above_pct", "Above the last rate (% points)", margins, self.decimals),
-            column("strike_pct", strike, percent(self.last + margins / 100), self.decimals),
-        )
+    def are_floors(self) -> bool:
+        return self.noun == "floor"
 
 
-def contract_of(terms: Terms, last: float) -> Contract:
-    margins = {"strike": np.array(terms.above, dtype=float), "floor_strike": -np.array(terms.below, dtype=float) + 0.0}
-    notes: list[Note] = []
-    for name, listed, kinds in (("strike", "above", _CAPPED), ("floor_strike", "below", _FLOORED)):
-        level = getattr(terms, name)
-        if terms.contract not in kinds and (level is not None or getattr(terms, listed) != getattr(Terms, listed)):
-            text = (
-                f"A {terms.contract} has no {kinds[0]}. Choose another contract, or give a {terms.contract}'s strike."
-            )
-            raise InputError(text, setting=listed if level is None else name)
-        if level is None:
-            given, firsts = margins[name], np.unique(margins[name].round(8), return_index=True)[1]
-            margins[name] = given[np.sort(firsts)]
-            notes += [info(f"A {kinds[0]} that is listed twice was priced once.", listed)] * (len(firsts) < len(given))
-            notes += margin_warnings(getattr(terms, listed), listed)
-            if (
-                terms.reset == "resetting"
-                and terms.contract in kinds
-                and (most := max(getattr(terms, listed))) >= max(100 * last, 3)
-            ):
-                notes.append(
-                    warning(
-                        f"A resetting {kinds[0]} is a margin on the last rate, and {most:g} looks like a level.", listed
-                    )
-                )
-            continue
-        if terms.reset == "resetting":
-            raise InputError("A resetting strike is a margin on the last rate. Clear the level.", setting=name)
-        if found := wrong_unit(level, 100 * last, floor=name == "floor_strike"):
-            raise InputError(f"A {kinds[0]} at {found[0]}. Give it in percent.", setting=name, suggestion=found[1])
-        if why := doubtful_level(level, 100 * last):
-            notes.append(warning(f"A {kinds[0]} at {why}.", name))
-        # The margins always have a value, so only a changed one shows that both were asked for.
-        say = info if getattr(terms, listed) == getattr(Terms, listed) else warning
-        notes.append(
-            say(f"The {kinds[0]} level was used, and the {kinds[0]}s {listed} the last rate were not.", listed)
-        )
-        margins[name] = np.array([level - 100 * last])
-    caps, floors = margins.values()
+def contract_of(terms: Terms, last_rate: float) -> tuple[AdministeredContract, list[Note]]:
+    """Return the contract that the terms describe, with the doubts about them."""
+    typed_caps = _TypedStrikes(
+        noun="cap",
+        in_contract=terms.contract in _CAPPED,
+        margins=terms.above,
+        margins_setting="above",
+        margins_changed=terms.above != Terms.above,
+        level=terms.strike,
+        level_setting="strike",
+    )
+    typed_floors = _TypedStrikes(
+        noun="floor",
+        in_contract=terms.contract in _FLOORED,
+        margins=terms.below,
+        margins_setting="below",
+        margins_changed=terms.below != Terms.below,
+        level=terms.floor_strike,
+        level_setting="floor_strike",
+    )
+    caps, cap_notes = _margins_of(typed_caps, terms, 100 * last_rate)
+    floors, floor_notes = _margins_of(typed_floors, terms, 100 * last_rate)
     if terms.contract == "collar" and (len(floors) > 1 or caps.min() < floors[0]):
         raise InputError("A collar has one floor, at or under its cap.", setting="below")
+
+    notes = cap_notes + floor_notes
     if terms.budget and abs(terms.budget) < 1:
         text = f"A budget of {terms.budget:g} bp a year is tiny. If that is percent, give {100 * terms.budget:g}."
         notes.append(warning(text, "budget"))
-    return Contract(terms, last, floors if terms.contract == "floor" else caps, float(floors[0]), tuple(notes))
+    contract = AdministeredContract(
+        kind=terms.contract,
+        resetting=terms.reset == "resetting",
+        last_rate=last_rate,
+        margins=floors if terms.contract == "floor" else caps,
+        floor_margin=float(floors[0]),
+        notional=terms.notional,
+        amortisation=terms.amortisation,
+    )
+    return contract, notes
+
+
+def _margins_of(typed: _TypedStrikes, terms: Terms, last_pct: float) -> tuple[Floats, list[Note]]:
+    """Return the strikes in points over the last rate, however they were typed."""
+    if not typed.in_contract and (typed.level is not None or typed.margins_changed):
+        raise InputError(
+            f"A {terms.contract} has no {typed.noun}. Choose another contract, or give a {terms.contract}'s strike.",
+            setting=typed.margins_setting if typed.level is None else typed.level_setting,
+        )
+    resetting = terms.reset == "resetting"
+    if typed.level is None:
+        return _listed_margins(typed, resetting, last_pct)
+    if resetting:
+        text = "A resetting strike is a margin on the last rate. Clear the level."
+        raise InputError(text, setting=typed.level_setting)
+    return _margin_of_level(typed, typed.level, last_pct)
+
+
+def _listed_margins(typed: _TypedStrikes, resetting: bool, last_pct: float) -> tuple[Floats, list[Note]]:
+    margins = np.array(typed.margins, dtype=float)
+    if typed.are_floors:
+        margins = -margins + 0.0  # adding zero turns −0 into 0
+    _, first_mentions = np.unique(margins.round(8), return_index=True)
+    notes = []
+    if len(first_mentions) < len(margins):
+        notes.append(info(f"A {typed.noun} that is listed twice was priced once.", typed.margins_setting))
+    notes += margin_warnings(typed.margins, typed.margins_setting)
+    widest = max(typed.margins)
+    if resetting and typed.in_contract and widest >= max(last_pct, 3):
+        text = f"A resetting {typed.noun} is a margin on the last rate, and {widest:g} looks like a level."
+        notes.append(warning(text, typed.margins_setting))
+    return margins[np.sort(first_mentions)], notes
+
+
+def _margin_of_level(typed: _TypedStrikes, level: float, last_pct: float) -> tuple[Floats, list[Note]]:
+    if wrong := wrong_unit(level, last_pct, is_floor=typed.are_floors):
+        raise InputError(
+            f"A {typed.noun} at {wrong.reason}. Give it in percent.",
+            setting=typed.level_setting,
+            suggestion=wrong.meant,
+        )
+    notes = []
+    if doubt := doubtful_level(level, last_pct):
+        notes.append(warning(f"A {typed.noun} at {doubt.reason}.", typed.level_setting))
+    side = "below" if typed.are_floors else "above"
+    text = f"The {typed.noun} level was used, and the {typed.noun}s {side} the last rate were not."
+    make_note = warning if typed.margins_changed else info
+    notes.append(make_note(text, typed.margins_setting))
+    return np.array([level - last_pct]), notes

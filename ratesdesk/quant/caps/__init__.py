@@ -1,41 +1,92 @@
-"""Caps; exported by `ratesdesk.quant`. Private."""
+"""Caps, floors and collars on administered and market rates; exported by `ratesdesk.quant`. Private."""
 
-from ratesdesk.quant.caps._contracts import AMORTISATIONS, KINDS, outstanding, payoff
+from ratesdesk.quant.caps._administered_contract import (
+    AdministeredContract,
+    BudgetSearch,
+    Premiums,
+    TermLaw,
+    bootstrap_term_law,
+    price_margins,
+    search_for_budget,
+)
+from ratesdesk.quant.caps._book import BookPricer, BookValuation, CapBook
+from ratesdesk.quant.caps._contracts import AMORTISATIONS, KINDS, outstanding
+from ratesdesk.quant.caps._forecast import Forecast
 from ratesdesk.quant.caps._formulas import bachelier_caplet, black_caplet
-from ratesdesk.quant.caps._model_caplets import bgm_volatilities, simulate_caplets
-from ratesdesk.quant.caps._phase_lengths import LengthFit, dispersion_p_value, fit_lengths, some_length
-from ratesdesk.quant.caps._renewal import Forecast, RenewalModel, exact_forecast, simulated_forecast
-from ratesdesk.quant.caps._renewal_backtest import Backtest, Contracts, backtest
-from ratesdesk.quant.caps._renewal_fit import RenewalFit, detect_step, fit_renewal, resampled
-from ratesdesk.quant.caps._strip import ROLLS, Leg, Strip, curve_years, schedule
+from ratesdesk.quant.caps._losses import SHORTFALL_LEVEL, LossDistribution
+from ratesdesk.quant.caps._model_caplets import ModelCurve
+from ratesdesk.quant.caps._model_valuation import ModelValuation, value_under_model
+from ratesdesk.quant.caps._phase_lengths import LengthLaws
+from ratesdesk.quant.caps._renewal import (
+    RenewalModel,
+    StepPaths,
+    exact_forecast,
+    move_probabilities,
+    simulate_steps,
+    simulated_forecast,
+)
+from ratesdesk.quant.caps._renewal_backtest import Backtest, PastCaps, TrackRecord, backtest
+from ratesdesk.quant.caps._renewal_checks import (
+    is_at_floor,
+    is_overdue_to_turn,
+    lowest_rate,
+    slight_phases,
+    worthless_floors,
+)
+from ratesdesk.quant.caps._renewal_fit import RenewalFit, fit_renewal, length_laws_of, mean_length
+from ratesdesk.quant.caps._schedule import ROLLS, curve_years, schedule
+from ratesdesk.quant.caps._step_grid import detect_step, distances_from_grid
+from ratesdesk.quant.caps._strip import Leg, Strip, StripValuation, value_strip
 
 __all__ = [
     "AMORTISATIONS",
     "KINDS",
     "ROLLS",
+    "SHORTFALL_LEVEL",
+    "AdministeredContract",
     "Backtest",
-    "Contracts",
+    "BookPricer",
+    "BookValuation",
+    "BudgetSearch",
+    "CapBook",
     "Forecast",
     "Leg",
-    "LengthFit",
+    "LengthLaws",
+    "LossDistribution",
+    "ModelCurve",
+    "ModelValuation",
+    "PastCaps",
+    "Premiums",
     "RenewalFit",
     "RenewalModel",
+    "StepPaths",
     "Strip",
+    "StripValuation",
+    "TermLaw",
+    "TrackRecord",
     "bachelier_caplet",
     "backtest",
-    "bgm_volatilities",
     "black_caplet",
+    "bootstrap_term_law",
     "curve_years",
     "detect_step",
-    "dispersion_p_value",
+    "distances_from_grid",
     "exact_forecast",
-    "fit_lengths",
     "fit_renewal",
+    "is_at_floor",
+    "is_overdue_to_turn",
+    "length_laws_of",
+    "lowest_rate",
+    "mean_length",
+    "move_probabilities",
     "outstanding",
-    "payoff",
-    "resampled",
+    "price_margins",
     "schedule",
-    "simulate_caplets",
+    "search_for_budget",
+    "simulate_steps",
     "simulated_forecast",
-    "some_length",
+    "slight_phases",
+    "value_strip",
+    "value_under_model",
+    "worthless_floors",
 ]

@@ -9,12 +9,6 @@ from numpy.typing import ArrayLike
 from ratesdesk.core import Floats, InputError
 
 
-def _deviation(volatility: ArrayLike, years: ArrayLike) -> Floats:
-    if not (np.asarray(volatility) >= 0).all():
-        raise InputError("A volatility must be a number, and not negative.")
-    return np.asarray(volatility) * np.sqrt(np.maximum(years, 0))
-
-
 def black_caplet(
     forward: ArrayLike,
     strike: ArrayLike,
@@ -24,29 +18,81 @@ def black_caplet(
     shift: ArrayLike = 0.0,
     floorlet: bool = False,
 ) -> Floats:
-    """E[(F − strike)⁺] where F + shift is lognormal and is fixed in `years`. One that is already fixed is certain."""
-    f, k, deviation = np.broadcast_arrays(np.add(forward, shift), np.add(strike, shift), _deviation(volatility, years))
-    if (bad := (f <= 0) & (np.asarray(years) > 0)).any():
-        lowest = float(np.broadcast_to(forward, f.shape)[bad].min())
-        suggested = math.ceil(-100 * lowest) + 1.0
-        raise InputError(
-            f"Black's formula needs forwards above {-100 * np.max(shift) + 0:.4g}%, and one is {100 * lowest:.4g}%. "
-            f"Add a shift, such as {suggested:g}%, or use Bachelier's formula.",
-            setting="shift",
-            suggestion=suggested,
-        )
-    sign, live = -1 if floorlet else 1, (deviation > 0) & (k > 0)
-    own = np.where(live, deviation, 1)
-    d = np.log(np.where(live, f, 1) / np.where(live, k, 1)) / own + own / 2
-    value = sign * (f * scipy.special.ndtr(sign * d) - k * scipy.special.ndtr(sign * (d - own)))
-    return np.maximum(np.where(live, value, sign * (f - k)), 0)
+    """Value a caplet by Black's formula: E[(F − strike)⁺], where the rate F plus `shift` is lognormal.
+
+    Multiply the value by the notional, the accrual and the discount factor to get a price. Arrays broadcast.
+
+    Args:
+        forward: The forward rate, as a decimal. With the shift, it must be above zero unless it is already fixed.
+        strike: The strike, as a decimal.
+        years: The time until the rate is fixed. At zero or less the rate is known, and the payment is certain.
+        volatility: The lognormal volatility: 0.2 is 20% a year.
+        shift: A decimal that is added to the forward and the strike, which allows negative rates.
+        floorlet: Value E[(strike − F)⁺] instead.
+
+    Example:
+        >>> round(float(black_caplet(0.03, 0.03, years=1, volatility=0.2)), 6)
+        0.00239
+    """
+    shifted_forward, shifted_strike, deviation = np.broadcast_arrays(
+        np.add(forward, shift), np.add(strike, shift), _deviation_at_fixing(volatility, years)
+    )
+    not_lognormal = (shifted_forward <= 0) & (np.asarray(years) > 0)
+    if not_lognormal.any():
+        forwards = np.broadcast_to(forward, shifted_forward.shape)
+        raise _needs_shift(float(forwards[not_lognormal].min()), shift)
+
+    sign = -1 if floorlet else 1
+    intrinsic = sign * (shifted_forward - shifted_strike)
+    has_time_value = (deviation > 0) & (shifted_strike > 0)
+    # Where there is none, ones stand in so that the logarithm and the division stay finite.
+    deviation = np.where(has_time_value, deviation, 1)
+    moneyness = np.where(has_time_value, shifted_forward, 1) / np.where(has_time_value, shifted_strike, 1)
+    d1 = np.log(moneyness) / deviation + deviation / 2
+    d2 = d1 - deviation
+    normal_cdf = scipy.special.ndtr
+    value = sign * (shifted_forward * normal_cdf(sign * d1) - shifted_strike * normal_cdf(sign * d2))
+    return np.maximum(np.where(has_time_value, value, intrinsic), 0)
 
 
 def bachelier_caplet(
     forward: ArrayLike, strike: ArrayLike, years: ArrayLike, volatility: ArrayLike, *, floorlet: bool = False
 ) -> Floats:
-    """The same where F is normal. `volatility` is a rate: 0.01 is 100 basis points a year."""
-    money, deviation = np.subtract(forward, strike) * (-1 if floorlet else 1), _deviation(volatility, years)
-    d = money / np.where(deviation > 0, deviation, 1)
-    value = money * scipy.special.ndtr(d) + deviation * np.exp(-d * d / 2) / np.sqrt(2 * np.pi)
-    return np.maximum(np.where(deviation > 0, value, money), 0)
+    """Value a caplet by Bachelier's formula: E[(F − strike)⁺], where the rate F is normal.
+
+    Multiply the value by the notional, the accrual and the discount factor to get a price. Arrays broadcast.
+
+    Args:
+        forward: The forward rate, as a decimal of either sign.
+        strike: The strike, as a decimal.
+        years: The time until the rate is fixed. At zero or less the rate is known, and the payment is certain.
+        volatility: The normal volatility, as a rate: 0.01 is 100 basis points a year.
+        floorlet: Value E[(strike − F)⁺] instead.
+
+    Example:
+        >>> round(float(bachelier_caplet(0.03, 0.03, years=1, volatility=0.01)), 6)
+        0.003989
+    """
+    sign = -1 if floorlet else 1
+    in_the_money = np.subtract(forward, strike) * sign
+    deviation = _deviation_at_fixing(volatility, years)
+    d = in_the_money / np.where(deviation > 0, deviation, 1)
+    value = in_the_money * scipy.special.ndtr(d) + deviation * np.exp(-d * d / 2) / np.sqrt(2 * np.pi)
+    return np.maximum(np.where(deviation > 0, value, in_the_money), 0)
+
+
+def _deviation_at_fixing(volatility: ArrayLike, years: ArrayLike) -> Floats:
+    if not (np.asarray(volatility) >= 0).all():
+        raise InputError("A volatility must be a number, and not negative.")
+    return np.asarray(volatility) * np.sqrt(np.maximum(years, 0))
+
+
+def _needs_shift(lowest_forward: float, shift: ArrayLike) -> InputError:
+    bound_pct = -100 * np.max(shift)
+    suggested_pct = math.ceil(-100 * lowest_forward) + 1.0
+    return InputError(
+        f"Black's formula needs forwards above {bound_pct:z.4g}%, and one is {100 * lowest_forward:.4g}%. "
+        f"Add a shift, such as {suggested_pct:g}%, or use Bachelier's formula.",
+        setting="shift",
+        suggestion=suggested_pct,
+    )

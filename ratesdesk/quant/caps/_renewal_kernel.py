@@ -1,79 +1,144 @@
-"""The forward recursion of the renewal model, compiled."""
+"""The forward recursion of the renewal model, compiled.
+
+A level is a position among the forecast's rates. Only the levels from `low` up to, but not including, `high` hold
+any probability.
+"""
 
 import numpy as np
 
 from ratesdesk.core import Array, Floats
+from ratesdesk.quant.caps._renewal_axes import FALLING, FIRST_MOVE, LATER_MOVE, NEW_PHASE, RISING, RUNNING_PHASE
 from ratesdesk.quant.jit import compiled
 
 _NEGLIGIBLE = 1e-20  # the probability of a level that is not carried on
 
 
 @compiled
-def _spread(source: Floats, target: Floats, low: int, high: int, moves: Floats, falling: bool, share: Floats) -> None:
-    """Add the moves of `source` to `target`. Near the floor, `share` is the chance of a fall that fits."""
-    if falling:
-        for level in range(low, min(high, len(share))):
-            if share[level] == 0:  # with none possible, the rate stays
-                target[level] += source[level]
-            source[level] = source[level] / share[level] if share[level] > 0 else 0.0
-    for size in range(len(moves)):
-        if moves[size] > 0:
-            first = max(low, size) if falling else low
-            shift = -size if falling else size
-            taken, given = source[first:high], target[first + shift : high + shift]
-            for level in range(high - first):
-                given[level] += moves[size] * taken[level]
-
-
-@compiled
 def advance(
     mass: Floats,
     hazards: Floats,
-    moves: Floats,
-    room: int,
-    span: Array,
+    move_laws: Floats,
+    lowest_above_floor: int,
+    levels_in_use: Array,
     periods: tuple[int, int],
-    levels: Floats,
-    changes: Floats,
+    level_chances: Floats,
+    move_chances: Floats,
 ) -> None:
-    """Take `mass` (rising or falling, period in which the phase began, level) through the `periods`.
+    """Take the chain through the range of `periods`, in place.
 
-    `hazards` are those of the phase now running and of a new one; `moves` is (direction, later or first move, size).
-    Level 0 is `room` steps above the floor. `span` holds the levels in use. Each period's distribution goes into
-    `levels`, and that of its move into `changes`.
+    Args:
+        mass: The probability of each state (direction, period in which the phase began, level).
+        hazards: The chances that the running phase, and a new one, end.
+        move_laws: The probabilities of a move (direction, place in the phase, size).
+        lowest_above_floor: The number of steps by which level 0 is above the floor.
+        levels_in_use: `low` and `high`, which are kept up to date.
+        periods: The first period, and the one after the last.
+        level_chances: Receives the distribution of the rate, (periods, levels).
+        move_chances: Receives that of its move, (periods, moves from the largest fall to the largest rise).
     """
-    size, count = moves.shape[2], mass.shape[2]
-    shares = np.empty((2, max(size - room, 0)))
-    for first in range(2):
-        shares[first] = np.cumsum(moves[1, first])[min(room, size) :]
-    source, totals = np.zeros(count), np.zeros((2, 2, count))
-    for t in range(*periods):
-        low, high = span[0], span[1]
-        totals[:, :, low:high] = 0
-        for falling in range(2):
-            staying, turning = totals[falling, 0, low:high], totals[1 - falling, 1, low:high]
-            for born in range(t + 1):
-                ending, row, held = hazards[0, t] if born == 0 else hazards[1, t - born], mass[falling, born], 0.0
-                own, left = row[low:high], source[low:high]
-                for level in range(high - low):
-                    left[level] = (1 - ending) * own[level]
-                    staying[level] += left[level]
-                    turning[level] += ending * own[level]
-                    own[level] = 0
-                for level in range(high - low):
-                    held = max(held, left[level])
-                if held > _NEGLIGIBLE:
-                    _spread(source, row, low, high, moves[falling, 0], falling == 1, shares[0])
-        for falling in range(2):
-            for first in range(2):
-                source[low:high] = totals[falling, first, low:high]
-                _spread(source, levels[t], low, high, moves[falling, first], falling == 1, shares[first])
-                for step in range(size):
-                    if moves[falling, first, step] > 0:
-                        moved = moves[falling, first, step] * source[max(low, step * falling) : high].sum()
-                        changes[t, size - 1 + (-step if falling else step)] += moved
-            source[low:high] = totals[falling, 1, low:high]
-            _spread(source, mass[falling, t + 1], low, high, moves[falling, 1], falling == 1, shares[1])
-        changes[t, size - 1] += max(1 - changes[t].sum(), 0)  # those held at the floor
-        likely = np.flatnonzero(levels[t] > _NEGLIGIBLE)
-        span[0], span[1] = likely[0], likely[-1] + 1
+    sizes = move_laws.shape[2]
+    levels = mass.shape[2]
+    # For each level that is near the floor, the chance of a fall that fits above it.
+    fits = np.empty((2, max(sizes - lowest_above_floor, 0)))
+    for place in (LATER_MOVE, FIRST_MOVE):
+        fits[place] = np.cumsum(move_laws[FALLING, place])[min(lowest_above_floor, sizes) :]
+    about_to_move = np.zeros((2, 2, levels))  # (direction, place in the phase, level)
+    scratch = np.zeros(levels)
+
+    for period in range(*periods):
+        low, high = levels_in_use[0], levels_in_use[1]
+        about_to_move[:, :, low:high] = 0
+        _continue_phases(mass, hazards, move_laws, fits, period, low, high, about_to_move, scratch)
+        _record(about_to_move, move_laws, fits, low, high, level_chances[period], move_chances[period], scratch)
+        for direction in (RISING, FALLING):
+            scratch[low:high] = about_to_move[direction, FIRST_MOVE, low:high]
+            new_phase = mass[direction, period + 1]
+            _spread(scratch, new_phase, low, high, move_laws[direction, FIRST_MOVE], direction, fits[FIRST_MOVE])
+        likely = np.flatnonzero(level_chances[period] > _NEGLIGIBLE)
+        levels_in_use[0] = likely[0]
+        levels_in_use[1] = likely[-1] + 1
+
+
+@compiled
+def _continue_phases(
+    mass: Floats,
+    hazards: Floats,
+    move_laws: Floats,
+    fits: Floats,
+    period: int,
+    low: int,
+    high: int,
+    about_to_move: Floats,
+    scratch: Floats,
+) -> None:
+    """Move the part of each phase that goes on. Add that part, and the part that turns, to `about_to_move`."""
+    for direction in (RISING, FALLING):
+        opposite = FALLING if direction == RISING else RISING
+        all_going_on = about_to_move[direction, LATER_MOVE, low:high]
+        all_turning = about_to_move[opposite, FIRST_MOVE, low:high]
+        for began in range(period + 1):
+            hazard = hazards[RUNNING_PHASE, period] if began == 0 else hazards[NEW_PHASE, period - began]
+            phase = mass[direction, began]
+            before = phase[low:high]
+            going_on = scratch[low:high]
+            for level in range(high - low):
+                going_on[level] = (1 - hazard) * before[level]
+                all_going_on[level] += going_on[level]
+                all_turning[level] += hazard * before[level]
+                before[level] = 0
+            largest = 0.0
+            for level in range(high - low):
+                largest = max(largest, going_on[level])
+            if largest > _NEGLIGIBLE:
+                _spread(scratch, phase, low, high, move_laws[direction, LATER_MOVE], direction, fits[LATER_MOVE])
+
+
+@compiled
+def _record(
+    about_to_move: Floats,
+    move_laws: Floats,
+    fits: Floats,
+    low: int,
+    high: int,
+    level_chances: Floats,
+    move_chances: Floats,
+    scratch: Floats,
+) -> None:
+    """Fill in one period's distribution of the rate, and of its move."""
+    sizes = move_laws.shape[2]
+    no_move = sizes - 1  # its position in `move_chances`
+    for direction in (RISING, FALLING):
+        for place in (LATER_MOVE, FIRST_MOVE):
+            law = move_laws[direction, place]
+            scratch[low:high] = about_to_move[direction, place, low:high]
+            _spread(scratch, level_chances, low, high, law, direction, fits[place])
+            for size in range(sizes):
+                if law[size] > 0:
+                    move = -size if direction == FALLING else size
+                    lowest_able = max(low, -move)
+                    move_chances[no_move + move] += law[size] * scratch[lowest_able:high].sum()
+    held_at_floor = max(1 - move_chances.sum(), 0)
+    move_chances[no_move] += held_at_floor
+
+
+@compiled
+def _spread(source: Floats, target: Floats, low: int, high: int, law: Floats, direction: int, fits: Floats) -> None:
+    """Add to `target` the probability in `source`, after one move drawn from `law`.
+
+    A fall is conditioned on staying at or above the floor, so `source` is left divided by the chance that it `fits`.
+    """
+    if direction == FALLING:
+        for level in range(low, min(high, len(fits))):
+            if fits[level] > 0:
+                source[level] = source[level] / fits[level]
+            else:  # no fall is possible, so the rate stays
+                target[level] += source[level]
+                source[level] = 0.0
+    for size in range(len(law)):
+        if law[size] > 0:
+            move = -size if direction == FALLING else size
+            lowest_able = max(low, -move)
+            origins = source[lowest_able:high]
+            destinations = target[lowest_able + move : high + move]
+            for level in range(high - lowest_able):
+                destinations[level] += law[size] * origins[level]

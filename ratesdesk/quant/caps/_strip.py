@@ -1,46 +1,34 @@
-"""A cap or floor on a market rate as a strip of caplets: its dates, its value by formula, and its risk."""
+"""A cap or floor on a market rate as a strip of caplets: its value by formula, and its risk.
+
+Rates are decimals, times are in years, and values are in money.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 import scipy
 
-from ratesdesk.core import Array, Floats, InputError, add_years
+from ratesdesk.core import Floats, InputError
 from ratesdesk.quant.caps._formulas import bachelier_caplet, black_caplet
 
-ROLLS = {"modified-following": "Modified following", "following": "Following", "none": "Not adjusted"}
-
-
-def schedule(start: np.datetime64, maturity: np.datetime64, months: int, roll: str, holidays: Sequence[date]) -> Array:
-    """The edges of the periods, each counted from the start. The last period may be short."""
-    edges = add_years(np.array([start]), np.arange((maturity - start).astype(int) // (28 * months) + 1) * months / 12)
-    edges = np.append(edges[(edges < maturity - 3) | (edges == start)], maturity)  # no last period of a day or two
-    if roll == "none":
-        return edges
-    rule = "modifiedfollowing" if roll == "modified-following" else "following"
-    return np.unique(np.busday_offset(edges, 0, rule, holidays=np.array(holidays, dtype="datetime64[D]")))  # type: ignore[call-overload]
-
-
-def curve_years(today: np.datetime64, dates: Array) -> Floats:
-    """Dates as times on a fitted curve, where a month is 1/12 year. Past dates are at 0."""
-    months = np.arange(max((dates.max() - today).astype(int), 0) // 28 + 2) / 12
-    return np.interp(dates.astype(float), add_years(np.array([today]), months).astype(float), months)
+_BASIS_POINT = 1e-4
+_RATE_BUMP = 1e-8
+_VOLATILITY_BUMP = 1e-5  # as a share of the unit that vega is quoted for
 
 
 @dataclass(frozen=True, eq=False)
 class Strip:
-    """A caplet is fixed at the start of its period, and paid at the end."""
+    """The periods of a contract. Each caplet is fixed at the start of its period, and paid at the end."""
 
     accruals: Floats
     notionals: Floats
-    expiries: Floats  # years until the fixing; 0 where the rate is known
-    starts: Floats  # on the curve
+    expiries: Floats  # the time until the fixing; 0 where the rate is known
+    starts: Floats  # times on the curve
     ends: Floats
     log_discount: Callable[[Floats], Floats]
-    fixing: float | None = None  # of the first caplet, where it is not read from the curve
+    fixing: float | None = None  # the rate of the first caplet, where it is not read from the curve
 
     @property
     def discounts(self) -> Floats:
@@ -53,6 +41,7 @@ class Strip:
 
     @property
     def annuities(self) -> Floats:
+        """The present value of a rate of 1 in each period."""
         return self.notionals * self.accruals * self.discounts
 
     @property
@@ -60,8 +49,8 @@ class Strip:
         """The strike at which the cap and the floor are worth the same."""
         return float(self.annuities @ self.forwards / self.annuities.sum())
 
-    def moved(self, change: float) -> "Strip":
-        """With all continuous zero rates moved by `change`. A rate that is known stays."""
+    def bumped(self, change: float) -> "Strip":
+        """Return the strip with all continuous zero rates moved by `change`. A rate that is known stays."""
         fixing = float(self.forwards[0]) if self.expiries[0] <= 0 else None
         return replace(self, log_discount=lambda years: self.log_discount(years) - change * years, fixing=fixing)
 
@@ -69,37 +58,114 @@ class Strip:
 class Leg(NamedTuple):
     """A cap or a floor, priced by Black's formula, or by Bachelier's where `shift` is None."""
 
-    floor: bool
+    is_floor: bool
     strike: float
-    sign: int  # −1 for a collar's floor
+    sign: int  # its weight in the contract: −1 for a collar's floor
     volatility: Floats | float = 0.0
     shift: Floats | float | None = None
 
+    @property
+    def is_bachelier(self) -> bool:
+        return self.shift is None
+
     def values(self, strip: Strip) -> Floats:
-        terms = strip.forwards, self.strike, strip.expiries, self.volatility
+        """Return the present value of each caplet, before the sign."""
         if self.shift is None:
-            return strip.annuities * bachelier_caplet(*terms, floorlet=self.floor)
-        return strip.annuities * black_caplet(*terms, shift=self.shift, floorlet=self.floor)
+            rates = bachelier_caplet(
+                strip.forwards, self.strike, strip.expiries, self.volatility, floorlet=self.is_floor
+            )
+        else:
+            rates = black_caplet(
+                strip.forwards, self.strike, strip.expiries, self.volatility, shift=self.shift, floorlet=self.is_floor
+            )
+        return strip.annuities * rates
+
+    def intrinsic_values(self, strip: Strip) -> Floats:
+        """Return what each caplet is worth if today's forwards come true."""
+        return self._replace(volatility=0.0, shift=None).values(strip)
 
     def dv01(self, strip: Strip) -> Floats:
-        """The gain from a rise of one basis point in all zero rates, with the volatility unchanged."""
-        return (self.values(strip.moved(1e-8)) - self.values(strip.moved(-1e-8))) * 1e-4 / 2e-8
+        """Return the gain from a rise of one basis point in all zero rates, with the volatility unchanged."""
+        gain = self.values(strip.bumped(_RATE_BUMP)) - self.values(strip.bumped(-_RATE_BUMP))
+        return gain * _BASIS_POINT / (2 * _RATE_BUMP)
 
     def vega(self, strip: Strip) -> Floats:
-        """The gain from a rise of one point in Black's volatility, or of one basis point in Bachelier's."""
-        unit = 1e-4 if self.shift is None else 0.01
-        return (self._replace(volatility=self.volatility + 1e-5 * unit).values(strip) - self.values(strip)) / 1e-5
+        """Return the gain from a rise of one point in Black's volatility, or of one basis point in Bachelier's."""
+        unit = _BASIS_POINT if self.is_bachelier else 0.01
+        bumped = self._replace(volatility=self.volatility + _VOLATILITY_BUMP * unit)
+        return (bumped.values(strip) - self.values(strip)) / _VOLATILITY_BUMP
 
-    def implied(self, strip: Strip, price: float, caplet: int | slice = slice(None)) -> float:
-        """The one volatility at which these caplets are worth `price`; NaN if none is."""
+    def implied_volatility(self, strip: Strip, price: float, caplets: int | slice = slice(None)) -> float:
+        """Return the one volatility at which those caplets are worth `price`, or NaN if there is none."""
 
-        def gap(volatility: float) -> float:
-            return float(np.sum(self._replace(volatility=volatility).values(strip)[caplet])) - price
+        def excess(volatility: float) -> float:
+            return float(np.sum(self._replace(volatility=volatility).values(strip)[caplets])) - price
 
-        highest = 1.0 if self.shift is None else 20.0
+        highest = 1.0 if self.is_bachelier else 20.0
         try:
-            if gap(0) > -1e-13 * strip.annuities[caplet].sum() or gap(highest) < 0:
+            has_no_time_value = excess(0) > -1e-13 * strip.annuities[caplets].sum()
+            if has_no_time_value or excess(highest) < 0:
                 return np.nan
         except InputError:  # Black's formula on a negative forward
             return np.nan
-        return float(scipy.optimize.brentq(gap, 0, highest, xtol=1e-14))
+        return float(scipy.optimize.brentq(excess, 0, highest, xtol=1e-14))
+
+
+def net_of_legs(legs: Sequence[Leg], values: Floats | Sequence[Floats]) -> Floats:
+    """Add up values (legs, caplets) with the legs' signs, to give the contract's value for each caplet."""
+    return np.array([leg.sign for leg in legs]) @ np.asarray(values)
+
+
+@dataclass(frozen=True, eq=False)
+class StripValuation:
+    """A priced contract, from the buyer's side. Each array has a value for each caplet."""
+
+    strip: Strip
+    legs: tuple[Leg, ...]  # with their volatilities
+    leg_prices: Floats  # for each leg, before its sign
+    values: Floats
+    intrinsic_values: Floats
+    dv01s: Floats
+    vegas: Floats
+
+    @property
+    def price(self) -> float:
+        return float(self.values.sum())
+
+    @property
+    def upfront_bp(self) -> float:
+        """The price, in basis points of the first notional."""
+        return 1e4 * self.price / self.strip.notionals[0]
+
+    @property
+    def running_bp(self) -> float:
+        """The premium, in basis points a year, that is worth the price."""
+        return 1e4 * self.price / self.strip.annuities.sum()
+
+    @property
+    def periods_in_the_money(self) -> int:
+        return int(np.sum(np.abs(self.intrinsic_values) > 1e-9))
+
+    def implied_volatilities(self, shift: float | None) -> Floats:
+        """Return each leg's flat volatility: Black's with that shift, or Bachelier's if it is None."""
+        return np.array(
+            [
+                leg._replace(shift=shift).implied_volatility(self.strip, price)
+                for leg, price in zip(self.legs, self.leg_prices, strict=True)
+            ]
+        )
+
+
+def value_strip(strip: Strip, legs: Sequence[Leg], leg_values: Floats | None = None) -> StripValuation:
+    """Value a contract and its risks by formula. Simulated `leg_values` (legs, caplets) replace the values alone."""
+    if leg_values is None:
+        leg_values = np.array([leg.values(strip) for leg in legs])
+    return StripValuation(
+        strip=strip,
+        legs=tuple(legs),
+        leg_prices=leg_values.sum(axis=1),
+        values=net_of_legs(legs, leg_values),
+        intrinsic_values=net_of_legs(legs, [leg.intrinsic_values(strip) for leg in legs]),
+        dv01s=net_of_legs(legs, [leg.dv01(strip) for leg in legs]),
+        vegas=net_of_legs(legs, [leg.vega(strip) for leg in legs]),
+    )
