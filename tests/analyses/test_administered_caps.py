@@ -10,10 +10,11 @@ from tests.helpers import MORTGAGE, as_csv, column_of, workbook
 
 BOOK = shipped("resources", "samples", "simulated_cap_book.xlsx")
 LAST = 5.75  # on 2024-12-31
+EXACT_ONLY = "--resamples=0", "--paths=100"  # for tests that look at neither the interval nor the losses
 
 
 def premium(cli, *words, key="premium_bp"):
-    return column_of(cli("cap", MORTGAGE, "--resamples=0", *words), "premiums", key)[0]
+    return column_of(cli("cap", MORTGAGE, *EXACT_ONLY, *words), "premiums", key)[0]
 
 
 @pytest.mark.parametrize("reset", ["fixed", "resetting"])
@@ -23,7 +24,7 @@ def test_a_cap_less_a_floor_is_a_swap_and_a_collar_is_both(cli, reset):
         premium(cli, *words, "--above=0.1", key="premium"),
         premium(cli, *words, "--contract=floor", "--below=-0.1", key="premium"),
     )
-    means = np.array(column_of(cli("cap", MORTGAGE), "forecast", "mean_pct"))
+    means = np.array(column_of(cli("cap", MORTGAGE, *EXACT_ONLY), "forecast", "mean_pct"))
     gaps = (np.diff(means) if reset == "resetting" else means[1:] - LAST) - 0.1
     assert cap - floor == approx(np.sum(1e6 * np.arange(12, 0, -1) / 12 * 1.04 ** -(np.arange(1, 13) / 4) * gaps / 400))
     collar = premium(cli, *words, "--contract=collar", "--above=0.1", "--below=0.3")
@@ -37,7 +38,7 @@ def test_a_cap_less_a_floor_is_a_swap_and_a_collar_is_both(cli, reset):
     [((), 12, "--above", 1), (("--contract=floor",), 9, "--below", -1), (("--contract=collar",), 0, "--above", 1)],
 )
 def test_the_strike_that_a_budget_buys_costs_the_budget(cli, words, budget, option, sign):
-    (bought,) = cli("cap", MORTGAGE, *words, "--budget", budget)["tables"]["bought"]
+    (bought,) = cli("cap", MORTGAGE, *EXACT_ONLY, *words, "--budget", budget)["tables"]["bought"]
     assert premium(cli, *words, f"{option}={sign * bought['above_pct']}") == approx(budget, abs=1e-8)
 
 
@@ -219,7 +220,7 @@ def history(csv, levels):
     ],
 )
 def test_close_strikes_have_their_own_names(cli, words, names):
-    assert column_of(cli("cap", MORTGAGE, "--resamples=0", *words), "losses", "contract") == names
+    assert column_of(cli("cap", MORTGAGE, *EXACT_ONLY, *words), "losses", "contract") == names
 
 
 @pytest.mark.parametrize(
@@ -235,7 +236,9 @@ def test_close_strikes_have_their_own_names(cli, words, names):
     ],
 )
 def test_doubtful_terms_are_warned_of(cli, words, warning):
-    assert warning in cli(words[0], MORTGAGE, *words[1:], "--paths=100")["warnings"]
+    command, *terms = words
+    quick = EXACT_ONLY if command == "cap" else ("--paths=100",)
+    assert warning in cli(command, MORTGAGE, *terms, *quick)["warnings"]
 
 
 @pytest.mark.parametrize(("strike", "warning"), [(0.02, "If you meant 2%"), (15, "give 0.15")])

@@ -19,6 +19,23 @@ def costs(result):
     return column_of(result, "contracts", "premium")
 
 
+@pytest.fixture(scope="module")
+def known_costs():
+    return {}
+
+
+@pytest.fixture
+def plain_costs(price, known_costs):
+    """Gives the costs of the plain book, which is priced once for the whole module."""
+
+    def look_up():
+        if PLAIN not in known_costs:
+            known_costs[PLAIN] = costs(price(PLAIN))
+        return known_costs[PLAIN]
+
+    return look_up
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -42,9 +59,9 @@ def costs(result):
         PLAIN + "Total,500000,6,12\n",
     ],
 )
-def test_other_ways_to_write_one_contract(price, text):
+def test_other_ways_to_write_one_contract(price, plain_costs, text):
     result = price(text)
-    assert costs(result) == approx(costs(price(PLAIN)))
+    assert costs(result) == approx(plain_costs())
     assert not result["tables"]["refused"]
 
 
@@ -107,9 +124,9 @@ def test_totals_are_left_out_but_not_a_customer_called_total(price):
     assert "not priced: rows 4 and 7" in result["warnings"]
 
 
-def test_cells_with_and_without_a_unit_need_no_warning(price):
+def test_cells_with_and_without_a_unit_need_no_warning(price, plain_costs):
     result = price("ID,Notional,Cap,Periods\nA,500000,6%,12\nB,500000,6,12\n")
-    assert costs(result) == approx(costs(price(PLAIN)) * 2)
+    assert costs(result) == approx(plain_costs() * 2)
     assert "mixes" not in result["said"]
 
 

@@ -6,7 +6,25 @@ from pytest import approx
 
 from tests.helpers import QUICK, SHORT, column_of
 
-BGM = "--shift=1", *QUICK
+FIT_OPTIONS = {"bgm": ("--shift=1", *QUICK), "hjm": ("--volatility=constant",)}
+
+
+@pytest.fixture(scope="module")
+def calibrations(tmp_path_factory):
+    return tmp_path_factory.mktemp("calibrations")
+
+
+@pytest.fixture
+def calibrated(cli, calibrations):
+    """Gives the option that prices from a saved model. Each model is fitted once for the whole module."""
+
+    def option(model):
+        project = calibrations / f"{model}.rdesk"
+        if not project.exists():
+            cli(model, *SHORT, *FIT_OPTIONS[model], "--project", project)
+        return f"--calibration={project}"
+
+    return option
 
 
 @pytest.fixture
@@ -142,8 +160,8 @@ def test_doubtful_volatilities_and_strikes_are_warned_of(cli, flat):
 
 
 @pytest.mark.parametrize("terms", [(), ("--index=12M", "--contract=collar", "--strike=3", "--floor-strike=2")])
-def test_simulated_bgm_caplets_match_black(cli, terms):
-    result = cli("model-cap", *SHORT, *BGM, *terms, "--paths=60000")
+def test_simulated_bgm_caplets_match_black(cli, calibrated, terms):
+    result = cli("model-cap", calibrated("bgm"), *terms, "--paths=60000")
     for row in result["tables"]["caplets"]:
         assert row["simulated"] == approx(row["value"], abs=4 * row["standard_error"])
     assert whole(result)["standard_error"] < 0.005 * sum(column_of(result, "implied", "price"))
@@ -151,14 +169,14 @@ def test_simulated_bgm_caplets_match_black(cli, terms):
     assert "not a price" in result["findings"][1]
 
 
-def test_under_hjm_a_cap_less_a_floor_is_the_curve_s_swap(cli, tmp_path):
-    words = "model-cap", *SHORT, "--model=hjm", "--volatility=constant", "--strike=2", "--term=3"
-    swap = cli(*words, "--contract=collar", "--floor-strike=2")
+def test_under_hjm_a_cap_less_a_floor_is_the_curve_s_swap(cli, calibrated, tmp_path):
+    terms = "--strike=2", "--term=3"
+    swap = cli("model-cap", calibrated("hjm"), *terms, "--contract=collar", "--floor-strike=2")
     assert whole(swap)["price"] == approx(whole(swap)["intrinsic"], abs=4 * whole(swap)["standard_error"])
-    fitted = whole(cli("market-cap", *SHORT, "--strike=2", "--term=3", "--contract=collar", "--floor-strike=2"))
+    fitted = whole(cli("market-cap", *SHORT, *terms, "--contract=collar", "--floor-strike=2"))
     assert whole(swap)["intrinsic"] == approx(fitted["price"], rel=0.001)
 
-    cap = cli(*words, "--project", tmp_path / "a.rdesk")
+    cap = cli("model-cap", *SHORT, "--model=hjm", *FIT_OPTIONS["hjm"], *terms, "--project", tmp_path / "a.rdesk")
     first = cli("hjm", *SHORT, "--volatility=constant")["tables"]["loadings"][0]["total_bp"]
     row = cap["tables"]["caplets"][0]
     assert (row["start"], row["volatility_bp"]) == (
@@ -168,9 +186,9 @@ def test_under_hjm_a_cap_less_a_floor_is_the_curve_s_swap(cli, tmp_path):
     assert all(column_of(cli("rerun", tmp_path / "a.rdesk"), "runs", "same"))
 
 
-def test_a_model_refuses_dates_off_its_grid(refusal):
-    assert "whole quarters" in refusal("model-cap", *SHORT, *BGM, "--effective-date=2019-02-15", "--term=2")
-    assert "no 1M rate" in refusal("model-cap", *SHORT, *BGM, "--index=1M")
+def test_a_model_refuses_dates_off_its_grid(refusal, calibrated):
+    assert "whole quarters" in refusal("model-cap", calibrated("bgm"), "--effective-date=2019-02-15", "--term=2")
+    assert "no 1M rate" in refusal("model-cap", calibrated("bgm"), "--index=1M")
     assert "invalid choice" in refusal("model-cap", *SHORT, "--model=log-ou")
 
 
@@ -190,16 +208,14 @@ def test_slips_and_unused_settings_are_warned_of(cli, flat, rate, words, warning
 
 
 def test_a_far_strike_that_no_path_reaches_is_no_disagreement(cli):
-    result = cli("model-cap", *SHORT, *BGM, "--strike=6", "--term=1", "--paths=1000")
+    result = cli("model-cap", *SHORT, *FIT_OPTIONS["bgm"], "--strike=6", "--term=1", "--paths=1000")
     assert whole(result)["simulated"] == 0 < whole(result)["price"]
     assert "Simulation agrees" in result["findings"][0]
 
 
-@pytest.mark.parametrize(
-    ("model", "drift"), [(BGM, "BGM takes no drift"), (("--model=hjm", "--volatility=constant"), "risk premium")]
-)
-def test_the_expected_cost_states_its_drift(cli, model, drift):
-    result = cli("model-cap", *SHORT, *model, "--strike=-3", "--term=2", "--paths=1000")
+@pytest.mark.parametrize(("model", "drift"), [("bgm", "BGM takes no drift"), ("hjm", "risk premium")])
+def test_the_expected_cost_states_its_drift(cli, calibrated, model, drift):
+    result = cli("model-cap", calibrated(model), "--strike=-3", "--term=2", "--paths=1000")
     annuity = sum(row["notional"] * row["accrual"] * row["discount"] for row in result["tables"]["caplets"])
     assert drift in result["findings"][1]
     assert f"averages {whole(result)['expected_cost'] / annuity - 0.03:.2%}" in result["findings"][1]

@@ -1,3 +1,6 @@
+from bisect import bisect_left
+from itertools import accumulate
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -29,17 +32,24 @@ def path(renewal, periods, rng):
 
         return next(w for w in iter(draw, None) if w >= least)
 
-    level, rising, left, first = round(renewal.start / STEP), renewal.rising, length(renewal.age) - renewal.age, False
-    floor, levels = round(renewal.floor / STEP), []
+    up, down = (list(accumulate(moves.tolist())) for moves in (renewal.up, renewal.down))
+    level = round(renewal.start / STEP)
+    floor = round(renewal.floor / STEP)
+    rising = renewal.rising
+    left = length(renewal.age) - renewal.age
+    levels = []
     for _ in range(periods):
-        if left == 0:
-            rising, left, first = not rising, length(1), True
-        cumulative, move = np.cumsum(renewal.up if rising else renewal.down), 0
+        first = left == 0
+        if first:
+            rising = not rising
+            left = length(1)
+        move = 0
         while rising or level > floor:
-            move = int(np.searchsorted(cumulative, rng.random()))
+            move = bisect_left(up if rising else down, rng.random())
             if (move or not first) and (rising or move <= level - floor):
                 break
-        level, left, first = level + (move if rising else -move), left - 1, False
+        level += move if rising else -move
+        left -= 1
         levels.append(level * STEP)
     return levels
 
