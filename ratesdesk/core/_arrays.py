@@ -10,7 +10,7 @@ Floats = NDArray[np.float64]
 
 
 def frozen(values: ArrayLike, dtype: Any = float) -> Array:
-    """A read-only array, safe to share between threads and results."""
+    """Returns the values as a read-only array, which threads and results can safely share."""
     if isinstance(values, np.ndarray) and values.dtype == dtype and not values.flags.writeable:
         return values
     array = np.array(values, dtype=dtype)
@@ -19,24 +19,30 @@ def frozen(values: ArrayLike, dtype: Any = float) -> Array:
 
 
 def percent(rates: ArrayLike) -> Floats:
-    """Decimals as percent, so that a 7 that was read as 0.07 is 7 again, not 7.000000000000001."""
-    decimals = np.asarray(rates, dtype=float)
-    scaled = decimals * 100
-    tidy = np.round(scaled, 12)
+    """Converts decimals to percent, so that a 7 that was read as 0.07 is 7 again, not 7.000000000000001."""
+    scaled = np.asarray(rates, dtype=float) * 100
+    rounded = np.round(scaled, 12)
     with np.errstate(invalid="ignore"):  # an infinite moment stays infinite
-        return np.where(np.abs(tidy - scaled) <= 2 * np.spacing(np.abs(scaled)), tidy, scaled)
+        differs_by_rounding_error = np.abs(rounded - scaled) <= 2 * np.spacing(np.abs(scaled))
+    return np.where(differs_by_rounding_error, rounded, scaled)
 
 
 def complete_rows(values: Floats) -> Array:
+    """Returns a mask of the rows in which every value is finite."""
     return np.asarray(np.isfinite(values).all(axis=1))
 
 
 def runs_of(mask: Array) -> list[tuple[int, int]]:
-    """The (start, stop) of each stretch of true values."""
-    edges = np.flatnonzero(np.diff(np.concatenate([[0], mask.astype(np.int8), [0]])))
-    return list(zip(edges[::2].tolist(), edges[1::2].tolist(), strict=True))
+    """Returns the (start, stop) of each stretch of true values."""
+    padded = np.concatenate([[0], mask.astype(np.int8), [0]])
+    edges = np.flatnonzero(np.diff(padded))
+    starts = edges[::2].tolist()
+    stops = edges[1::2].tolist()
+    return list(zip(starts, stops, strict=True))
 
 
 def trailing_means(values: Floats, window: int) -> Floats:
-    """The mean of each value and those just before it; of fewer at the start."""
-    return np.convolve(values, np.ones(window))[: len(values)] / np.minimum(np.arange(1, len(values) + 1), window)
+    """Returns the mean of the last `window` values up to each one. At the start it is the mean of fewer."""
+    sums = np.convolve(values, np.ones(window))[: len(values)]
+    counts = np.minimum(np.arange(1, len(values) + 1), window)
+    return sums / counts

@@ -14,18 +14,21 @@ from ratesdesk.core._words import count, listing
 
 
 class Frequency(NamedTuple):
-    period: str
+    """How often a history has a row."""
+
+    period: str  # in words
     per_year: int
-    usual_days: tuple[int, int]  # between neighbouring rows
+    usual_days: tuple[int, int]  # the fewest and the most between neighbouring rows
     gap_days: int  # rows further apart than this have a period missing between them
 
 
 FREQUENCIES = {
-    "daily": Frequency("day", 252, (1, 4), 14),
-    "weekly": Frequency("week", 52, (5, 9), 10),
-    "monthly": Frequency("month", 12, (26, 35), 45),
-    "quarterly": Frequency("quarter", 4, (85, 96), 136),
+    "daily": Frequency(period="day", per_year=252, usual_days=(1, 4), gap_days=14),
+    "weekly": Frequency(period="week", per_year=52, usual_days=(5, 9), gap_days=10),
+    "monthly": Frequency(period="month", per_year=12, usual_days=(26, 35), gap_days=45),
+    "quarterly": Frequency(period="quarter", per_year=4, usual_days=(85, 96), gap_days=136),
 }
+_LEAST_SHARE_OF_USUAL_STEPS = 0.7
 
 
 def _days_between(dates: Array) -> Array:
@@ -33,21 +36,25 @@ def _days_between(dates: Array) -> Array:
 
 
 def infer_frequency(dates: Array) -> str | None:
-    """The frequency that most neighbouring dates follow, if there is one."""
+    """Names the frequency that most neighbouring dates follow, if there is one."""
     days = _days_between(dates)
+    if not len(days):
+        return None
     for name, frequency in FREQUENCIES.items():
-        low, high = frequency.usual_days
-        if len(days) and np.mean((days >= low) & (days <= high)) >= 0.7:
+        fewest, most = frequency.usual_days
+        if np.mean((days >= fewest) & (days <= most)) >= _LEAST_SHARE_OF_USUAL_STEPS:
             return name
     return None
 
 
 def period_numbers(dates: Array, frequency: str) -> Array:
-    """A running number for the day, Saturday-to-Friday week, month or quarter of each date."""
-    if frequency in ("daily", "weekly"):
-        days = dates.astype(int)
-        return days if frequency == "daily" else (days - 2) // 7  # day 2, 1970-01-03, was a Saturday
-    return dates.astype("datetime64[M]").astype(int) // (3 if frequency == "quarterly" else 1)
+    """Returns a running number for the day, Saturday-to-Friday week, month or quarter of each date."""
+    if frequency == "daily":
+        return dates.astype(int)
+    if frequency == "weekly":
+        return (dates.astype(int) - 2) // 7  # day 2, 1970-01-03, was a Saturday
+    months = dates.astype("datetime64[M]").astype(int)
+    return months // 3 if frequency == "quarterly" else months
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +81,7 @@ class RateHistory:
 
     @cached_property
     def digest(self) -> str:
-        """SHA-256 of the names, dates and values."""
+        """The SHA-256 hash of the names, dates and values."""
         digest = hashlib.sha256("\n".join(self.names).encode())
         digest.update(self.dates.astype("<i8").tobytes())
         digest.update(np.nan_to_num(self.values, nan=np.inf).astype("<f8").tobytes())
@@ -82,72 +89,82 @@ class RateHistory:
 
     @property
     def span(self) -> str:
-        """As in '348 monthly rows, 1990-01-31 to 2018-12-31'."""
+        """Its extent in words, as in '348 monthly rows, 1990-01-31 to 2018-12-31'."""
         rows = count(len(self), f"{self.frequency} row" if self.frequency else "row")
         return f"{rows}, {self.dates[0]} to {self.dates[-1]}" if len(self) > 1 else f"{rows}, {self.dates[0]}"
 
     def gaps(self) -> Array:
-        """For each pair of neighbouring rows, whether a period is missing between them."""
+        """Says for each pair of neighbouring rows whether a period is missing between them."""
         if self.frequency is None:
             return np.zeros(len(self) - 1, dtype=bool)
-        far = _days_between(self.dates) > FREQUENCIES[self.frequency].gap_days
-        return far & (np.diff(period_numbers(self.dates, self.frequency)) > 1)
+        far_apart = _days_between(self.dates) > FREQUENCIES[self.frequency].gap_days
+        skips_a_period = np.diff(period_numbers(self.dates, self.frequency)) > 1
+        return far_apart & skips_a_period
 
     def position(self, name: str, setting: str) -> int:
-        """The column of a series given by name, or by a tenor that only it has."""
-        folded = [own.casefold() for own in self.names]
-        if name.casefold() in folded:
-            return folded.index(name.casefold())
-        tenor = parse_tenor(name) if name[:1].isdigit() or name.upper() in ("ON", "O/N") else None
-        matches = np.flatnonzero(np.isclose(self.tenors, np.nan if tenor is None else tenor))
-        if len(matches) == 1:
-            return int(matches[0])
+        """Finds the column of a series by its name, or by a tenor that only it has. A refusal points to `setting`."""
+        folded_names = [series.casefold() for series in self.names]
+        if name.casefold() in folded_names:
+            return folded_names.index(name.casefold())
+        looks_like_tenor = name[:1].isdigit() or name.upper() in ("ON", "O/N")
+        tenor = parse_tenor(name) if looks_like_tenor else None
+        if tenor is not None:
+            matches = np.flatnonzero(np.isclose(self.tenors, tenor))
+            if len(matches) == 1:
+                return int(matches[0])
         raise InputError(
             f"There is no one series called '{name}'. The series are {listing(self.names, 20)}.",
             setting=setting,
         )
 
     def has(self, name: str) -> bool:
+        """Says whether `position` would find a series by that name or tenor."""
         try:
-            return self.position(name, "") >= 0
+            self.position(name, setting="")
         except InputError:
             return False
+        return True
 
     def take_series(self, positions: list[int]) -> "RateHistory":
-        """These series, on the dates where at least one has a value."""
+        """Keeps these series, on the dates where at least one of them has a value."""
         values = self.values[:, positions]
         rows = ~np.isnan(values).all(axis=1)
-        names = tuple(self.names[i] for i in positions)
+        names = tuple(self.names[position] for position in positions)
         return replace(self, dates=self.dates[rows], names=names, values=values[rows], tenors=self.tenors[positions])
 
     def take_rows(self, rows: Array | slice) -> "RateHistory":
         return replace(self, dates=self.dates[rows], values=self.values[rows])
 
     def carried_forward(self) -> "RateHistory":
-        """The value in force on each weekday, and on each date of change."""
+        """Returns the values in force on each weekday, and on each date of change."""
         days = np.arange(self.dates[0], self.dates[-1] + 1)
-        weekdays = self.carried_to(np.union1d(days[np.is_busday(days)], self.dates))
-        return replace(weekdays, frequency="daily", changes_only=False)
+        weekdays = days[np.is_busday(days)]
+        daily = self.carried_to(np.union1d(weekdays, self.dates))
+        return replace(daily, frequency="daily", changes_only=False)
 
     def carried_to(self, days: Array) -> "RateHistory":
-        known = np.take_along_axis(self.values, np.maximum(_last_known(self.values), 0), axis=0)
-        return replace(self, dates=days, values=known[np.searchsorted(self.dates, days, side="right") - 1])
+        """Returns the values in force on those days, none of which may be before the first date."""
+        source_rows = np.maximum(_last_rows_with_value(self.values), 0)
+        filled = np.take_along_axis(self.values, source_rows, axis=0)
+        rows_in_force = np.searchsorted(self.dates, days, side="right") - 1
+        return replace(self, dates=days, values=filled[rows_in_force])
 
     def resampled(self, frequency: str, aggregate: str = "last") -> "RateHistory":
-        """A row a period, dated at its last observation, with each series' last or mean value."""
+        """Returns one row a period, dated at its last observation, with the "last" or "mean" value of each series."""
         periods = period_numbers(self.dates, frequency)
-        first = np.flatnonzero(np.diff(periods, prepend=periods[0] - 1))
-        last = np.append(first[1:], len(self)) - 1
-        counts = np.add.reduceat(~np.isnan(self.values), first, axis=0, dtype=int)
+        first_rows = np.flatnonzero(np.diff(periods, prepend=periods[0] - 1))
+        last_rows = np.append(first_rows[1:], len(self)) - 1
+        counts = np.add.reduceat(~np.isnan(self.values), first_rows, axis=0, dtype=int)
         if aggregate == "mean":
-            values = np.add.reduceat(np.nan_to_num(self.values), first, axis=0) / np.maximum(counts, 1)
+            sums = np.add.reduceat(np.nan_to_num(self.values), first_rows, axis=0)
+            values = sums / np.maximum(counts, 1)
         else:
-            values = np.take_along_axis(self.values, _last_known(self.values)[last], axis=0)
+            values = np.take_along_axis(self.values, _last_rows_with_value(self.values)[last_rows], axis=0)
         values = np.where(counts > 0, values, np.nan)
-        return replace(self, dates=self.dates[last], values=values, frequency=frequency)
+        return replace(self, dates=self.dates[last_rows], values=values, frequency=frequency)
 
 
-def _last_known(values: Floats) -> Array:
-    """For each cell, the latest row at or above it that has a value, or -1."""
+def _last_rows_with_value(values: Floats) -> Array:
+    """Finds for each cell the latest row at or above it that has a value, or -1 if none has."""
     rows = np.where(np.isnan(values), -1, np.arange(len(values))[:, None])
     return np.maximum.accumulate(rows, axis=0)

@@ -6,6 +6,9 @@ from collections.abc import Callable
 
 from ratesdesk.core._errors import Cancelled
 
+_SECONDS_BETWEEN_PAUSES = 0.015
+_PAUSE_SECONDS = 0.0001
+
 
 class Progress:
     """The worker calls `update` or `check`; any thread may read `fraction` or call `cancel`."""
@@ -15,7 +18,7 @@ class Progress:
         self.stage = ""
         self._on_update = on_update
         self._cancelled = threading.Event()
-        self._rested = 0.0
+        self._last_pause = 0.0
 
     @property
     def cancelled(self) -> bool:
@@ -25,26 +28,28 @@ class Progress:
         self._cancelled.set()
 
     def part(self, start: float, stop: float) -> "Progress":
-        """For one step, whose own 0 to 1 is this stretch of the whole."""
+        """Returns the progress of one step, whose 0 to 1 is the stretch from `start` to `stop` of the whole."""
         part = self.quiet()
         part._on_update = lambda fraction, stage: self.update(start + fraction * (stop - start), stage)
         return part
 
     def quiet(self) -> "Progress":
-        """For a step that can be cancelled, but whose own progress is of no interest."""
+        """Returns a progress that is cancelled with this one, but reports nothing to it."""
         quiet = Progress()
         quiet._cancelled = self._cancelled
         return quiet
 
     def check(self) -> None:
+        """Raises `Cancelled` if the user has stopped the work."""
         if self.cancelled:
             raise Cancelled
         # A loop of short NumPy calls frees the GIL too briefly for the window's thread ever to win it.
-        if time.monotonic() - self._rested > 0.015:
-            time.sleep(0.0001)
-            self._rested = time.monotonic()
+        if time.monotonic() - self._last_pause > _SECONDS_BETWEEN_PAUSES:
+            time.sleep(_PAUSE_SECONDS)
+            self._last_pause = time.monotonic()
 
     def update(self, fraction: float, stage: str | None = None) -> None:
+        """Checks for cancellation, then records the share done, from 0 to 1. The stage stays until another is named."""
         self.check()
         self.fraction = fraction
         self.stage = stage or self.stage

@@ -15,6 +15,8 @@ Style = Literal["line", "dashed", "step", "points", "bars", "band", "box", "whis
 
 @dataclass(frozen=True)
 class Note:
+    """Something that the reader of a result should know."""
+
     level: Literal["info", "warning"]
     text: str
     setting: str | None = None  # the setting that answers it, where it is a question
@@ -22,11 +24,11 @@ class Note:
 
 
 def info(text: str, setting: str | None = None, *, kind: str = "") -> Note:
-    return Note("info", text, setting, kind)
+    return Note(level="info", text=text, setting=setting, kind=kind)
 
 
 def warning(text: str, setting: str | None = None, *, kind: str = "") -> Note:
-    return Note("warning", text, setting, kind)
+    return Note(level="warning", text=text, setting=setting, kind=kind)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,11 +43,17 @@ class Column:
 
     @property
     def kind(self) -> Literal["number", "date", "flag", "text"]:
-        kind = self.values.dtype.kind
-        return "number" if kind in "fiu" else "date" if kind == "M" else "flag" if kind == "b" else "text"
+        numpy_kind = self.values.dtype.kind
+        if numpy_kind in "fiu":
+            return "number"
+        if numpy_kind == "M":
+            return "date"
+        if numpy_kind == "b":
+            return "flag"
+        return "text"
 
     def cells(self) -> list[Any]:
-        """Python values, with None for what is missing."""
+        """Returns the values as Python's own types, with None for what is missing."""
         if self.values.dtype.kind == "f":
             cells = self.values.astype(object)
             cells[~np.isfinite(self.values)] = None
@@ -53,30 +61,41 @@ class Column:
         return self.values.tolist()
 
     def text(self, row: int) -> str:
+        """Returns one value as people see it. A missing value is blank."""
         value = self.values[row]
         if self.kind == "number":
-            if not np.isfinite(value):
-                return ""
-            if self.decimals is None:
-                return f"{value:.10g}" if abs(value) < 1e9 else f"{value:.15g}"
-            return f"{value:z,.{self.decimals}f}"
+            return self._number_text(value)
         if self.kind == "flag":
             return "Yes" if value else "No"
-        return "" if value is None or (self.kind == "date" and np.isnat(value)) else str(value)
+        if value is None or (self.kind == "date" and np.isnat(value)):
+            return ""
+        return str(value)
+
+    def _number_text(self, number: float) -> str:
+        if not np.isfinite(number):
+            return ""
+        if self.decimals is not None:
+            return f"{number:z,.{self.decimals}f}"
+        return f"{number:.10g}" if abs(number) < 1e9 else f"{number:.15g}"
 
 
 def column(key: str, label: str, values: Any, decimals: int | None = None) -> Column:
+    """Makes a column of whatever kind the values are."""
     array = np.asarray(values)
-    return Column(key, label, array.astype(object) if array.dtype.kind == "U" else array, decimals)
+    if array.dtype.kind == "U":
+        array = array.astype(object)
+    return Column(key=key, label=label, values=array, decimals=decimals)
 
 
 def text_column(key: str, label: str, values: Any) -> Column:
-    """A column that is text even when it is empty."""
+    """Makes a column that is text even when it is empty."""
     return Column(key, label, np.array(list(values), dtype=object))
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """Columns of one length."""
+
     name: str  # the name in JSON
     title: str
     columns: tuple[Column, ...]
@@ -95,17 +114,26 @@ class Table:
         return {column.key: column for column in self.columns}[key]
 
     def groups(self, key: str) -> dict[str, tuple[int, int]]:
-        """The (start, stop) rows of each part of a `stacked` table."""
-        labels = self[key].cells()
-        return {own: (labels.index(own), labels.index(own) + labels.count(own)) for own in dict.fromkeys(labels)}
+        """Returns the (start, stop) rows of each part of a `stacked` table, by the part's name in column `key`."""
+        part_names = self[key].cells()
+        rows = {}
+        for name in dict.fromkeys(part_names):
+            start = part_names.index(name)
+            rows[name] = (start, start + part_names.count(name))
+        return rows
 
 
 def stacked(name: str, title: str, key: str, label: str, parts: Mapping[str, tuple[Column, ...]]) -> Table:
-    """Tables with the same columns, one under another, with a first column that says which is which."""
-    labels = text_column(key, label, (own for own, part in parts.items() for _ in part[0].values))
-    alike = zip(*parts.values(), strict=True)
-    columns = (replace(own[0], values=np.concatenate([each.values for each in own])) for own in alike)
-    return Table(name, title, (labels, *columns), main=False)
+    """Puts tables with the same columns one under another.
+
+    A new first column, with that `key` and `label`, gives the name of the part that each row comes from.
+    """
+    part_names = (part_name for part_name, part in parts.items() for _ in part[0].values)
+    columns = [text_column(key, label, part_names)]
+    for pieces in zip(*parts.values(), strict=True):
+        values = np.concatenate([piece.values for piece in pieces])
+        columns.append(replace(pieces[0], values=values))
+    return Table(name=name, title=title, columns=tuple(columns), main=False)
 
 
 @dataclass(frozen=True)
@@ -123,6 +151,7 @@ class Trace:
 
     @property
     def span(self) -> slice:
+        """The rows of the table that it draws."""
         return slice(*self.rows) if self.rows else slice(None)
 
 
@@ -193,11 +222,13 @@ class Calibration:
     @property
     def doubts(self) -> list[Note]:
         """The notes that hold for its results too: warnings and choices, not how to read its own tables."""
-        return [own for own in self.notes if own.level == "warning" or own.setting]
+        return [note for note in self.notes if note.level == "warning" or note.setting]
 
 
 @dataclass(frozen=True, eq=False)
 class Report:
+    """The result of one run, in the order in which it is shown."""
+
     title: str
     findings: tuple[str, ...]
     figures: tuple[Figure, ...] = ()
@@ -209,12 +240,13 @@ class Report:
 
     @property
     def byline(self) -> str:
-        """The data that it is about."""
-        inputs = (fact for fact in self.provenance if fact.section.startswith("input"))
-        return " · ".join(dict.fromkeys(fact.text for fact in inputs if fact.key in ("file", "selected")))
+        """One line that names the data that the report is about."""
+        input_facts = (fact for fact in self.provenance if fact.section.startswith("input"))
+        texts = (fact.text for fact in input_facts if fact.key in ("file", "selected"))
+        return " · ".join(dict.fromkeys(texts))
 
     def captions(self) -> list[str]:
-        """What the charts say, for a reader who cannot see them."""
+        """Returns what the charts say, for a reader who cannot see them."""
         titles = {chart.caption: chart.title for chart in self.charts if chart.caption and not chart.heatmap}
         return [f"{title}: {caption}" for caption, title in titles.items()]
 

@@ -6,6 +6,6 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 
 
 def shipped(folder: str, *parts: str) -> Path:
-    """A path under the shipped `resources` or `docs` folder."""
+    """Returns a path under the shipped `resources` or `docs` folder."""
     root = _PACKAGE if (_PACKAGE / folder).is_dir() else _PACKAGE.parent
     return root.joinpath(folder, *parts)

@@ -14,8 +14,12 @@ from typing import Any, Self
 from ratesdesk.core._errors import InputError
 from ratesdesk.core._words import listing
 
-_MONEY, _GROUPED = 1e12, re.compile(r"[1-9]\d{0,2}([, ]\d{3})+(\.\d+)?")  # only amounts have so high a bound
-_ONE_OR_TWO = re.compile(r"(?<![^\s;])[-+−]?\d+,\d+(?=[,;]?(\s|$)|;)")  # 0,5 but not 0,5,1 or 0.25,1
+_MONEY_BOUND = 1e12  # only amounts of money have so high an upper bound
+_GROUPED_AMOUNT = re.compile(r"[1-9]\d{0,2}([, ]\d{3})+(\.\d+)?")  # 1,250,000 or 1 250 000.50
+_THOUSANDS_OR_FRACTION = re.compile(r"\d+,\d{3}")  # 1,250
+_THOUSANDS_SEPARATOR = re.compile(r"(?<=\d)[, ](?=\d{3}\b)")
+_ONE_NUMBER_OR_TWO = re.compile(r"(?<![^\s;])[-+−]?\d+,\d+(?=[,;]?(\s|$)|;)")  # 0,5 but not 0,5,1 or 0.25,1
+_KINDS_IN_WORDS = {date: "a date written as YYYY-MM-DD", int: "a whole number", float: "a number"}
 
 
 @dataclass(frozen=True)
@@ -24,8 +28,8 @@ class Field:
 
     name: str
     kind: type  # str, int, float, bool or date
-    many: bool
-    optional: bool
+    many: bool  # its value is a tuple of that kind
+    optional: bool  # its value may be None
     default: Any
     label: str
     help: str
@@ -40,6 +44,7 @@ class Field:
 
     @property
     def flag(self) -> str:
+        """Its option on the command line."""
         return "--" + self.name.replace("_", "-")
 
     @property
@@ -48,80 +53,101 @@ class Field:
 
     @property
     def _is_money(self) -> bool:
-        return self.kind is float and self.bounds is not None and self.bounds[1] >= _MONEY
+        return self.kind is float and self.bounds is not None and self.bounds[1] >= _MONEY_BOUND
 
     def parse(self, text: str) -> Any:
-        """The value that a user typed."""
+        """Reads the value from what a user typed."""
         text = text.strip()
         if self.many:
-            parts = re.split("[,;]" if self.kind is str else r"[,;\s]", text)
-            return tuple(self._parse_one(part.strip()) for part in parts if part.strip())
-        return None if not text and self.optional else self._parse_one(text)
+            separators = "[,;]" if self.kind is str else r"[,;\s]"
+            parts = (part.strip() for part in re.split(separators, text))
+            return tuple(self._parse_one(part) for part in parts if part)
+        if self.optional and not text:
+            return None
+        return self._parse_one(text)
 
     def doubt(self, text: str) -> str:
-        """A comma parts a list of numbers, but the user may have meant a decimal comma."""
-        if not (self.many and self.kind is float and (found := _ONE_OR_TWO.search(text))):
+        """Queries a comma that parts a list of numbers but may be meant as a decimal comma. It is blank if none is."""
+        if not (self.many and self.kind is float):
             return ""
-        one, two = (found[0].replace(",", own) for own in (".", ", "))
-        return f"{self.label}: '{found[0]}' could be one number or two. Write '{one}' or '{two}'."
+        match = _ONE_NUMBER_OR_TWO.search(text)
+        if not match:
+            return ""
+        typed = match[0]
+        as_one = typed.replace(",", ".")
+        as_two = typed.replace(",", ", ")
+        return f"{self.label}: '{typed}' could be one number or two. Write '{as_one}' or '{as_two}'."
 
     def _parse_one(self, text: str) -> Any:
-        if self._is_money and _GROUPED.fullmatch(text):
-            if re.fullmatch(r"\d+,\d{3}", text):
+        if self._is_money and _GROUPED_AMOUNT.fullmatch(text):
+            if _THOUSANDS_OR_FRACTION.fullmatch(text):
                 raise self._refusal(f"could be in the thousands or a fraction. Write '{text}' without the comma")
             text = re.sub("[, ]", "", text)
         try:
             if self.kind is date:
                 return date.fromisoformat(text)
             if self.kind is int:
-                return int(re.sub(r"(?<=\d)[, ](?=\d{3}\b)", "", text))
-            return float(text.replace(",", ".").replace("−", "-")) if self.kind is float else text
+                return int(_THOUSANDS_SEPARATOR.sub("", text))
+            if self.kind is float:
+                return float(text.replace(",", ".").replace("−", "-"))
         except ValueError:
-            wanted = {date: "a date written as YYYY-MM-DD", int: "a whole number", float: "a number"}
-            raise self._refusal(f"must be {wanted[self.kind]}, not '{text}'") from None
+            raise self._refusal(f"must be {_KINDS_IN_WORDS[self.kind]}, not '{text}'") from None
+        return text
 
     def text(self, value: Any) -> str:
-        """The value as a user would type it."""
+        """Writes the value as a user would type it."""
+        if value is None:
+            return ""
         if isinstance(value, tuple | list):
             return ", ".join(map(self.text, value))
-        if isinstance(value, float) and self._is_money and value >= 1e6 and value.is_integer():
+        if not isinstance(value, float):
+            return str(value)
+        if self._is_money and value >= 1e6 and value.is_integer():
             return f"{value:,.0f}"
-        return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+        return f"{value:.12g}"
 
     def describe(self, value: Any) -> str:
-        """The value in words, for a reader of the result."""
+        """Puts the value in words, for a reader of the result."""
         if value is None or value == ():
             return self.blank
         if isinstance(value, bool):
             return "Yes" if value else "No"
         if self.choices:
-            return ", ".join(self.choices[own] for own in (value if self.many else (value,)))
+            return ", ".join(self.choices[choice] for choice in self._as_many(value))
         return f"{self.text(value)} {self.unit}".strip()
 
     def check(self, value: Any) -> None:
+        """Raises `InputError` unless the setting may have this value."""
         if value is None and self.optional:
             return
         if self.many and not value and self.default:
             raise self._refusal("needs at least one value")
-        items: tuple[Any, ...] = value if self.many else (value,)
-        for item in items:
-            if type(item) not in ((int, float) if self.kind is float else (self.kind,)):
-                raise self._refusal(f"cannot be {item!r}")
-            if self.choices and item not in self.choices:
-                raise self._refusal(f"must be {listing(self.choices, 12, 'or')}, not '{item}'")
-            if self.bounds and not self.bounds[0] <= item <= self.bounds[1]:
-                low, high = (f"{bound:,.12g}" for bound in self.bounds)
-                span = f"{low} to {high} {self.unit}".strip()
-                raise self._refusal(f"must be from {span}, not {self.text(item)}")
-            if isinstance(item, float) and not math.isfinite(item):
-                raise self._refusal(f"must be a finite number, not {item}")
+        for single_value in self._as_many(value):
+            self._check_one(single_value)
+
+    def _check_one(self, value: Any) -> None:
+        allowed_types = (int, float) if self.kind is float else (self.kind,)
+        if type(value) not in allowed_types:
+            raise self._refusal(f"cannot be {value!r}")
+        if self.choices and value not in self.choices:
+            raise self._refusal(f"must be {listing(self.choices, most=12, joiner='or')}, not '{value}'")
+        if self.bounds:
+            low, high = self.bounds
+            if not low <= value <= high:
+                allowed_range = f"{low:,.12g} to {high:,.12g} {self.unit}".strip()
+                raise self._refusal(f"must be from {allowed_range}, not {self.text(value)}")
+        if isinstance(value, float) and not math.isfinite(value):
+            raise self._refusal(f"must be a finite number, not {value}")
+
+    def _as_many(self, value: Any) -> tuple[Any, ...]:
+        return value if self.many else (value,)
 
     def _refusal(self, reason: str) -> InputError:
         return InputError(f"{self.label} {reason}.", setting=self.name)
 
 
 def setting(default: Any, label: str, help: str, **details: Any) -> Any:
-    """Declare a field of a `Settings` class; `details` are further attributes of `Field`."""
+    """Declares a field of a `Settings` class; `details` are further attributes of `Field`."""
     return dataclasses.field(default=default, metadata={"label": label, "help": help, **details})
 
 
@@ -134,31 +160,33 @@ class Settings:
             field.check(getattr(self, field.name))
 
     def to_plain(self) -> dict[str, Any]:
-        """The values as JSON can hold them."""
+        """Returns the values as JSON can hold them."""
         return {name: plain(value) for name, value in dataclasses.asdict(self).items()}
 
     @classmethod
     def from_plain(cls, values: Mapping[str, Any]) -> Self:
-        """The reverse of `to_plain`. Absent values take their defaults."""
+        """Reverses `to_plain`. Absent values take their defaults."""
         fields = {field.name: field for field in fields_of(cls)}
         if unknown := sorted(values.keys() - fields.keys()):
             raise InputError(f"This version of RatesDesk has no setting called {listing(unknown)}.")
         typed = {}
         for name, value in values.items():
-            if fields[name].is_date and isinstance(value, str | list):
-                value = fields[name].parse(fields[name].text(value))
+            field = fields[name]
+            if field.is_date and isinstance(value, str | list):
+                value = field.parse(field.text(value))
             typed[name] = tuple(value) if isinstance(value, list) else value
         return cls(**typed)
 
 
 def plain(value: Any) -> Any:
+    """Returns a setting's value as JSON can hold it: a tuple as a list, and a date as text."""
     if isinstance(value, tuple):
-        return [plain(item) for item in value]
+        return [plain(single_value) for single_value in value]
     return value.isoformat() if isinstance(value, date) else value
 
 
 def fields_of(settings: type) -> tuple[Field, ...]:
-    """The fields of a `Settings` class."""
+    """Returns the fields of a `Settings` class, in the order in which they are declared."""
     return _fields_of(settings)
 
 
@@ -166,9 +194,13 @@ def fields_of(settings: type) -> tuple[Field, ...]:
 def _fields_of(settings: type) -> tuple[Field, ...]:
     hints = typing.get_type_hints(settings)
     fields = []
-    for field in dataclasses.fields(settings):
-        hint = hints[field.name]
-        many, optional = typing.get_origin(hint) is tuple, isinstance(hint, types.UnionType)
+    for declared in dataclasses.fields(settings):
+        hint = hints[declared.name]
+        many = typing.get_origin(hint) is tuple
+        optional = isinstance(hint, types.UnionType)
         kind = typing.get_args(hint)[0] if many or optional else hint
-        fields.append(Field(field.name, kind, many, optional, field.default, **field.metadata))
+        field = Field(
+            name=declared.name, kind=kind, many=many, optional=optional, default=declared.default, **declared.metadata
+        )
+        fields.append(field)
     return tuple(fields)

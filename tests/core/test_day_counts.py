@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ratesdesk.core._day_counts import add_years, year_fraction
+from ratesdesk.core import add_years, year_fraction
 
 
 def days(*texts):
@@ -16,5 +16,5 @@ def test_the_end_of_february(name, expected):
 
 
 def test_dates_are_counted_from_the_anchor():
-    found = add_years(days("2006-08-30"), np.array([0.5, 1, 1.5, 7 / 365]))
-    assert (found == days("2007-02-28", "2007-08-30", "2008-02-29", "2006-09-06")).all()
+    dates = add_years(days("2006-08-30"), np.array([0.5, 1, 1.5, 7 / 365]))
+    assert (dates == days("2007-02-28", "2007-08-30", "2008-02-29", "2006-09-06")).all()

@@ -1,6 +1,6 @@
 import pytest
 
-from ratesdesk.core._tenors import parse_tenor, tenor_name
+from ratesdesk.core import parse_tenor, tenor_name
 
 NAMES = {
     "ON": ["O/N", "ON", "Overnight", "WIBOR_ON", "1D"],
