@@ -14,12 +14,14 @@ _MOST_BYTES = 1_000_000
 
 
 class Logged(NamedTuple):
-    details: str
-    where: str  # a sentence
+    """What to tell the user of an unexpected error."""
+
+    details: str  # the time, the version and the traceback
+    where: str  # a sentence that says where the log is
 
 
 def user_folder() -> Path:
-    """Holds the log, preferences and recovery files. RATESDESK_HOME moves it."""
+    """Returns the folder of the log, preferences and recovery files. RATESDESK_HOME moves it."""
     if chosen := os.environ.get("RATESDESK_HOME"):
         return Path(chosen)
     if sys.platform == "win32":
@@ -30,6 +32,7 @@ def user_folder() -> Path:
 
 
 def log_unexpected(error: BaseException) -> Logged:
+    """Adds the error to the log. A full log is first set aside, in place of the one before it."""
     heading = f"{datetime.now():%Y-%m-%d %H:%M:%S} RatesDesk {__version__} on {platform.platform()}\n"
     details = heading + "".join(traceback.format_exception(error))
     path = user_folder() / "errors.log"
@@ -40,5 +43,5 @@ def log_unexpected(error: BaseException) -> Logged:
         with path.open("a", encoding="utf-8", errors="replace") as log:
             log.write(details + "\n")
     except OSError:
-        return Logged(details, f"The log, {path}, could not be written.")
-    return Logged(details, f"The details are in {path}.")
+        return Logged(details, where=f"The log, {path}, could not be written.")
+    return Logged(details, where=f"The details are in {path}.")

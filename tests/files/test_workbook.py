@@ -6,17 +6,15 @@ import openpyxl
 import pytest
 
 from ratesdesk import InputError
-from ratesdesk.core._errors import Cancelled
-from ratesdesk.core._progress import Progress
-from ratesdesk.core._report import Chart, Figure, Report, Table, Trace, column, text_column, warning
-from ratesdesk.files.export import _workbook
-from ratesdesk.files.export._workbook import write_workbook
+from ratesdesk.core import Cancelled, Chart, Figure, Progress, Report, Table, Trace, column, text_column, warning
+from ratesdesk.files.export import _table_sheets, write_workbook
 from tests.helpers import TREASURY
 
 
 def numbers(rows=25):
     table = Table("t", "Numbers", (column("x", "X", np.arange(rows)), column("y", "Y", np.arange(rows) / 7, 2)))
-    return Report("Title", ("Finding.",), (), (Chart("C", "X", "Y", (Trace("Y", "t", "x", "y"),)),), (table,))
+    chart = Chart(title="C", x_label="X", y_label="Y", traces=(Trace(label="Y", table="t", x="x", y="y"),))
+    return Report(title="Title", findings=("Finding.",), charts=(chart,), tables=(table,))
 
 
 def test_a_curve_workbook(cli, tmp_path):
@@ -24,13 +22,11 @@ def test_a_curve_workbook(cli, tmp_path):
     book = openpyxl.load_workbook(tmp_path / "c.xlsx")
     assert (book.sheetnames[0], book.sheetnames[-1]) == ("Summary", "Provenance")
     assert result["findings"][0] in [cell.value for cell in book["Summary"]["A"]]
-    assert [series.yVal.numRef.f.split("!")[0] for series in book["Summary"]._charts[0].series][
-        -1
-    ] == "'Fit to the quotes'"
+    source_sheets = [series.yVal.numRef.f.split("!")[0] for series in book["Summary"]._charts[0].series]
+    assert source_sheets[-1] == "'Fit to the quotes'"
     sheet = book["Curve"]
-    assert [cell.value for cell in sheet["B"][1:]] == pytest.approx(
-        [r["zero_pct"] for r in result["tables"]["curve"]], 1e-14
-    )
+    zero_rates = [row["zero_pct"] for row in result["tables"]["curve"]]
+    assert [cell.value for cell in sheet["B"][1:]] == pytest.approx(zero_rates, 1e-14)
     assert (sheet["B1"].value, sheet["B2"].number_format, sheet.freeze_panes) == ("Zero rate (%)", "#,##0.0000", "B2")
     assert result["provenance"]["input"]["file_sha256"] in [cell.value for cell in book["Provenance"]["D"]]
 
@@ -48,8 +44,15 @@ def test_dates_are_real_and_missing_values_blank(cli, tmp_path):
 )
 def test_users_text_stays_text(tmp_path, text):
     table = Table("t", "Table", (text_column("a", text, [text]), column("x", "X", [1.0])))
-    chart = Chart(text, text, text, (Trace(text, "t", "x", "x"),))
-    report = Report(text, (text,), (Figure(text, text),), (chart,), (table,), (warning(text),))
+    chart = Chart(title=text, x_label=text, y_label=text, traces=(Trace(label=text, table="t", x="x", y="x"),))
+    report = Report(
+        title=text,
+        findings=(text,),
+        figures=(Figure(text, text),),
+        charts=(chart,),
+        tables=(table,),
+        notes=(warning(text),),
+    )
     write_workbook([report], tmp_path / "t.xlsx", Progress())
     book = openpyxl.load_workbook(tmp_path / "t.xlsx")
     assert [book["Table"]["A1"].value, book["Table"]["A2"].value, book["Summary"]["A1"].value] == [text] * 3
@@ -58,18 +61,12 @@ def test_users_text_stays_text(tmp_path, text):
 
 
 def test_a_table_past_the_row_limit_is_split_and_charted_whole(tmp_path, monkeypatch):
-    monkeypatch.setattr(_workbook, "MOST_ROWS", 10)
+    monkeypatch.setattr(_table_sheets, "MOST_ROWS", 10)
     write_workbook([numbers()], tmp_path / "t.xlsx", Progress())
     book = openpyxl.load_workbook(tmp_path / "t.xlsx")
     sheets = [sheet for sheet in book if sheet.title.startswith("Numbers")]
-    assert [cell.value for sheet in sheets for cell in sheet["A"]] == [
-        "X",
-        *range(10),
-        "X",
-        *range(10, 20),
-        "X",
-        *range(20, 25),
-    ]
+    first_column = [cell.value for sheet in sheets for cell in sheet["A"]]
+    assert first_column == ["X", *range(10), "X", *range(10, 20), "X", *range(20, 25)]
     assert len(book["Summary"]._charts[0].series) == 3
 
 

@@ -8,17 +8,23 @@ from ratesdesk.core import InputError
 MOST_FILE_BYTES = 500_000_000
 MOST_INFLATED_BYTES = 2_000_000_000
 # Real workbooks inflate 5 to 30 times. Small parts may inflate as they like.
-_MOST_RATIO, _SMALL_PART = 150, 20_000_000
+_MOST_INFLATION = 150
+_SMALL_BYTES = 20_000_000
+_ENCRYPTED_FLAG = 0x1  # of a part of a zip file
 
 
 def open_archive(data: bytes, *, any_ratio: bool = False) -> zipfile.ZipFile:
-    """`any_ratio` is for projects, whose constant columns compress without limit."""
+    """Opens a zip container, unless it is encrypted or would inflate too far.
+
+    `any_ratio` is for projects, whose constant columns compress without limit.
+    """
     archive = zipfile.ZipFile(io.BytesIO(data))
     parts = archive.infolist()
-    if any(part.flag_bits & 1 for part in parts):
+    if any(part.flag_bits & _ENCRYPTED_FLAG for part in parts):
         raise encrypted()
     inflated = sum(part.file_size for part in parts)
-    if inflated > MOST_INFLATED_BYTES or (not any_ratio and inflated > max(_SMALL_PART, _MOST_RATIO * len(data))):
+    inflates_too_far = inflated > max(_SMALL_BYTES, _MOST_INFLATION * len(data))
+    if inflated > MOST_INFLATED_BYTES or (inflates_too_far and not any_ratio):
         raise InputError(
             f"The file is {len(data) / 1e6:,.1f} MB but would inflate to {inflated / 1e6:,.0f} MB, which is past "
             "the limit. If it is a real workbook, copy the data into a new one, or save it as CSV."
@@ -27,4 +33,5 @@ def open_archive(data: bytes, *, any_ratio: bool = False) -> zipfile.ZipFile:
 
 
 def encrypted() -> InputError:
+    """Returns the refusal of a file that has a password."""
     return InputError("The file is encrypted. Open it with its password, and save a copy without one.")

@@ -1,130 +1,175 @@
-"""Native Excel charts that point at the exported tables."""
+"""Native Excel charts that point at the exported tables. The dictionaries are XlsxWriter's options."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ratesdesk.core import Chart, Report, Trace, colour_of
+from ratesdesk.files.export._sheets import Part
 from ratesdesk.files.export._styles import INK, MUTED, RULE
 
-_AMOUNTS = "[>=10000]#,##0;[<=-10000]-#,##0;General"
+_AMOUNT_FORMAT = "[>=10000]#,##0;[<=-10000]-#,##0;General"
 _EXCEL_EPOCH = np.datetime64(date(1899, 12, 30))
-
-
-class Part(NamedTuple):
-    """The rows of a table that are on one sheet."""
-
-    sheet: str
-    start: int
-    stop: int
-
-
-def _literal(text: str) -> str:
-    """XlsxWriter takes a name like =A1 or Sheet!A1 for a formula."""
-    return text.replace("!", "！").replace("=", "＝")
+_GRID_COLOUR = "#E8EBF0"
+_MOST_DAYS_WITH_FULL_DATES = 400
+_STEPS_ON_A_DATE_AXIS = 6
+_MOST_THICK_LINES = 5
 
 
 def native_chart(workbook: Any, report: Report, chart: Chart, parts: dict[str, list[Part]]) -> Any:
-    named = all(report.table(own.table)[own.x].kind == "text" for own in chart.traces)
-    bars = chart.traces[0].style == "bars" and (named or all(trace.style == "bars" for trace in chart.traces))
-    kind = {"type": "column"} if bars else {"type": "line"} if named else {"type": "scatter", "subtype": "straight"}
-    native = workbook.add_chart(kind)
-    lines, repeats = workbook.add_chart({"type": "line"}), []  # for those that go over bars
+    """Makes the Excel chart that is most like `chart`. `parts` says where each table is, by its name."""
+    x_is_text = all(report.table(trace.table)[trace.x].kind == "text" for trace in chart.traces)
+    is_bars = [trace.style == "bars" for trace in chart.traces]
+    has_bars = all(is_bars) or (x_is_text and is_bars[0])
+    if has_bars:
+        native = workbook.add_chart({"type": "column"})
+    elif x_is_text:
+        native = workbook.add_chart({"type": "line"})
+    else:
+        native = workbook.add_chart({"type": "scatter", "subtype": "straight"})
+    lines_over_bars = workbook.add_chart({"type": "line"})
     if any(trace.style == "box" for trace in chart.traces):
         chart = _as_box_plot(native, chart)
+
+    # A band, or a trace that runs over several sheets, is several series. The legend names only the first.
+    is_repeat = []
     for index, trace in enumerate(chart.traces):
-        for number, ranges in enumerate(_ranges(report, trace, parts[trace.table])):
-            repeats.append(number > 0)
-            (lines if bars and trace.style != "bars" else native).add_series(
-                {"name": _literal(trace.label), **ranges, **_look(chart, index), **_labels(report, trace)}
-            )
+        target = lines_over_bars if has_bars and trace.style != "bars" else native
+        for number, ranges in enumerate(_cell_ranges(report, trace, parts[trace.table])):
+            name = {"name": _literal(trace.label)}
+            target.add_series(name | ranges | _series_look(chart, index) | _data_labels(report, trace))
+            is_repeat.append(number > 0)
+    if lines_over_bars.series:
+        native.combine(lines_over_bars)
+    repeats = [index for index, repeated in enumerate(is_repeat) if repeated]
 
-    if lines.series:
-        native.combine(lines)
-
-    def axis(label: str) -> dict[str, Any]:
-        font = {"size": 9, "color": MUTED, "bold": False}
-        return {
-            "name": _literal(label),
-            "name_font": font,
-            "num_font": font,
-            "line": {"color": RULE},
-            "label_position": "low",
-        }
-
-    x_axis = axis(chart.x_label) | {"num_format": "General"}
-    x = np.concatenate([report.table(own.table)[own.x].values[own.span] for own in chart.traces])
-    if x.dtype.kind == "M" and not bars:
-        first, last = (int((day - _EXCEL_EPOCH).astype(int)) for day in (x.min(), x.max()))
-        x_axis |= {
-            "num_format": "mmm yyyy" if last - first > 400 else "yyyy-mm-dd",
-            "min": first,
-            "max": last + 1,
-        }
-        x_axis["major_unit"] = max((last - first) // 6, 1)
-    native.set_x_axis({"visible": False, "min": 0, "max": x[np.isfinite(x)].max() + 1} if chart.wide else x_axis)
-    grid = {"visible": True, "line": {"color": "#E8EBF0"}}
-    scale: dict[str, float] = (
-        {"log_base": 10} if chart.log_y else dict(zip(("min", "max"), chart.y_limits, strict=False))
-    )
-    native.set_y_axis(axis(chart.y_label) | {"num_format": _AMOUNTS, "major_gridlines": grid} | scale)
-    if chart.wide:
-        native.set_y_axis({"visible": False, "major_gridlines": {"visible": False}})
+    native.set_x_axis(_x_axis(report, chart, has_bars))
+    native.set_y_axis(_y_axis(chart))
     native.set_title({"name": _literal(chart.title), "name_font": {"size": 12, "color": INK}})
-    hidden = [index for index, repeat in enumerate(repeats) if repeat]
-    native.set_legend({"position": "bottom", "font": {"size": 9}, "delete_series": hidden, "none": chart.wide})
+    native.set_legend({"position": "bottom", "font": {"size": 9}, "delete_series": repeats, "none": chart.wide})
     native.set_chartarea({"border": {"color": RULE}})
     return native
 
 
+def _literal(text: str) -> str:
+    """Swaps in look-alike characters, because XlsxWriter takes a name like =A1 or Sheet!A1 for a formula."""
+    return text.replace("!", "！").replace("=", "＝")
+
+
+def _axis(label: str) -> dict[str, Any]:
+    font = {"size": 9, "color": MUTED, "bold": False}
+    return {
+        "name": _literal(label),
+        "name_font": font,
+        "num_font": font,
+        "line": {"color": RULE},
+        "label_position": "low",
+    }
+
+
+def _x_axis(report: Report, chart: Chart, has_bars: bool) -> dict[str, Any]:
+    x = np.concatenate([report.table(trace.table)[trace.x].values[trace.span] for trace in chart.traces])
+    if chart.wide:
+        return {"visible": False, "min": 0, "max": x[np.isfinite(x)].max() + 1}
+    if has_bars or x.dtype.kind != "M":
+        return _axis(chart.x_label) | {"num_format": "General"}
+    first = _serial_number(x.min())
+    last = _serial_number(x.max())
+    return _axis(chart.x_label) | {
+        "num_format": "mmm yyyy" if last - first > _MOST_DAYS_WITH_FULL_DATES else "yyyy-mm-dd",
+        "min": first,
+        "max": last + 1,
+        "major_unit": max((last - first) // _STEPS_ON_A_DATE_AXIS, 1),
+    }
+
+
+def _serial_number(day: np.datetime64) -> int:
+    return int((day - _EXCEL_EPOCH).astype(int))
+
+
+def _y_axis(chart: Chart) -> dict[str, Any]:
+    if chart.wide:
+        return {"visible": False, "major_gridlines": {"visible": False}}
+    axis = _axis(chart.y_label)
+    axis["num_format"] = _AMOUNT_FORMAT
+    axis["major_gridlines"] = {"visible": True, "line": {"color": _GRID_COLOUR}}
+    if chart.log_y:
+        axis["log_base"] = 10
+    elif chart.y_limits:
+        axis["min"], axis["max"] = chart.y_limits
+    return axis
+
+
 def _as_box_plot(native: Any, chart: Chart) -> Chart:
-    """Excel draws a box from a line chart's first series to its last, and whiskers across all of them."""
+    """Turns on the boxes and whiskers of `native`, and returns the chart with the five traces that they need.
+
+    Excel draws a box from a line chart's first series to its last, and whiskers across all of them.
+    """
     whisker, box, median = chart.traces
     native.set_high_low_lines({"line": {"color": MUTED}})
     native.set_up_down_bars({"up": {"fill": {"none": True}, "border": {"color": colour_of(chart, 1)}}})
-    ends = (
-        ("25%", box, box.y),
-        ("Least", whisker, whisker.y),
-        ("Median", median, median.y),
-        ("Most", whisker, whisker.upper),
-        ("75%", box, box.upper),
+
+    def points(label: str, trace: Trace, y: str | None) -> Trace:
+        return replace(trace, label=label, y=y or "", upper=None, style="points")
+
+    traces = (
+        points("25%", box, box.y),
+        points("Least", whisker, whisker.y),
+        points("Median", median, median.y),
+        points("Most", whisker, whisker.upper),
+        points("75%", box, box.upper),
     )
-    return replace(
-        chart, traces=tuple(replace(own, label=name, y=y or "", upper=None, style="points") for name, own, y in ends)
-    )
+    return replace(chart, traces=traces)
 
 
-def _ranges(report: Report, trace: Trace, parts: list[Part]) -> Iterator[dict[str, list[Any]]]:
+def _cell_ranges(report: Report, trace: Trace, parts: list[Part]) -> Iterator[dict[str, Any]]:
+    """Yields the cells of each series that the trace needs: one for each of its edges, on each sheet that it is on."""
     table = report.table(trace.table)
     keys = [column.key for column in table.columns]
     start, stop = trace.rows or (0, len(table))
-    for y in filter(None, (trace.y, None if trace.style == "labels" else trace.upper)):
+    edges = [trace.y] if trace.style == "labels" else [trace.y, trace.upper]
+    for y in filter(None, edges):
         for part in parts:
-            first, last = max(start, part.start) - part.start + 1, min(stop, part.stop) - part.start
-            if first <= last:
-                cells = ([part.sheet, first, keys.index(key), last, keys.index(key)] for key in (trace.x, y))
-                yield dict(zip(("categories", "values"), cells, strict=True))
+            first_row = max(start, part.start) - part.start + 1  # row 0 is the header
+            last_row = min(stop, part.stop) - part.start
+            if first_row <= last_row:
+                x_column = keys.index(trace.x)
+                y_column = keys.index(y)
+                yield {
+                    "categories": [part.sheet, first_row, x_column, last_row, x_column],
+                    "values": [part.sheet, first_row, y_column, last_row, y_column],
+                }
 
 
-def _labels(report: Report, trace: Trace) -> dict[str, Any]:
+def _data_labels(report: Report, trace: Trace) -> dict[str, Any]:
     if trace.style != "labels" or trace.upper is None:
         return {}
-    texts = [{"value": _literal(own)} for own in report.table(trace.table)[trace.upper].values[trace.span]]
-    look = {"position": "right", "font": {"size": 7}, "fill": {"color": "#FFFFFF"}}
-    return {"data_labels": {"value": True, "custom": texts, **look}}
+    texts = report.table(trace.table)[trace.upper].values[trace.span]
+    labels = {
+        "value": True,
+        "custom": [{"value": _literal(text)} for text in texts],
+        "position": "right",
+        "font": {"size": 7},
+        "fill": {"color": "#FFFFFF"},
+    }
+    return {"data_labels": labels}
 
 
-def _look(chart: Chart, index: int) -> dict[str, Any]:
-    colour, style = colour_of(chart, index), chart.traces[index].style
+def _series_look(chart: Chart, index: int) -> dict[str, Any]:
+    colour = colour_of(chart, index)
+    style = chart.traces[index].style
     if style == "bars":
         return {"fill": {"color": colour}, "gap": 40}
     if style in ("points", "labels"):
         marker = {"type": "circle", "size": 5, "fill": {"color": colour}, "border": {"color": colour}}
         return {"line": {"none": True}, "marker": marker}
-    line = {"color": colour, "width": 1.0 if len(chart.traces) > 5 or style == "band" else 1.75}
-    if style in ("band", "dashed"):
-        line["dash_type"] = "dash" if style == "dashed" or index else "square_dot"
+    is_thin = style == "band" or len(chart.traces) > _MOST_THICK_LINES
+    line = {"color": colour, "width": 1.0 if is_thin else 1.75}
+    if style == "band" and index == 0:
+        line["dash_type"] = "square_dot"
+    elif style in ("band", "dashed"):
+        line["dash_type"] = "dash"
     return {"line": line, "marker": {"type": "none"}}

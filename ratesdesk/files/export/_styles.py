@@ -4,11 +4,17 @@ from typing import Any
 
 from ratesdesk.core import InputError
 
-INK, MUTED, RULE, TINT, AMBER = "#14284B", "#5B6679", "#D5DAE3", "#EEF2F8", "#FFF4DC"
+INK = "#14284B"  # titles, and the ground of headers
+MUTED = "#5B6679"  # lesser text
+RULE = "#D5DAE3"  # lines and borders
+TINT = "#EEF2F8"  # the ground of headline figures
+AMBER = "#FFF4DC"  # the ground of warnings
 _MOST_CHARACTERS = 32_767
 
 
 class Styles:
+    """The cell formats of one workbook, each made once. Their properties are XlsxWriter's."""
+
     def __init__(self, workbook: Any) -> None:
         self._workbook = workbook
         self._formats: dict[tuple[tuple[str, Any], ...], Any] = {}
@@ -20,8 +26,15 @@ class Styles:
         return self._formats[key]
 
     def header(self, align: str = "left") -> Any:
-        look = {"bold": True, "font_color": "white", "bg_color": INK, "text_wrap": True, "valign": "vcenter"}
-        return self.text(**look, align=align, indent=int(align == "left"))
+        return self.text(
+            bold=True,
+            font_color="white",
+            bg_color=INK,
+            text_wrap=True,
+            valign="vcenter",
+            align=align,
+            indent=1 if align == "left" else 0,
+        )
 
     def text(self, **properties: Any) -> Any:
         """The quote prefix keeps '=A1' text even after someone edits the cell."""
@@ -29,6 +42,7 @@ class Styles:
 
 
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    """Writes text that Excel will show as it is, never as a formula, a link or markup."""
     if len(text) > _MOST_CHARACTERS:
         raise InputError(f"A cell has {len(text):,} characters, and Excel holds {_MOST_CHARACTERS:,}: {text[:40]}…")
     if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would pass it on as markup
