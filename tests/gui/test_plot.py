@@ -2,28 +2,31 @@ import numpy as np
 import pytest
 from PySide6.QtGui import QPainter, QPicture
 
-from ratesdesk.core._report import Chart, Report, Table, Trace, column, text_column
+from ratesdesk.core import Chart, Report, Table, Trace, column, text_column
 from ratesdesk.gui.charts._plot import Plot
-from ratesdesk.gui.widgets._theme import apply_theme
+from ratesdesk.gui.widgets import apply_theme
 
 
 @pytest.mark.parametrize("title", ["", "Tenor"])
 def test_labels_on_a_second_line_are_not_cut_off(qtbot, title):
-    names = [f"{own} months" for own in range(1, 9)]
+    names = [f"{months} months" for months in range(1, 9)]
     table = Table("bars", "Bars", (text_column("name", "Name", names), column("value", "Value", np.arange(8.0))))
     apply_theme("light")
     plot = Plot(dates=False)
     qtbot.addWidget(plot)
-    plot.draw(Report("", (), tables=(table,)), Chart("", title, "", (Trace("", "bars", "name", "value", "bars"),)))
+    trace = Trace(label="", table="bars", x="name", y="value", style="bars")
+    plot.draw(Report(title="", findings=(), tables=(table,)), Chart(title="", x_label=title, traces=(trace,)))
     plot.resize(360, 260)
     plot.show()
     for _ in range(3):  # an axis measures its labels as it is painted
         plot.grab()
         qtbot.wait(1)
 
-    axis, picture = plot.getAxis("bottom"), QPicture()
+    axis = plot.getAxis("bottom")
+    picture = QPicture()
     with QPainter(picture) as painter:
         painter.setFont(axis.style["tickFont"])
-        tops = {axis.mapRectToScene(box).top() for box, _, _ in axis.generateDrawSpecs(painter)[2]}
+        _, _, labels = axis.generateDrawSpecs(painter)
+        tops = {axis.mapRectToScene(box).top() for box, _, _ in labels}
         assert len(tops) == 2
         assert max(tops) + painter.fontMetrics().height() <= plot.height()

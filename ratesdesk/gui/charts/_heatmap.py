@@ -7,68 +7,104 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtWidgets import QApplication
 
-from ratesdesk.core import Table, shorten
+from ratesdesk.core import Floats, Table, shorten
+from ratesdesk.gui.charts._coordinates import positions
 from ratesdesk.gui.widgets import colour
 
-_LABELLED_CELLS, _MOST_TICKS = 12, 16
-_PIXELS_ACROSS, _PIXELS_UP = 1_200, 160
-_LEVELS = ("#2B2F77", "#2F6FDE", "#2BB5A8", "#E8D44D", "#E07B26", "#B5243B")
+_MOST_SERIES_WITH_NUMBERS = 12  # a larger matrix has no room for a number in each cell
+_MOST_TICKS = 16
+_NEGATIVE_INK = "#E07B26"
+_POSITIVE_INK = "#2F6FDE"
+_STRONG_CORRELATION = 0.7  # its cell is dark enough to need white text
 
-
-def _key(inks: Sequence[str], low: float, high: float) -> str:
-    steps = zip(inks, np.linspace(low, high, len(inks)), strict=True)
-    return " &nbsp; ".join(
-        f'<span style="color:{ink}">■</span>&nbsp;{value:z.{1 if high - low > 1 else 2}f}' for ink, value in steps
-    )
+_PIXELS_ACROSS = 1_200
+_PIXELS_UP = 160
+_INKS_FROM_LOW_TO_HIGH = ("#2B2F77", "#2F6FDE", "#2BB5A8", "#E8D44D", "#E07B26", "#B5243B")
 
 
 class MatrixMap:
+    """Draws a correlation matrix, from a table whose first column names its rows."""
+
     def __init__(self, plot: pg.PlotItem, table: Table) -> None:
-        self._names, *self._columns = table.columns
-        values, inks = (
-            np.array([own.values for own in self._columns], dtype=float),
-            ("#E07B26", colour("surface"), "#2F6FDE"),
-        )
-        self.legend = _key(inks, -1, 1)
+        self._row_names, *self._columns = table.columns
+        correlations = np.array([column.values for column in self._columns], dtype=float)
+        inks = (_NEGATIVE_INK, colour("surface"), _POSITIVE_INK)
+        self.legend = _legend(inks, -1, 1)
         plot.invertY(True)
-        plot.addItem(pg.ImageItem(values, levels=(-1, 1), lut=pg.ColorMap(None, inks).getLookupTable(nPts=201)))
-        for side, texts in (("bottom", [own.label for own in self._columns]), ("left", self._names.cells())):
-            ticks = [(index + 0.5, shorten(text, 12)) for index, text in enumerate(texts)]
-            plot.getAxis(side).setTicks([ticks[:: 1 + len(ticks) // _MOST_TICKS]])
+        palette = pg.ColorMap(None, inks).getLookupTable(nPts=201)
+        plot.addItem(pg.ImageItem(correlations, levels=(-1, 1), lut=palette))
+        _name_cells(plot.getAxis("bottom"), [column.label for column in self._columns])
+        _name_cells(plot.getAxis("left"), self._row_names.cells())
+        if len(self._columns) <= _MOST_SERIES_WITH_NUMBERS:
+            self._write_numbers(plot, correlations)
+
+    def _write_numbers(self, plot: pg.PlotItem, correlations: Floats) -> None:
         font = QApplication.font()
         font.setPixelSize(10)
-        for (across, down), value in np.ndenumerate(values) if len(values) <= _LABELLED_CELLS else ():
-            ink = "white" if abs(value) > 0.7 else colour("text")
-            text = pg.TextItem(self._columns[across].text(down), ink, anchor=(0.5, 0.5))
-            text.setFont(font)
-            text.setPos(across + 0.5, down + 0.5)
-            plot.addItem(text, ignoreBounds=True)
+        for (across, down), correlation in np.ndenumerate(correlations):
+            ink = "white" if abs(correlation) > _STRONG_CORRELATION else colour("text")
+            number = pg.TextItem(self._columns[across].text(down), ink, anchor=(0.5, 0.5))
+            number.setFont(font)
+            number.setPos(across + 0.5, down + 0.5)
+            plot.addItem(number, ignoreBounds=True)
 
     def readout(self, point: QPointF) -> str:
-        if not (0 <= point.x() < len(self._columns) and 0 <= point.y() < len(self._names.values)):
+        if not (0 <= point.x() < len(self._columns) and 0 <= point.y() < len(self._row_names.values)):
             return ""
-        own, down = self._columns[int(point.x())], int(point.y())
-        return f"{self._names.text(down)} and {own.label}: {own.text(down)}"
+        column = self._columns[int(point.x())]
+        row = int(point.y())
+        return f"{self._row_names.text(row)} and {column.label}: {column.text(row)}"
 
 
 class HistoryMap:
+    """Draws a table that has a column of dates, and then a column of values for each height."""
+
     def __init__(self, plot: pg.PlotItem, table: Table, heights: Sequence[float]) -> None:
         self._dates, *self._columns = table.columns
-        self._x, self._heights = self._dates.values.astype("datetime64[s]").astype(float), np.array(heights)
-        # An image needs an even grid: take the row in force at each time, and interpolate between heights.
-        rows = np.searchsorted(self._x, np.linspace(self._x[0], self._x[-1], _PIXELS_ACROSS), side="right") - 1
-        values = np.array([own.values[rows] for own in self._columns]).T
-        place = np.interp(np.linspace(0, heights[-1], _PIXELS_UP), heights, np.arange(len(heights)))
-        image = values[:, place.astype(int)] * (1 - place % 1) + values[:, np.ceil(place).astype(int)] * (place % 1)
-        low, high = np.nanpercentile(image, [0.5, 99.5]) if np.isfinite(image).any() else (0, 1)
-        self.legend = _key(_LEVELS, low, high)
-        item = pg.ImageItem(
-            image, levels=(low, max(high, low + 1e-9)), lut=pg.ColorMap(None, _LEVELS).getLookupTable(nPts=255)
-        )
-        item.setRect(QRectF(self._x[0], 0, self._x[-1] - self._x[0], heights[-1]))
-        plot.addItem(item)
+        self._x = positions(self._dates)
+        self._heights = np.array(heights)
+        pixels = self._on_even_grid()
+        if np.isfinite(pixels).any():
+            low, high = np.nanpercentile(pixels, [0.5, 99.5])
+        else:
+            low, high = 0, 1
+        self.legend = _legend(_INKS_FROM_LOW_TO_HIGH, low, high)
+        palette = pg.ColorMap(None, _INKS_FROM_LOW_TO_HIGH).getLookupTable(nPts=255)
+        image = pg.ImageItem(pixels, levels=(low, max(high, low + 1e-9)), lut=palette)
+        image.setRect(QRectF(self._x[0], 0, self._x[-1] - self._x[0], heights[-1]))
+        plot.addItem(image)
+
+    def _on_even_grid(self) -> Floats:
+        """An image needs an even grid, so this takes the row in force at each time and interpolates between heights."""
+        times = np.linspace(self._x[0], self._x[-1], _PIXELS_ACROSS)
+        rows = np.searchsorted(self._x, times, side="right") - 1
+        values = np.array([column.values[rows] for column in self._columns]).T
+        even_heights = np.linspace(0, self._heights[-1], _PIXELS_UP)
+        fractional_columns = np.interp(even_heights, self._heights, np.arange(len(self._heights)))
+        below = values[:, fractional_columns.astype(int)]
+        above = values[:, np.ceil(fractional_columns).astype(int)]
+        weight_above = fractional_columns % 1
+        return below * (1 - weight_above) + above * weight_above
 
     def readout(self, point: QPointF) -> str:
         row = int(np.argmin(np.abs(self._x - point.x())))
-        own = self._columns[int(np.argmin(np.abs(self._heights - point.y())))]
-        return f"{self._dates.text(row)}:  {own.label} {own.text(row)}" if own.text(row) else ""
+        column = self._columns[int(np.argmin(np.abs(self._heights - point.y())))]
+        value = column.text(row)
+        return f"{self._dates.text(row)}:  {column.label} {value}" if value else ""
+
+
+def _legend(inks: Sequence[str], low: float, high: float) -> str:
+    """Returns rich text with a square of each ink and the value that it stands for."""
+    decimals = 1 if high - low > 1 else 2
+    values = np.linspace(low, high, len(inks))
+    return " &nbsp; ".join(
+        f'<span style="color:{ink}">■</span>&nbsp;{value:z.{decimals}f}'
+        for ink, value in zip(inks, values, strict=True)
+    )
+
+
+def _name_cells(axis: pg.AxisItem, names: list[str]) -> None:
+    """Puts each name at the middle of its row or column, or every few names where there are many."""
+    ticks = [(index + 0.5, shorten(name, 12)) for index, name in enumerate(names)]
+    step = 1 + len(ticks) // _MOST_TICKS
+    axis.setTicks([ticks[::step]])

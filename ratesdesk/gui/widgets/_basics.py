@@ -24,44 +24,49 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-STRETCH = None
-_Item = QWidget | QLayout | None
+STRETCH = None  # in a `row` or a `stack`, a gap that takes up the spare room
+_Child = QWidget | QLayout | None
+
+_ARROW_AND_PADDING = 34  # of a combo box, in pixels
+_WIDEST_POPUP = 700
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = True) -> QLabel:
-    own = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
-    own.setText(text)
-    own.setProperty("role", role)
+    """Makes a label of plain text. Its `role`, like that of a button or a frame, picks its look in window.qss."""
+    widget = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    widget.setText(text)
+    widget.setProperty("role", role)
     if wrap:  # a long name with no spaces must not widen the window
-        own.setMinimumWidth(1)
-    return own
+        widget.setMinimumWidth(1)
+    return widget
 
 
 def button(text: str, act: Callable[[], object] | None = None, role: str = "", tip: str = "") -> QPushButton:
-    own = QPushButton(text.replace("&", "&&"))
-    own.setProperty("role", role)
-    own.setToolTip(tooltip(tip))
-    own.setAutoDefault(True)  # so that Enter presses it
+    """Makes a button that calls `act`, with no arguments, when it is pressed."""
+    widget = QPushButton(text.replace("&", "&&"))  # a single & would mark a shortcut
+    widget.setProperty("role", role)
+    widget.setToolTip(tooltip(tip))
+    widget.setAutoDefault(True)  # so that Enter presses it
     if role == "link":
-        own.setCursor(Qt.CursorShape.PointingHandCursor)
+        widget.setCursor(Qt.CursorShape.PointingHandCursor)
     if act:
-        own.clicked.connect(lambda: act())
-    return own
+        widget.clicked.connect(lambda: act())
+    return widget
 
 
 def frame(role: str = "card") -> QFrame:
-    own = QFrame()
-    own.setProperty("role", role)
-    return own
+    widget = QFrame()
+    widget.setProperty("role", role)
+    return widget
 
 
 def tooltip(text: str) -> str:
-    """Tooltips are always rich text."""
+    """Escapes plain text for a tooltip, which is always rich text."""
     return f"<p>{html.escape(text)}</p>" if text else ""
 
 
 class Entry(QLineEdit):
-    """Leaves Ctrl+E to Export. On X11, a field would take it for "end of line"."""
+    """A text field that leaves Ctrl+E to Export. On X11, Qt's would take it for "end of line"."""
 
     def event(self, event: QEvent) -> bool:
         if (
@@ -85,7 +90,9 @@ class Choice(QComboBox):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
 
     def fill(self, texts: list[str], index: int) -> None:
-        if texts != [self.itemText(own) for own in range(self.count())]:
+        """Offers those texts and selects one. The list is rebuilt only if it has changed."""
+        offered = [self.itemText(position) for position in range(self.count())]
+        if texts != offered:
             self.clear()
             self.addItems(texts)
         self.setCurrentIndex(index)
@@ -94,46 +101,50 @@ class Choice(QComboBox):
         """Qt would cut a long name off, with no sign that there is more."""
         option = QStyleOptionComboBox()
         self.initStyleOption(option)
-        elide = self.fontMetrics().elidedText
-        option.currentText = elide(self.currentText(), Qt.TextElideMode.ElideRight, self.width() - 34)
+        room = self.width() - _ARROW_AND_PADDING
+        option.currentText = self.fontMetrics().elidedText(self.currentText(), Qt.TextElideMode.ElideRight, room)
         painter = QStylePainter(self)
         with painter:
             painter.drawComplexControl(QStyle.ComplexControl.CC_ComboBox, option)
             painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
 
     def showPopup(self) -> None:
-        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 700))
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, _WIDEST_POPUP))
         super().showPopup()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
 
 
-def _fill(layout: QBoxLayout, items: tuple[_Item, ...], on: QWidget | None, margin: int, spacing: int) -> QBoxLayout:
+def stack(*children: _Child, on: QWidget | None = None, margin: int = 0, spacing: int = 8) -> QBoxLayout:
+    """Lays out widgets and layouts from top to bottom, and makes that the layout of `on` if it is given."""
+    return _fill(QVBoxLayout(), children, on=on, margin=margin, spacing=spacing)
+
+
+def row(*children: _Child, on: QWidget | None = None, margin: int = 0, spacing: int = 8) -> QBoxLayout:
+    """Lays out widgets and layouts from left to right, and makes that the layout of `on` if it is given."""
+    return _fill(QHBoxLayout(), children, on=on, margin=margin, spacing=spacing)
+
+
+def _fill(
+    layout: QBoxLayout, children: tuple[_Child, ...], *, on: QWidget | None, margin: int, spacing: int
+) -> QBoxLayout:
     layout.setContentsMargins(margin, margin, margin, margin)
     layout.setSpacing(spacing)
     if on:
         on.setLayout(layout)
-    for item in items:
-        if item is STRETCH:
+    for child in children:
+        if child is STRETCH:
             layout.addStretch(1)
-        elif isinstance(item, QLayout):
-            layout.addLayout(item)
+        elif isinstance(child, QLayout):
+            layout.addLayout(child)
         else:
-            layout.addWidget(item)
+            layout.addWidget(child)
     return layout
 
 
-def stack(*items: _Item, on: QWidget | None = None, margin: int = 0, spacing: int = 8) -> QBoxLayout:
-    return _fill(QVBoxLayout(), items, on, margin, spacing)
-
-
-def row(*items: _Item, on: QWidget | None = None, margin: int = 0, spacing: int = 8) -> QBoxLayout:
-    return _fill(QHBoxLayout(), items, on, margin, spacing)
-
-
 def scrolling(body: QWidget, name: str) -> QScrollArea:
-    """`name` is "page" or "panel", which the style sheet colours."""
+    """Puts `body` in an area that scrolls up and down. `name` is "page" or "panel", which the style sheet colours."""
     area = QScrollArea(widgetResizable=True)
     area.setObjectName(name)
     area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -143,20 +154,22 @@ def scrolling(body: QWidget, name: str) -> QScrollArea:
 
 
 def empty(layout: QLayout) -> None:
-    while item := layout.takeAt(0):
-        if widget := item.widget():
+    """Removes and deletes the widgets in a layout."""
+    while child := layout.takeAt(0):
+        if widget := child.widget():
             widget.hide()
             widget.deleteLater()
 
 
 def commit_typing() -> None:
-    """Finish the edit in the focused field, as leaving it would."""
-    if isinstance(editor := QApplication.focusWidget(), QLineEdit) and editor.isModified():
+    """Finishes the edit in the focused field, as leaving it would."""
+    editor = QApplication.focusWidget()
+    if isinstance(editor, QLineEdit) and editor.isModified():
         editor.editingFinished.emit()
 
 
 def restyle(widget: QWidget, name: str, value: str) -> None:
-    """Set a property that the style sheet selects on."""
+    """Sets a property that the style sheet selects on."""
     if (widget.property(name) or "") != value:
         widget.setProperty(name, value)
         widget.style().unpolish(widget)

@@ -6,9 +6,13 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QResizeEvent
 from PySide6.QtWidgets import QMenu, QPushButton, QSizePolicy
 
+_ARROW_AND_PADDING = 38  # pixels
+
 
 class MultiChoice(QPushButton):
-    edited = Signal()
+    """A button that lists the ticked values, or shows `blank` while there are none, and opens a menu of them all."""
+
+    edited = Signal()  # by the user, not by `set` or `offer`
 
     def __init__(self, blank: str) -> None:
         super().__init__()
@@ -22,7 +26,7 @@ class MultiChoice(QPushButton):
         self.values: tuple[str, ...] = ()
 
     def offer(self, choices: Mapping[str, str]) -> None:
-        """Ticked values that are no longer offered are dropped."""
+        """Fills the menu from a mapping of values to labels. Ticked values that are no longer offered are dropped."""
         self._choices = choices
         self._menu.clear()
         for value, text in choices.items():
@@ -37,7 +41,7 @@ class MultiChoice(QPushButton):
         for action in self._menu.actions():
             action.setChecked(action.data() in values)
         text = ", ".join(self._choices.get(value, value) for value in values) or self._blank
-        shown = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.width() - 38)
+        shown = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.width() - _ARROW_AND_PADDING)
         self.setText("  " + shown.replace("&", "&&"))  # Qt drops the left padding of a button with a menu
 
     def _toggle(self, _: QAction) -> None:
@@ -45,4 +49,4 @@ class MultiChoice(QPushButton):
         self.edited.emit()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self.set(self.values)
+        self.set(self.values)  # to cut the text to the new width
