@@ -8,34 +8,46 @@ import sys
 import tempfile
 from pathlib import Path
 
-_KEPT = ("SYSTEMROOT", "DISPLAY", "XAUTHORITY")
+DIST = Path(__file__).resolve().parent.parent / "dist"
+KEPT_VARIABLES = ("SYSTEMROOT", "DISPLAY", "XAUTHORITY")
+VARIABLES_SET_TO_HOME = ("HOME", "USERPROFILE", "LOCALAPPDATA", "TEMP", "TMPDIR", "PATH")
+WRITABLE_BY_ANYONE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
-def contents(folder: Path) -> dict[Path, float]:
-    return {own: own.lstat().st_mtime for own in (folder, *folder.rglob("*"))}
+def modification_times(folder: Path) -> dict[Path, float]:
+    """Returns the time of the last change to the folder, and to everything in it."""
+    return {path: path.lstat().st_mtime for path in (folder, *folder.rglob("*"))}
 
 
 def allow_writing(folder: Path, allowed: bool) -> None:
-    for own in contents(folder):
-        if not own.is_symlink():
-            own.chmod(own.stat().st_mode & ~0o222 | stat.S_IWUSR * allowed)
+    for path in (folder, *folder.rglob("*")):
+        if not path.is_symlink():
+            read_only = path.stat().st_mode & ~WRITABLE_BY_ANYONE
+            path.chmod(read_only | stat.S_IWUSR if allowed else read_only)
+
+
+def bare_environment(home: Path) -> dict[str, str]:
+    """Returns variables that lead only to an empty folder, apart from those that the system and the display need."""
+    kept = {name: os.environ[name] for name in KEPT_VARIABLES if name in os.environ}
+    return kept | dict.fromkeys(VARIABLES_SET_TO_HOME, str(home))
 
 
 def main() -> int:
-    archive = max((Path(__file__).resolve().parent.parent / "dist").glob("ratesdesk-*"), key=os.path.getmtime)
+    newest_archive = max(DIST.glob("ratesdesk-*"), key=os.path.getmtime)
     with tempfile.TemporaryDirectory() as scratch:
-        folder, home = Path(scratch) / "Trésorerie et ALM", Path(scratch) / "home"
+        folder = Path(scratch) / "Trésorerie et ALM"  # users' folders have spaces and accents
+        home = Path(scratch) / "home"
         home.mkdir()
-        shutil.unpack_archive(archive, folder)
-        allow_writing(folder, False)
-        before, environment = contents(folder), {name: os.environ[name] for name in _KEPT if name in os.environ}
-        environment |= dict.fromkeys(("HOME", "USERPROFILE", "LOCALAPPDATA", "TEMP", "TMPDIR", "PATH"), str(home))
-        status = subprocess.call([folder / "RatesDesk" / "ratesdesk-cli", "self-test"], env=environment, cwd=home)
-        if contents(folder) != before:  # the permissions do not stop an administrator
+        shutil.unpack_archive(newest_archive, folder)
+        allow_writing(folder, allowed=False)
+        before = modification_times(folder)
+        program = folder / "RatesDesk" / "ratesdesk-cli"
+        status = subprocess.call([program, "self-test"], env=bare_environment(home), cwd=home)
+        if modification_times(folder) != before:  # the permissions do not stop an administrator
             print("The program wrote to its own folder.", file=sys.stderr)
             status = 1
-        allow_writing(folder, True)
-    return abs(status)
+        allow_writing(folder, allowed=True)
+    return abs(status)  # it is negative if a signal ended the program
 
 
 if __name__ == "__main__":

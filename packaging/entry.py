@@ -10,4 +10,4 @@ if Path(sys.executable).stem.endswith("-cli"):
 
 from ratesdesk.gui import run_application
 
-sys.exit(run_application(sys.argv[1] if sys.argv[1:] else None))
+sys.exit(run_application(sys.argv[1] if len(sys.argv) > 1 else None))

@@ -9,16 +9,20 @@ import json
 import sys
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
-from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xlsxwriter
+from sample_bank import bank
 
+from ratesdesk.core import Floats
 from ratesdesk.quant import SpreadModel
 
+Rows = Iterator[list[Any]]  # of a sheet, the header first
+
 FOLDER = Path(__file__).resolve().parent.parent / "resources" / "samples"
+HEADER_ROW = 3  # under the title, the origin and a blank row
 TENORS = ("3M", "6M", "1Y", "2Y", "3Y", "5Y", "7Y", "10Y", "20Y", "30Y")
 # The Treasury published no yield in these months; pyesg fills them in.
 UNPUBLISHED = {"20Y": (date(1987, 1, 1), date(1993, 9, 30)), "30Y": (date(2002, 3, 1), date(2006, 1, 31))}
@@ -28,61 +32,82 @@ def month_end(year: int, month: int) -> date:
     return date(year, month, calendar.monthrange(year, month)[1])
 
 
-def treasury(source: Path) -> Iterator[list[Any]]:
-    """1990 to 2018: the source's 3-month column changes unit in 2019."""
+def quarter_end(first_year: int, quarter: int) -> date:
+    """Returns the last day of a quarter, where quarter 0 is the first of `first_year`."""
+    years, quarter_of_year = divmod(quarter, 4)
+    return month_end(first_year + years, 3 * quarter_of_year + 3)
+
+
+def treasury(source: Path) -> Rows:
+    """Yields the years 1990 to 2018 only, because the source's 3-month column changes unit in 2019."""
     yield ["Date", *TENORS]
     with source.open(newline="") as stream:
-        for year, month, *rates in list(csv.reader(stream))[1:]:
-            day = month_end(int(year), int(month))
-            if 1990 <= day.year <= 2018:
-                filled = {tenor for tenor, (first, last) in UNPUBLISHED.items() if first <= day <= last}
-                pairs = zip(TENORS, rates, strict=True)
-                yield [
-                    day,
-                    *(None if tenor in filled else round(float(rate) * 100, 4) for tenor, rate in pairs),
-                ]
+        _header, *records = csv.reader(stream)
+    for year, month, *rates in records:
+        day = month_end(int(year), int(month))
+        if not 1990 <= day.year <= 2018:
+            continue
+        unpublished = {tenor for tenor, (first, last) in UNPUBLISHED.items() if first <= day <= last}
+        percents = [
+            None if tenor in unpublished else round(float(rate) * 100, 4)
+            for tenor, rate in zip(TENORS, rates, strict=True)
+        ]
+        yield [day, *percents]
 
 
-def mortgage() -> Iterator[list[Any]]:
-    """Quarter-point steps in rising and falling phases, as in the renewal model."""
+def mortgage_rates(quarters: int = 160) -> list[float]:
+    """Simulates a rate, in percent, that takes quarter-point steps in rising and falling phases: the renewal model."""
     rng = np.random.default_rng(11)
-    levels, direction = [22], -1
-    while len(levels) < 160:
-        moves = rng.choice(4, size=max(rng.poisson(12), 1), p=[0.58, 0.27, 0.11, 0.04])
-        moves[0] = max(moves[0], 1)
+    levels = [22]  # in quarter points
+    direction = -1
+    while len(levels) < quarters:
+        phase_length = max(rng.poisson(12), 1)
+        moves = rng.choice(4, size=phase_length, p=[0.58, 0.27, 0.11, 0.04])
+        moves[0] = max(moves[0], 1)  # a phase starts with a move
         levels += [levels[-1] + direction * int(total) for total in np.cumsum(moves)]
         direction = -direction
+    return [level / 4 for level in levels[:quarters]]
+
+
+def mortgage() -> Rows:
     yield ["Date", "Mortgage rate (simulated)"]
-    for quarter, level in enumerate(levels[:160]):
-        yield [month_end(1985 + quarter // 4, 3 * (quarter % 4) + 3), level / 4]
+    for quarter, rate in enumerate(mortgage_rates()):
+        yield [quarter_end(1985, quarter), rate]
 
 
-def cap_book() -> Iterator[list[Any]]:
-    """Around the mortgage rate's last value, at the end of 2024."""
-    rng, last = np.random.default_rng(7), list(mortgage())[-1][1]
+def cap_book() -> Rows:
+    """Yields contracts struck around the mortgage rate's last value, at the end of 2024."""
+    rng = np.random.default_rng(7)
+    last_rate = mortgage_rates()[-1]
     yield ["Maturity", "Contract", "Type", "Notional", "Cap (%)", "Floor (%)", "Reset", "Repayment", "Premium (bp)"]
     for number in range(1, 61):
-        kind, resets = str(rng.choice(["cap", "collar", "floor"], p=[0.7, 0.2, 0.1])), rng.random() < 0.15
-        above, below = (0.25, 0.25) if resets else rng.integers(1, 7, 2) / 4
-        quarter = int(rng.integers(3, 20))
+        kind = str(rng.choice(["cap", "collar", "floor"], p=[0.7, 0.2, 0.1]))
+        resets = rng.random() < 0.15
+        if resets:
+            cap = floor = 0.25  # the most that the rate may move at a reset
+        else:
+            above, below = rng.integers(1, 7, 2) / 4
+            cap = last_rate + above
+            floor = last_rate - below
         yield [
-            month_end(2025 + quarter // 4, 3 * (quarter % 4) + 3),
+            quarter_end(2025, int(rng.integers(3, 20))),
             f"C-{number:03}",
             kind,
             50_000 * int(rng.integers(4, 40)),
-            None if kind == "floor" else above if resets else last + above,
-            None if kind == "cap" else below if resets else last - below,
+            None if kind == "floor" else cap,
+            None if kind == "cap" else floor,
             "resetting" if resets else "fixed",
             str(rng.choice(["bullet", "linear", "annuity"])),
             5 * int(rng.integers(1, 9)),
         ]
 
 
-def loan_book(size: int = 3_000) -> Iterator[list[Any]]:
+def loan_book(size: int = 3_000) -> Rows:
     """Default follows own resources, education, the account's age, the purpose and the debt ratio, and no more."""
     rng = np.random.default_rng(3)
-    schooling = {"Elementary": 0.9, "Vocational": 0.4, "Secondary": 0.0, "University": -0.8}
-    purposes = {"Renovation": 0.4, "Land": 0.3, "Flat": -0.1, "House": -0.2, "Building": -0.6}
+    # What each adds to the log odds of default.
+    education_effects = {"Elementary": 0.9, "Vocational": 0.4, "Secondary": 0.0, "University": -0.8}
+    purpose_effects = {"Renovation": 0.4, "Land": 0.3, "Flat": -0.1, "House": -0.2, "Building": -0.6}
     yield [
         "Granted",
         "Loan ID",
@@ -96,119 +121,92 @@ def loan_book(size: int = 3_000) -> Iterator[list[Any]]:
         "Outcome",
     ]
     for number in range(size):
-        resources, years, ratio = round(rng.beta(1.5, 3), 2), int(rng.geometric(0.2)) - 1, round(rng.beta(4, 7), 2)
-        education, purpose, new = str(rng.choice(list(schooling))), str(rng.choice(list(purposes))), rng.random() < 0.12
-        odds = -1.4 - 3.5 * resources + schooling[education] + purposes[purpose] + 2.5 * ratio
-        odds += 0.7 if new else -0.15 * min(years, 8)
+        resources = round(rng.beta(1.5, 3), 2)
+        years_with_account = int(rng.geometric(0.2)) - 1
+        debt_ratio = round(rng.beta(4, 7), 2)
+        education = str(rng.choice(list(education_effects)))
+        purpose = str(rng.choice(list(purpose_effects)))
+        is_new_customer = rng.random() < 0.12
+        log_odds = -1.4 - 3.5 * resources + education_effects[education] + purpose_effects[purpose] + 2.5 * debt_ratio
+        log_odds += 0.7 if is_new_customer else -0.15 * min(years_with_account, 8)
         yield [
             date(2019, 1, 2) + timedelta(days=number * 1_460 // size),
             f"L-{number + 1:04}",
             resources,
             education,
-            None if new else years,
+            None if is_new_customer else years_with_account,
             purpose,
             1_000 * round(rng.lognormal(4, 0.6)),
-            ratio,
+            debt_ratio,
             str(rng.choice(["North", "South", "East", "West"])),
-            "bad" if rng.logistic() < odds else "good",
+            "bad" if rng.logistic() < log_odds else "good",
         ]
 
 
-def bank() -> Iterator[list[Any]]:
-    """A small dollar bank at the end of 2018, which lends long and borrows short. Each product shows its columns."""
-    rng, today = np.random.default_rng(5), date(2018, 12, 31)
-    header = (
-        "Maturity|ID|Product|Type|Side|Currency|Notional|Rate type|Rate (%)|Spread (bp)|Frequency|Day count|Repayment"
-    )
-    header += "|Start|Next reset|Index|Fixing (%)|Cap (%)|Floor (%)|Prepayment (% a year)|Redemption (%)|Category"
-    names = [*header.split("|"), "Core share (%)", "Life (years)", "Pass-through (%)"]
-    fixed, floating = {"Rate type": "fixed", "Day count": "30/360"}, {"Rate type": "floating", "Day count": "act/360"}
-    loan, owed = {"Type": "loan", "Side": "asset"}, {"Type": "deposit", "Side": "liability"}
-    sight = {"Type": "non-maturity deposit", "Side": "liability", "Floor (%)": 0}
-    annuity, swap = {"Frequency": "1M", "Repayment": "annuity"}, {"Type": "swap", "Side": "pay fixed", "Index": "3M"}
-
-    def core(category: str, share: float, life: float, passed: float) -> dict[str, Any]:
-        return sight | dict(zip(names[-4:], (category, share, life, passed), strict=True))
-
-    # The number of rows, their mean size in millions, their longest term in years, their rate, and their other terms.
-    products: dict[str, tuple[int, int, float, float, Any]] = {
-        "Fixed mortgages": (80, 4, 28, 4.3, loan | fixed | annuity | {"Prepayment (% a year)": 8}),
-        "Capped mortgages": (40, 4, 25, 4.2, loan | floating | annuity | {"Spread (bp)": 175, "Cap (%)": 6.5}),
-        "Corporate loans": (
-            50,
-            6,
-            7,
-            4.6,
-            loan | floating | {"Frequency": "3M", "Repayment": "linear", "Spread (bp)": 200, "Floor (%)": 2},
-        ),
-        "Government bonds": (20, 10, 10, 2.6, fixed | {"Type": "bond", "Side": "asset", "Frequency": "6M"}),
-        "Term deposits": (50, 5, 3, 2.2, owed | fixed | {"Frequency": "12M", "Redemption (%)": 5}),
-        "Money market": (10, 12, 0.5, 2.5, owed | fixed | {"Frequency": "at maturity", "Start": date(2018, 11, 30)}),
-        "Issued bonds": (4, 20, 8, 3.4, fixed | {"Type": "bond", "Side": "liability", "Frequency": "6M"}),
-        "Current accounts": (5, 40, 0, 0.2, core("retail transactional", 80, 3.5, 15)),
-        "Savings": (5, 35, 0, 1.1, core("other retail", 60, 2.5, 50)),
-        "Business accounts": (5, 20, 0, 1.4, core("wholesale", 35, 1.5, 70)),
-        "Hedges": (4, 15, 10, 2.7, swap | {"Frequency": "6M", "Day count": "30/360", "Fixing (%)": 2.6}),
-    }
-    yield names
-    for product, (rows, size, term, rate, terms) in products.items():
-        for number in range(1, rows + 1):
-            own = terms | {
-                "Maturity": today + timedelta(days=int(365 * term * rng.uniform(0.1, 1))) if term else None,
-                "ID": f"{''.join(word[0] for word in product.upper().split())}-{number:02}",
-                "Product": product,
-                "Currency": "USD",
-                "Notional": 10_000 * round(100 * size * rng.uniform(0.5, 1.5)),
-                "Rate (%)": round(rate * rng.uniform(0.9, 1.1), 2),
-            }
-            yield [own.get(name) for name in names]
-
-
-def swap_curves() -> dict[str, Iterator[list[Any]]]:
-    """Semi-annual par rates to a tenth of a basis point, for an anchor currency and a candidate."""
-    rng, weeks = np.random.default_rng(4), 416
+def swap_curves(weeks: int = 416) -> dict[str, Rows]:
+    """Simulates weekly curves for an anchor currency and for a candidate to join it, by the name of their sheet."""
+    rng = np.random.default_rng(4)
     model = SpreadModel(speed=(0.6, 0.25), level=(0.02, 0.005), volatility=(0.008, 0.006))
-    speed, level = np.array([*model.speed, 0.3, 0.3]), np.array([*model.level, 0.035, -0.012])
-    shocks = rng.standard_normal((weeks, 4)) * [*model.volatility, 0.005, 0.006] / np.sqrt(52)
-    states = np.array(
-        list(accumulate(shocks, lambda x, shock: x + speed * (level - x) / 52 + shock, initial=level))[1:]
-    )
+    # Four factors revert to their levels: the spread's two, and then the anchor's long rate and slope.
+    speed = np.array([*model.speed, 0.3, 0.3])
+    level = np.array([*model.level, 0.035, -0.012])
+    volatility = np.array([*model.volatility, 0.005, 0.006])
+    shocks = rng.standard_normal((weeks, 4)) * volatility / np.sqrt(52)
+    factors = np.empty_like(shocks)
+    state = level
+    for week, shock in enumerate(shocks):
+        state = state + speed * (level - state) / 52 + shock
+        factors[week] = state
+    spread_factors, long_rate, slope = np.hsplit(factors, [2, 3])
+
     years = np.arange(1, 21) / 2
-    anchor = states[:, 2:3] + states[:, 3:] * (1 - np.exp(-years / 2)) / (years / 2)
-    candidate = anchor + model.spreads(states[:, :2], years, hazard=0.25, wait=np.arange(weeks)[::-1] * 7 / 365.25)
-
-    def rows(zeros: Any) -> Iterator[list[Any]]:
-        discount = np.exp(-zeros * years)
-        par = (200 * (1 - discount) / discount.cumsum(axis=1))[:, 1::2] + 0.015 * rng.standard_normal((weeks, 10))
-        yield ["Date", *(f"{year}Y" for year in range(1, 11))]
-        for week, own in enumerate(par.round(3).tolist()):
-            yield [date(2017, 1, 6) + timedelta(weeks=week), *own]
-
-    return {"Candidate": rows(candidate), "Anchor": rows(anchor)}
+    anchor = long_rate + slope * (1 - np.exp(-years / 2)) / (years / 2)
+    years_to_last_week = np.arange(weeks)[::-1] * 7 / 365.25
+    candidate = anchor + model.spreads(spread_factors, years, hazard=0.25, wait=years_to_last_week)
+    return {"Candidate": par_rates(candidate, years, rng), "Anchor": par_rates(anchor, years, rng)}
 
 
-def write(sample: dict[str, str], **sheets: Iterator[list[Any]]) -> None:
+def par_rates(zeros: Floats, years: Floats, rng: np.random.Generator) -> Rows:
+    """Yields semi-annual par rates for whole years, with 1.5 bp of noise, to a tenth of a basis point."""
+    discount = np.exp(-zeros * years)
+    par = 200 * (1 - discount) / discount.cumsum(axis=1)
+    at_whole_years = par[:, 1::2]
+    quotes = at_whole_years + 0.015 * rng.standard_normal(at_whole_years.shape)
+    yield ["Date"] + [f"{year}Y" for year in range(1, 11)]
+    for week, curve in enumerate(quotes.round(3).tolist()):
+        yield [date(2017, 1, 6) + timedelta(weeks=week), *curve]
+
+
+def write(sample: dict[str, str], sheets: dict[str, Rows]) -> None:
+    """Writes the workbook of one entry in samples.json."""
+    is_rate_history = "layout" not in sample  # only tables of records state theirs
+    heading = f"{sample['title']}, in percent" if is_rate_history else sample["title"]
+    date_look = {"num_format": "yyyy-mm-dd", "align": "left"}
     with xlsxwriter.Workbook(FOLDER / sample["file"]) as workbook:
         workbook.set_properties({"title": sample["title"], "created": datetime(2026, 1, 1)})
-        workbook.default_date_format = workbook.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
+        workbook.default_date_format = workbook.add_format(date_look)
         bold = workbook.add_format({"bold": True})
         for name, rows in sheets.items():
             sheet = workbook.add_worksheet(name)
-            sheet.set_column(0, 0, 12, workbook.add_format({"num_format": "yyyy-mm-dd", "align": "left"}))
-            sheet.write_string(0, 0, sample["title"] + ", in percent" * ("layout" not in sample), bold)
+            sheet.set_column(0, 0, 12, workbook.add_format(date_look))
+            sheet.write_string(0, 0, heading, bold)
             sheet.write_string(1, 0, sample["origin"])
-            sheet.write_row(3, 0, next(rows), bold)
+            sheet.write_row(HEADER_ROW, 0, next(rows), bold)
             sheet.set_column(1, 30, 15)
-            sheet.freeze_panes(4, 1)
-            for number, row in enumerate(rows, start=4):
+            sheet.freeze_panes(HEADER_ROW + 1, 1)
+            for number, row in enumerate(rows, start=HEADER_ROW + 1):
                 sheet.write_row(number, 0, row)
 
 
+def main(treasury_source: Path) -> None:
+    samples = json.loads((FOLDER / "samples.json").read_text(encoding="utf-8"))
+    write(samples["treasury"], {"Rates": treasury(treasury_source)})
+    write(samples["mortgage"], {"Rates": mortgage()})
+    write(samples["book"], {"Contracts": cap_book()})
+    write(samples["loans"], {"Loans": loan_book()})
+    write(samples["bank"], {"Positions": bank()})
+    write(samples["union"], swap_curves())
+
+
 if __name__ == "__main__":
-    listed = json.loads((FOLDER / "samples.json").read_text(encoding="utf-8"))
-    write(listed["treasury"], Rates=treasury(Path(sys.argv[1])))
-    write(listed["mortgage"], Rates=mortgage())
-    write(listed["book"], Contracts=cap_book())
-    write(listed["loans"], Loans=loan_book())
-    write(listed["bank"], Positions=bank())
-    write(listed["union"], **swap_curves())
+    main(Path(sys.argv[1]))

@@ -1,13 +1,16 @@
+"""What the benchmarks share: a timer, and the third-party data that is not shipped."""
+
 from timeit import repeat
 
 from tests.helpers import SHARED, read
 
 
 class Absent(Exception):
-    pass
+    """A benchmark lacks something that it needs, and is skipped."""
 
 
 def best(work, repeats):
+    """Returns the seconds that the fastest of several calls of `work` took."""
     return min(repeat(work, number=1, repeat=repeats))
 
 
