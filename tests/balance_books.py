@@ -4,21 +4,21 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from ratesdesk.core._resources import shipped
-from tests.helpers import quantlib_day_counts
+from ratesdesk.core import shipped
+from tests.helpers import as_csv, quantlib_day_counts
 
 BANK = shipped("resources", "samples", "simulated_bank.xlsx")
 TODAY = date(2024, 1, 15)
 TENORS, ZEROS = np.array([1, 2, 5, 10, 40]), np.array([0.04, 0.036, 0.031, 0.033, 0.03])
-CURVE = f"Date,{','.join(f'{own}Y (%)' for own in TENORS)}\n{TODAY},{','.join(f'{100 * own:g}' for own in ZEROS)}\n"
+CURVE = as_csv([["Date", *(f"{tenor}Y (%)" for tenor in TENORS)], [TODAY, *(f"{100 * zero:g}" for zero in ZEROS)]])
 AS_ZEROS = "--quotes=zero", "--method=bootstrap"
 _HEADERS = {
     "rate": "Rate (%)",
     "spread": "Spread (bp)",
     "life": "Life (years)",
     **{
-        own: f"{own} (%)"
-        for own in ("fixing", "cap", "floor", "prepayment", "redemption", "core_share", "pass_through")
+        key: f"{key} (%)"
+        for key in ("fixing", "cap", "floor", "prepayment", "redemption", "core_share", "pass_through")
     },
 }
 
@@ -34,8 +34,8 @@ def sight(**terms):
 
 
 def as_sheet(positions):
-    keys = list(dict.fromkeys(key for own in positions for key in own))
-    return [[_HEADERS.get(key, key) for key in keys], *([own.get(key) for key in keys] for own in positions)]
+    keys = list(dict.fromkeys(key for terms in positions for key in terms))
+    return [[_HEADERS.get(key, key) for key in keys], *([terms.get(key) for key in keys] for terms in positions)]
 
 
 def simulated_positions(size, seed=1):
@@ -68,7 +68,9 @@ class InQuantLib:
     """Log-linear between the monthly anniversaries of today, as the bootstrap of zero quotes is."""
 
     def __init__(self, ql):
-        self.ql, self.today, self.handle = ql, ql.Date.from_date(TODAY), ql.RelinkableYieldTermStructureHandle()
+        self.ql = ql
+        self.today = ql.Date.from_date(TODAY)
+        self.handle = ql.RelinkableYieldTermStructureHandle()
         ql.Settings.instance().evaluationDate = self.today
         self.volatility = ql.SimpleQuote(0.01)
         self.options = ql.BachelierCapFloorEngine(self.handle, ql.QuoteHandle(self.volatility))
@@ -79,19 +81,19 @@ class InQuantLib:
     def shock(self, shift, volatility):
         ql, years = self.ql, np.arange(481) / 12
         logs = np.interp(years, [0, *TENORS], [0, *(TENORS * ZEROS)]) + shift(years) * years
-        dates = [self.today + ql.Period(own, ql.Months) for own in range(481)]
+        dates = [self.today + ql.Period(month, ql.Months) for month in range(481)]
         self.handle.linkTo(ql.DiscountCurve(dates, np.exp(-logs).tolist(), ql.Actual365Fixed()))
         self.volatility.setValue(volatility)
 
-    def _dates(self, own, period):
-        ql, start = self.ql, self.ql.Date.from_date(own.get("start", date(2022, 1, 1)))
+    def _dates(self, terms, period):
+        ql, start = self.ql, self.ql.Date.from_date(terms.get("start", date(2022, 1, 1)))
         rule = ql.NullCalendar(), ql.Unadjusted, ql.Unadjusted, ql.DateGeneration.Backward, False
-        dates = ql.Schedule(start, ql.Date.from_date(own["maturity"]), ql.Period(period), *rule)
+        dates = ql.Schedule(start, ql.Date.from_date(terms["maturity"]), ql.Period(period), *rule)
         return dates.after(dates.previousDate(self.today + 1))
 
-    def _floating(self, own, period, dates, balances, current):
+    def _floating(self, terms, period, dates, balances, current):
         """The current coupon, and those still to be fixed."""
-        ql, count = self.ql, self.counts[own["day_count"]]
+        ql, count = self.ql, self.counts[terms["day_count"]]
         known = ql.FixedRateLeg(dates.until(dates[1]), count, balances[:1], [current], ql.Unadjusted)
         if len(dates) == 2:
             return known, ()
@@ -99,32 +101,41 @@ class InQuantLib:
             "index", ql.Period(period), 0, ql.EURCurrency(), ql.NullCalendar(), ql.Unadjusted, False, count, self.handle
         )
         later = ql.Schedule(dates.dates()[1:])
-        return known, ql.IborLeg(balances[1:], later, index, count, ql.Unadjusted, spreads=[own["spread"] / 1e4])
+        return known, ql.IborLeg(balances[1:], later, index, count, ql.Unadjusted, spreads=[terms["spread"] / 1e4])
 
-    def build(self, own):
+    def build(self, terms):
         """Instruments, each with its sign."""
-        ql, dates, rate = self.ql, self._dates(own, own["frequency"]), own["rate"] / 100
-        size, periodic, left = len(dates) - 1, rate * int(own["frequency"][:-1]) / 12, np.arange(len(dates))[::-1]
+        ql = self.ql
+        dates = self._dates(terms, terms["frequency"])
+        rate = terms["rate"] / 100
+        size = len(dates) - 1
+        periodic = rate * int(terms["frequency"][:-1]) / 12
+        left = np.arange(len(dates))[::-1]  # payments, after each date
         shares = {"linear": left / size, "annuity": (1 - (1 + periodic) ** -left) / (1 - (1 + periodic) ** -size)}
-        balances, options = (float(own["notional"]) * shares.get(own.get("repayment"), left > 0)).tolist(), []
-        if own["rate_type"] == "floating":
-            legs = list(self._floating(own, own["frequency"], dates, balances[:-1], rate))
-            if "cap" in own and legs[1]:
-                options = [(-1, ql.Collar(legs[1], [own["cap"] / 100], [own["floor"] / 100]))]
-                options[0][1].setPricingEngine(self.options)
+        balances = (float(terms["notional"]) * shares.get(terms.get("repayment"), left > 0)).tolist()
+        options = []
+        if terms["rate_type"] == "floating":
+            legs = list(self._floating(terms, terms["frequency"], dates, balances[:-1], rate))
+            if "cap" in terms and legs[1]:
+                collar = ql.Collar(legs[1], [terms["cap"] / 100], [terms["floor"] / 100])
+                collar.setPricingEngine(self.options)
+                options.append((-1, collar))
         else:
-            legs = [ql.FixedRateLeg(dates, self.counts[own["day_count"]], balances[:-1], [rate], ql.Unadjusted)]
-        if own["type"] == "swap":
-            dates, current = self._dates(own, own["index"]), own["fixing"] / 100 + own["spread"] / 1e4
-            legs += self._floating(own, own["index"], dates, [float(own["notional"])] * (len(dates) - 1), current)
+            legs = [ql.FixedRateLeg(dates, self.counts[terms["day_count"]], balances[:-1], [rate], ql.Unadjusted)]
+        if terms["type"] == "swap":
+            dates = self._dates(terms, terms["index"])
+            current = terms["fixing"] / 100 + terms["spread"] / 1e4
+            legs += self._floating(terms, terms["index"], dates, [float(terms["notional"])] * (len(dates) - 1), current)
         else:
             repaid = zip(-np.diff(balances), dates.dates()[1:], strict=True)
             legs.append([ql.SimpleCashFlow(float(amount), day) for amount, day in repaid if amount])
-        paid = [own["type"] == "deposit" or (own["type"] == "swap" and not number) for number in range(len(legs))]
+        paid = [terms["type"] == "deposit"] * len(legs)
+        if terms["type"] == "swap":
+            paid[0] = True  # the fixed leg
         whole = ql.Swap(legs, paid)
         whole.setPricingEngine(self.engine)
         return [(1, whole), *options]
 
     @staticmethod
     def values(built):
-        return np.array([sum(sign * own.NPV() for sign, own in parts) for parts in built])
+        return np.array([sum(sign * instrument.NPV() for sign, instrument in parts) for parts in built])

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from ratesdesk.quant.alm._shocks import supervisory_shocks
+from ratesdesk.quant.alm import supervisory_shocks
 from tests.balance_books import AS_ZEROS, BANK, CURVE, TODAY, InQuantLib, as_sheet, position, sight, simulated_positions
 from tests.helpers import TREASURY, as_csv, column_of
 
@@ -27,14 +27,14 @@ def value(cli, words):
     return lambda *given, **more: cli(*words(*given, **more))
 
 
-def each(result, key, family="values"):
+def by_position(result, key, family="values"):
     return np.array(column_of(result, f"{family}_by_position", key), dtype=float)
 
 
 def test_basel_s_example_of_the_shocks():
     shocks = supervisory_shocks(np.full((1, 3), 100.0))
-    found = [own.shift(0, np.array(3.5), np.array(0.03)) for own in shocks]
-    assert found == approx([100, -100, 25.4, -1.6, 41.7, -41.7], abs=0.05)
+    shifts = [shock.shift(0, np.array(3.5), np.array(0.03)) for shock in shocks]
+    assert shifts == approx([100, -100, 25.4, -1.6, 41.7, -41.7], abs=0.05)
 
 
 def test_the_reference_loss_of_one_bucketed_cash_flow(value):
@@ -53,38 +53,39 @@ def test_a_bucket_holds_its_upper_end(value):
 def test_bonds_loans_floaters_and_swaps_equal_quantlib_s(ql, value):
     peer = InQuantLib(ql)
     positions = [*simulated_positions(240), position(maturity=date(2030, 8, 31), frequency="6M")]
-    result, built = value(positions, flat=None), [peer.build(own) for own in positions]
-    capped = np.array(["cap" in own for own in positions])
-    for change, shift, volatility in ((0, 0, 0.01), (each(result, "value_parallel_up"), 0.0225, 0.0125)):
+    result = value(positions, flat=None)
+    built = [peer.build(terms) for terms in positions]
+    capped = np.array(["cap" in terms for terms in positions])
+    for change, shift, volatility in ((0, 0, 0.01), (by_position(result, "value_parallel_up"), 0.0225, 0.0125)):
         peer.shock(lambda _, shift=shift: shift, volatility)
-        ours, theirs = each(result, "value") + change, peer.values(built)
+        ours, theirs = by_position(result, "value") + change, peer.values(built)
         assert ours[~capped] == approx(theirs[~capped], abs=1e-5)
         assert ours[capped] == approx(theirs[capped], rel=1e-4)  # its options count time in days, and ours in months
-    assert np.abs(each(result, "options")).max() > 10_000
+    assert np.abs(by_position(result, "options")).max() > 10_000
 
 
 def test_a_floater_at_par_loses_value_only_up_to_its_next_reset(value):
     rate = 400 * np.expm1(0.03 / 4)
     result = value(
-        [position(rate_type="floating", rate=rate, frequency="3M", maturity=date(own, 1, 15)) for own in (2025, 2054)]
+        [position(rate_type="floating", rate=rate, frequency="3M", maturity=date(year, 1, 15)) for year in (2025, 2054)]
     )
-    assert each(result, "value") == approx([1e6, 1e6])
-    assert each(result, "value_parallel_up") == approx([1e6 * np.expm1(-0.0225 / 4)] * 2)
-    assert each(result, "duration") == approx([0.25, 0.25])
-    assert each(result, "income_parallel_up", "income") == approx([1e6 * 0.0225 * 0.75] * 2)
+    assert by_position(result, "value") == approx([1e6, 1e6])
+    assert by_position(result, "value_parallel_up") == approx([1e6 * np.expm1(-0.0225 / 4)] * 2)
+    assert by_position(result, "duration") == approx([0.25, 0.25])
+    assert by_position(result, "income_parallel_up", "income") == approx([1e6 * 0.0225 * 0.75] * 2)
 
 
 def test_a_loan_that_floats_later_is_a_fixed_one_until_then(value):
     later = position(rate_type="floating", spread=0, next_reset=date(2029, 1, 15), maturity=date(2044, 1, 15))
     between = position(rate_type="floating", spread=0, next_reset=date(2024, 7, 15))
-    values = each(value([position(), later, between]), "value")
+    values = by_position(value([position(), later, between]), "value")
     assert values[1] == approx(values[0])
     assert values[2] == approx(1e6 * (np.exp(-0.015) + 0.04 * 182 / 366 * np.exp(-0.03)))
 
 
 def test_interest_at_maturity_runs_from_the_start(value):
-    own = position(type="deposit", frequency="at maturity", start=date(2022, 7, 15), maturity=date(2024, 7, 15))
-    assert each(value([own]), "value") == approx([-1.08e6 * np.exp(-0.015)])
+    deposit = position(type="deposit", frequency="at maturity", start=date(2022, 7, 15), maturity=date(2024, 7, 15))
+    assert by_position(value([deposit]), "value") == approx([-1.08e6 * np.exp(-0.015)])
 
 
 def test_prepayment_and_redemption_take_each_shock_s_multiplier(value):
@@ -95,18 +96,18 @@ def test_prepayment_and_redemption_take_each_shock_s_multiplier(value):
     t, decay = np.array([1 / 372, 1, 2]), np.exp(-np.array([1 / 372, 1, 2]) / 4)
     shifts = 225, -225, 180 * (1 - decay) - 227.5 * decay, 280 * decay - 120 * (1 - decay), 350 * decay, -350 * decay
     for key, shift, faster, sooner in zip(SIX, shifts, (0.8, 1.2) * 3, (1.2, 0.8, 0.8, 1.2, 1.2, 0.8), strict=True):
-        loans = [[0, 0.04 + own, 1.04 * (1 - own)] for own in (0.1 * faster, min(0.9 * faster, 1))]
+        loans = [[0, 0.04 + prepaid, 1.04 * (1 - prepaid)] for prepaid in (0.1 * faster, min(0.9 * faster, 1))]
         deposit = [-0.1 * sooner, -0.04 * (1 - 0.1 * sooner), -1.04 * (1 - 0.1 * sooner)]
         expected = 1e6 * np.array([*loans, deposit]) @ np.exp(-t * (0.03 + shift / 1e4))
-        assert each(result, "value") + each(result, f"value_{key}") == approx(expected), key
+        assert by_position(result, "value") + by_position(result, f"value_{key}") == approx(expected), key
 
 
 def test_a_sight_deposit_has_its_core_and_mean_life_within_basel_s_caps(value):
     deposits = [sight(), sight(category="wholesale", life=6)]
     result = value(deposits, flat=0)
-    assert each(result, "duration") == approx([0.8 * 3 + 0.2 / 372, 0.5 * 4 + 0.5 / 372])
+    assert by_position(result, "duration") == approx([0.8 * 3 + 0.2 / 372, 0.5 * 4 + 0.5 / 372])
     assert "cut to Basel's cap: 1 position" in result["warnings"]
-    assert each(value(deposits, "--no-deposit-caps", flat=0), "duration")[1] == approx(0.8 * 6 + 0.2 / 372)
+    assert by_position(value(deposits, "--no-deposit-caps", flat=0), "duration")[1] == approx(0.8 * 6 + 0.2 / 372)
 
 
 def test_income_follows_what_reprices_within_its_cap_floor_and_pass_through(value):
@@ -119,24 +120,27 @@ def test_income_follows_what_reprices_within_its_cap_floor_and_pass_through(valu
             sight(rate=0.5, pass_through=40, floor=0),
         ]
     )
-    assert each(result, "income", "income") == approx([40_000, 40_000, 40_000, -5_000])
-    assert each(result, "income_parallel_up", "income") == approx([0, 22_500 * 0.75, 10_000 / 2, -9_000])
-    assert each(result, "income_parallel_down", "income") == approx([0, -22_500 * 0.75, -5_000 / 2, 5_000])
+    assert by_position(result, "income", "income") == approx([40_000, 40_000, 40_000, -5_000])
+    assert by_position(result, "income_parallel_up", "income") == approx([0, 22_500 * 0.75, 10_000 / 2, -9_000])
+    assert by_position(result, "income_parallel_down", "income") == approx([0, -22_500 * 0.75, -5_000 / 2, 5_000])
 
 
 def test_key_rates_are_the_slopes_of_the_value_and_add_up_to_dv01(value):
     shocks = "--shocks=a: 0.01; b: -0.01; c: 3Y 0 5Y 0.01 7Y 0; d: 3Y 0 5Y -0.01 7Y 0"
     result = value([*simulated_positions(16), position(prepayment=20), sight()], shocks, flat=None)
-    slopes = [50 * (each(result, f"value_own_{own + 1}") - each(result, f"value_own_{own}")) for own in (1, 3)]
-    assert each(result, "dv01") == approx(slopes[0], rel=1e-5, abs=1e-5)
-    assert each(result, "dv01_5y", "dv01") == approx(slopes[1], rel=1e-5, abs=1e-5)
+    slopes = [
+        50 * (by_position(result, f"value_own_{down}") - by_position(result, f"value_own_{up}"))
+        for up, down in ((1, 2), (3, 4))
+    ]
+    assert by_position(result, "dv01") == approx(slopes[0], rel=1e-5, abs=1e-5)
+    assert by_position(result, "dv01_5y", "dv01") == approx(slopes[1], rel=1e-5, abs=1e-5)
 
 
 def test_the_eu_floor_stops_a_fall_but_lifts_no_rate(value):
     flow = "Currency,Date,Amount\nEUR,2034-01-15,100\n"
-    assert each(value(flow, "--rules=eu", flat=0), "value_parallel_down") == approx([100 * np.expm1(0.12)])
-    assert each(value(flow, "--rules=eu", flat=-2), "value_parallel_down") == approx([0])
-    assert each(value(flow, "--rules=eu", "--lowest-rate=-9", flat=0), "value_parallel_down") == approx(
+    assert by_position(value(flow, "--rules=eu", flat=0), "value_parallel_down") == approx([100 * np.expm1(0.12)])
+    assert by_position(value(flow, "--rules=eu", flat=-2), "value_parallel_down") == approx([0])
+    assert by_position(value(flow, "--rules=eu", "--lowest-rate=-9", flat=0), "value_parallel_down") == approx(
         [100 * np.expm1(0.2)]
     )
 
@@ -154,7 +158,7 @@ def test_currencies_have_their_own_curves_and_sizes_and_gains_count_by_the_rules
     edited = value(
         book, *more, "--sizes=EUR 200/250/100; GBP 250/300/150", '--curve-settings={"gbp": {"compounding": "annual"}}'
     )
-    assert each(edited, "value_parallel_up") == approx([-loss, -600 * 1.05**-5 * np.expm1(-0.125)])
+    assert by_position(edited, "value_parallel_up") == approx([-loss, -600 * 1.05**-5 * np.expm1(-0.125)])
 
 
 def test_positions_add_up_to_products_currencies_and_totals(cli):
@@ -166,7 +170,7 @@ def test_positions_add_up_to_products_currencies_and_totals(cli):
             parts = [sum(column_of(result, f"{family}_by_{level}", key)) for level in ("product", "position")]
             assert parts == approx([total[key]] * 2, abs=1e-5)
     total = tables["values_by_currency"][0]
-    assert column_of(result, "shocks", "value_change") == approx([total[f"value_{own}"] for own in SIX])
+    assert column_of(result, "shocks", "value_change") == approx([total[f"value_{shock}"] for shock in SIX])
     assert sum(column_of(result, "balance", "value")[:3]) == approx(total["value"])
     assert sum(column_of(result, "key_rates", "dv01")) == approx(total["dv01"])
     principal = cli("balance-sheet", BANK, TREASURY, "--gap=principal")
@@ -175,7 +179,7 @@ def test_positions_add_up_to_products_currencies_and_totals(cli):
 
 def test_a_book_of_many_chunks_is_the_sum_of_its_copies(value):
     positions = list(simulated_positions(16))
-    few, many = (value(positions * own)["tables"]["values_by_currency"][0] for own in (1, 200))
+    few, many = (value(positions * copies)["tables"]["values_by_currency"][0] for copies in (1, 200))
     for key in ("value", "options", "dv01", "value_flattener"):
         assert many[key] == approx(200 * few[key])
 
@@ -201,7 +205,7 @@ def test_every_faulty_row_is_listed_and_the_result_says_that_it_is_incomplete(va
     }
     result = value([position(), *faulty.values()], "--tier-1=100000")
     for row, reason in enumerate(faulty, start=3):
-        assert any(own["row"] == row and reason in own["reason"] for own in result["tables"]["refused"]), reason
+        assert any(fault["row"] == row and reason in fault["reason"] for fault in result["tables"]["refused"]), reason
     assert result["tables"]["refused"][0]["cell"] == "G3"
     assert result["title"].endswith("(incomplete)")
     assert result["findings"][0].startswith("Incomplete: 16 faulty rows are in no total")
@@ -211,8 +215,10 @@ def test_every_faulty_row_is_listed_and_the_result_says_that_it_is_incomplete(va
 
 def test_units_are_applied_or_asked_for(value, words, refusal):
     head, row = "Type,Currency,Maturity,Frequency,Rate type,", "loan,EUR,2029-01-15,annual,floating,"
-    plain = each(value(f"{head}Notional,Rate,Spread (bp)\n{row}500000,4,150\n"), "value")
-    assert each(value(f"{head}Notional (000),Rate (decimal),Spread\n{row}500,0.04,1.5%\n"), "value") == approx(plain)
+    plain = by_position(value(f"{head}Notional,Rate,Spread (bp)\n{row}500000,4,150\n"), "value")
+    assert by_position(value(f"{head}Notional (000),Rate (decimal),Spread\n{row}500,0.04,1.5%\n"), "value") == approx(
+        plain
+    )
     assert "small enough to hold decimals" in refusal(*words(f"{head}Notional,Rate\n{row}500000,0.04\n"))
     assert "in % or in bp" in refusal(*words(f"{head}Notional,Rate,Spread\n{row}500000,4,2\n"))
     assert "is not understood" in refusal(*words(f"{head}Notional,Rate (monthly)\n{row}500000,4\n"))
@@ -222,7 +228,7 @@ def test_units_are_applied_or_asked_for(value, words, refusal):
 
 
 @pytest.mark.parametrize(
-    ("currencies", "more", "said"),
+    ("currencies", "more", "message"),
     [
         (("EUR", "USD"), ("--currencies=EUR",), "no curve for USD (from row 3)"),
         (("EUR", "USD"), (), "The book is in EUR and USD"),
@@ -233,22 +239,43 @@ def test_units_are_applied_or_asked_for(value, words, refusal):
         (("EUR",), ("--exchange-rates=1,2",), "what one unit of each"),
     ],
 )
-def test_what_a_currency_or_shock_lacks_is_named(refusal, words, currencies, more, said):
-    assert said in refusal(*words([position(currency=own) for own in currencies], *more))
+def test_what_a_currency_or_shock_lacks_is_named(refusal, words, currencies, more, message):
+    assert message in refusal(*words([position(currency=code) for code in currencies], *more))
 
 
 def test_a_stale_or_short_curve_is_warned_of(value):
     result = value([position(maturity=date(2074, 3, 15), rate=0)], "--valuation-date=2024-03-15")
     assert "used unchanged 60 days later" in result["warnings"]
     assert "ends at 40 years" in result["warnings"]
-    assert each(result, "value") == approx([1e6 * np.exp(-1.5)])
+    assert by_position(result, "value") == approx([1e6 * np.exp(-1.5)])
+
+
+@pytest.fixture
+def on_saved_curve(cli, csv, tmp_path):
+    """The words that value one position on a curve that was fitted on TODAY, and saved in a project."""
+    project = tmp_path / "curves.rdesk"
+    cli("curve", csv(CURVE), *AS_ZEROS, "--project", project)
+    return "balance-sheet", csv(as_csv(as_sheet([position()])), "book.csv"), f"{project}:1"
+
+
+def test_a_saved_curve_values_a_book_as_its_file_does(cli, value, on_saved_curve):
+    assert cli(*on_saved_curve)["tables"] == value([position()], flat=None)["tables"]
+
+
+def test_a_saved_curve_of_another_date_says_what_to_do(cli, refusal, on_saved_curve):
+    message = refusal(*on_saved_curve, "--valuation-date=2023-12-29")
+    assert f"Fit one for 2023-12-29 or earlier and use that run, or value the book on {TODAY} or later." in message
+    stale = cli(*on_saved_curve, "--valuation-date=2024-03-15")["warnings"]
+    assert "used unchanged 60 days later" in stale
+    assert f"Fit one for 2024-03-15 and use that run, or value the book on {TODAY}." in stale
+    assert "used unchanged" not in cli(*on_saved_curve, "--valuation-date=2024-01-17")["warnings"]
 
 
 def test_no_side_hedge_or_sign_is_lost(value, words, refusal):
     assert "Work Side into" in refusal(*words("Currency,Date,Amount,Side\nEUR,2029-01-15,1000,liability\n"))
     assert "Work Paid into" in refusal(*words("Currency,Date,Amount,Paid\nEUR,2024-01-17,1000,2029-01-15\n"))
     hedge = position(type="swap", side="pay fixed", notional=2e6, product="Hedge of total book")
-    assert len(each(value([position(), position(), hedge]), "value")) == 3
+    assert len(by_position(value([position(), position(), hedge]), "value")) == 3
     result = value([sight(), sight(notional=-4e5), position(rate_type="floating", index="3M")])
     assert column_of(result, "refused", "row") == [3, 4]
     assert value([sight(notional=-1e6)])["findings"] == value([sight()])["findings"]
@@ -257,15 +284,15 @@ def test_no_side_hedge_or_sign_is_lost(value, words, refusal):
 def test_a_floor_does_not_raise_the_rate_that_is_fixed_until_a_later_reset(value):
     later = position(rate_type="floating", rate=1.5, spread=0, floor=2, next_reset=date(2029, 1, 15))
     result = value([position(rate=1.5), later])
-    assert each(result, "value")[1] == approx(each(result, "value")[0])
-    assert each(result, "income", "income") == approx([15_000, 15_000])
+    assert by_position(result, "value")[1] == approx(by_position(result, "value")[0])
+    assert by_position(result, "income", "income") == approx([15_000, 15_000])
 
 
 def test_every_breach_is_named_and_the_limit_is_drawn_over_the_bars(cli, tmp_path):
     result = cli("balance-sheet", BANK, TREASURY, "--tier-1=110e6", "--out", tmp_path / "bank.xlsx")
     first = result["warnings"].splitlines()[0]
-    for own in result["tables"]["shocks"]:
-        assert (f"{own['shock'].lower()} (" in first) == (own["value_loss"] > 0.15 * 110e6)
+    for row in result["tables"]["shocks"]:
+        assert (f"{row['shock'].lower()} (" in first) == (row["value_loss"] > 0.15 * 110e6)
     assert (first.count("%)"), result["tables"]["bars"][0]["limit"]) == (2, -0.15 * 110e6)
     with zipfile.ZipFile(tmp_path / "bank.xlsx") as book:
         chart = book.read("xl/charts/chart1.xml")

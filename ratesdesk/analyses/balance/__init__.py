@@ -1,15 +1,18 @@
 """The balance sheet under shocks and scenarios. Private."""
 
 from ratesdesk.analyses.balance._balance_scenarios import BALANCE_SCENARIOS
-from ratesdesk.analyses.balance._balance_settings import SETS, BalanceSettings, read_shock, read_sizes
+from ratesdesk.analyses.balance._balance_settings import BalanceSettings
 from ratesdesk.analyses.balance._balance_sheet import BALANCE_SHEET
 from ratesdesk.analyses.balance._positions import currencies_in, currency_column
+from ratesdesk.analyses.balance._rule_sets import RULE_SETS
+from ratesdesk.analyses.balance._shock_text import ShockSizes, read_shock, read_sizes
 
 __all__ = [
     "BALANCE_SCENARIOS",
     "BALANCE_SHEET",
-    "SETS",
+    "RULE_SETS",
     "BalanceSettings",
+    "ShockSizes",
     "currencies_in",
     "currency_column",
     "read_shock",

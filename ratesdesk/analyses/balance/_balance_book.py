@@ -1,152 +1,170 @@
 """Positions joined to their curves and exchange rates: a book that is ready to value."""
 
-import json
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields, replace
-from datetime import date
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ratesdesk.analyses.balance._balance_settings import BalanceSettings
-from ratesdesk.analyses.balance._positions import Positions, currencies_in, currency_column, read_positions
+from ratesdesk.analyses.balance._currencies import Currencies, Currency, currencies_of
+from ratesdesk.analyses.balance._positions import Positions, currency_column, read_positions
 from ratesdesk.analyses.common import Input, Kind, has_curve
-from ratesdesk.analyses.curves import Fit, FitSettings, curve_of, settings_of_curve
-from ratesdesk.core import Floats, InputError, Job, Note, Run, add_years, count, info, listing, warning
-from ratesdesk.quant.alm import Calendar, Legs, Setting
+from ratesdesk.analyses.curves import FitSettings
+from ratesdesk.core import Array, Floats, InputError, Job, Note, Report, add_years, count, listing, warning
+from ratesdesk.quant.alm import Calendar, Legs, Market, extended_zero_rates, simple_rates
 
-_STALE_DAYS, _VOLATILITY = 7, 100.0
-POSITIONS = Input("positions", "Positions", Kind.TABLE, suits=lambda dataset: currency_column(dataset) is not None)
+_ASSUMED_VOLATILITY_BP = 100.0
+_TINY_VOLATILITY_BP = 5  # one under this was probably typed in percent
+_DAYS_PAST_A_CURVE = 7  # a position may mature so long after its curve ends without a warning
+
+POSITIONS = Input(
+    name="positions", label="Positions", kind=Kind.TABLE, suits=lambda dataset: currency_column(dataset) is not None
+)
 # One for each currency, in the order of the setting `currencies`. If one is missing, the refusal names its currency.
 CURVES = Input(
-    "curves", "Curves", Kind.CURVE, optional=True, many=True, runs_of=("curve",), suits=has_curve, fitted_by=FitSettings
+    name="curves",
+    label="Curves",
+    kind=Kind.CURVE,
+    optional=True,
+    many=True,
+    runs_of=("curve",),
+    suits=has_curve,
+    fitted_by=FitSettings,
 )
 
 
-@dataclass(frozen=True, eq=False)
-class Currency:
-    code: str
-    source: str
-    settings: FitSettings
-    fit: Fit
-    exchange_rate: float
-
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Book:
     positions: Positions
-    legs: Legs  # in the reporting currency
-    setting: Setting
-    currencies: list[Currency]  # as the legs number them
+    legs: Legs  # in the reporting currency, and each with a rate
+    market: Market
+    currencies: list[Currency]  # those that it holds, as the legs number them
+    all_currencies: list[Currency]  # those that were given a curve, in the order of the curves
     unit: str  # the reporting currency
+    tier_1: float | None  # None too if any row is omitted, since a part of a book says nothing of the bank's capital
     notes: tuple[Note, ...]
 
+    @property
+    def amounts(self) -> Floats:
+        """The amount of each position. A swap's is that of its fixed leg."""
+        return self.legs.amount[: len(self.positions)]
 
-def _fit_settings(settings: BalanceSettings, codes: Sequence[str]) -> list[FitSettings]:
-    shared = {own.name: getattr(settings, own.name) for own in fields(FitSettings)}
-    try:
-        given = {code.upper(): dict(own) for code, own in json.loads(settings.curve_settings or "{}").items()}
-    except (ValueError, TypeError, AttributeError):
-        text = 'The settings of each curve must be JSON, such as {"EUR": {"quotes": "zero"}}.'
-        raise InputError(text, setting="curve_settings") from None
-    if stray := given.keys() - set(codes):
-        raise InputError(f"There are settings for {listing(sorted(stray))}, but no curve.", setting="curve_settings")
-    return [FitSettings.from_plain(shared | given.get(code, {})) for code in codes]
-
-
-def _currencies(job: Job, settings: BalanceSettings, notes: list[Note]) -> dict[str, Currency]:
-    table, histories = job.dataset("positions"), job.given("curves")
-    held = currencies_in(table)
-    codes = [own.upper() for own in settings.currencies] or (held if len(held) == len(histories) == 1 else [])
-    if not held:
-        raise InputError(f"{table.name} needs a column called Currency, with codes such as EUR.")
-    if not histories:
-        raise InputError(f"There is no curve for {listing(held, 20)}. Open its rates in the Data dock.")
-    if len(set(codes)) != len(histories) or len(codes) != len(histories):
-        text = f"The book is in {listing(held, 20)}. Give each one curve, and name each curve's currency in order."
-        raise InputError(text, setting="currencies")
-    rates = settings.exchange_rates or (1.0,) * (len(codes) == 1)
-    if len(rates) != len(codes):
-        text = f"Give what one unit of each of {listing(codes, 20)} is worth in the reporting currency."
-        raise InputError(text, setting="exchange_rates")
-    found, day = {}, settings.valuation_date
-    for code, source, own, rate in zip(codes, histories, _fit_settings(settings, codes), rates, strict=True):
-        dataset = source.job.dataset("rates") if isinstance(source, Run) else source
-        try:
-            if isinstance(source, Run):
-                own = settings_of_curve(source)
-            elif (
-                day and not own.date and len(earlier := dataset.rates.dates[dataset.rates.dates <= np.datetime64(day)])
-            ):
-                own = replace(own, date=earlier[-1].item())
-            fit, said = curve_of(source, own)
-        except InputError as error:
-            raise InputError(f"The {code} curve: {error}", setting=error.setting, suggestion=error.suggestion) from None
-        day = day or date.fromisoformat(str(fit.date))
-        if (age := int((np.datetime64(day) - fit.date).astype(int))) < 0:
-            text = f"The {code} curve is of {fit.date}, which is after the valuation date, {day}."
-            raise InputError(text, setting="valuation_date")
-        if age:
-            level = warning if age > _STALE_DAYS else info
-            notes.append(level(f"The {code} curve is of {fit.date}, and was used unchanged {count(age, 'day')} later."))
-        notes += [replace(note, text=f"{code} curve: {note.text}") for note in said]
-        found[code] = Currency(code, dataset.name, own, fit, rate)
-    return found
-
-
-def _zeros(fit: Fit) -> Callable[[Floats], Floats]:
-    """Past its end, a curve keeps its last forward rate."""
-
-    def zeros(years: Floats) -> Floats:
-        t = np.maximum(years, 1e-6)
-        within = np.minimum(t, fit.reach)
-        return (fit.curve.forward(fit.reach - 1e-9) * (t - within) - fit.curve.log_discount(within)) / t
-
-    return zeros
+    @property
+    def currency_numbers(self) -> Array:
+        """The place in `currencies` of each position's currency."""
+        return self.legs.currency[: len(self.positions)]
 
 
 def book_of(job: Job, settings: BalanceSettings) -> Book:
-    notes: list[Note] = []
-    known = _currencies(job, settings, notes)
-    today = np.datetime64(str(settings.valuation_date or next(iter(known.values())).fit.date))
-    positions = read_positions(job.dataset("positions"), today, capped=settings.deposit_caps)
+    given = currencies_of(job, settings)
+    positions = read_positions(job.dataset("positions"), given.today, deposit_caps=settings.deposit_caps)
+    held = _currencies_held(positions, given)
     legs = positions.legs
-    if missing := [own for own in positions.currencies if own not in known]:
-        firsts = (positions.rows[np.argmax(legs.currency == positions.currencies.index(own))] for own in missing)
-        named = listing((f"{own} (from row {row})" for own, row in zip(missing, firsts, strict=True)), 20)
-        raise InputError(f"There is no curve for {named}. Every currency needs one.", setting="currencies")
-    used = [known[own] for own in positions.currencies]
-    curves, rate, blank = [_zeros(own.fit) for own in used], legs.rate.copy(), np.isnan(legs.rate)
-    for number, own in enumerate(used):
-        rows, end = legs.currency == number, add_years(np.array([today]), np.array([own.fit.reach]))[0]
-        years = legs.months[rows & blank] / 12
-        rate[rows & blank] = np.expm1(curves[number](years) * years) / years + legs.spread[rows & blank]
-        if beyond := len(np.unique(legs.position[rows & (legs.maturity > end + _STALE_DAYS)])):
-            text = f"The {own.code} curve ends at {own.fit.reach:g} years. Its last forward rate was kept"
-            notes.append(warning(f"{text} for the {count(beyond, 'position')} beyond."))
-    if blank.any():
-        rate[blank] = np.fmin(np.fmax(rate, legs.floor), legs.cap)[blank]  # a rate that was given stands
-        text = f"With no current rate or fixing, today's curve gave it: {count(int(blank.sum()), 'position')}."
-        notes.append(warning(text))
-    volatility = _VOLATILITY if settings.option_volatility is None else settings.option_volatility
-    if (legs.floating & ~(np.isnan(legs.cap) & np.isnan(legs.floor))).any():
-        if settings.option_volatility is None:
-            text = f"Embedded caps and floors were valued at an assumed volatility of {volatility:g} bp a year."
-            notes.append(warning(text, "option_volatility"))
-        elif 0 < volatility < 5:
-            notes.append(warning(f"A volatility of {volatility:g} bp is tiny. Check its unit.", "option_volatility"))
-    ones = [own.code for own in known.values() if own.exchange_rate == 1]
-    if not ones:
-        notes.append(warning("No exchange rate is 1, so every amount was converted.", "exchange_rates"))
-    if len(ones) > 1:
-        notes.append(warning(f"{listing(ones)} have the same exchange rate of 1.", "exchange_rates"))
-    if len({own.source for own in used}) < len(used):
-        notes.append(warning("Two currencies share one curve.", "currencies"))
-    amounts = legs.amount * np.array([own.exchange_rate for own in used])[legs.currency]
-    return Book(
-        positions,
-        replace(legs, amount=amounts, rate=rate),
-        Setting(Calendar.of(today, legs.maturity.max(), bucketed=settings.bucketed), curves, volatility / 1e4),
-        used,
-        ones[0] if ones else "the reporting currency",
-        (*positions.notes, *notes),
+    volatility_bp = _ASSUMED_VOLATILITY_BP if settings.option_volatility is None else settings.option_volatility
+    market = Market(
+        calendar=Calendar.of(given.today, legs.maturity.max(), bucketed=settings.bucketed),
+        curves=[extended_zero_rates(currency.fit.curve, currency.fit.reach) for currency in held],
+        volatility=volatility_bp / 1e4,
     )
+    exchange_rates = np.array([currency.exchange_rate for currency in held])
+    at_par = [currency.code for currency in given.by_code.values() if currency.exchange_rate == 1]
+    return Book(
+        positions=positions,
+        legs=replace(legs, amount=legs.amount * exchange_rates[legs.currency], rate=_current_rates(legs, market)),
+        market=market,
+        currencies=held,
+        all_currencies=list(given.by_code.values()),
+        unit=at_par[0] if at_par else "the reporting currency",
+        tier_1=None if positions.omitted else settings.tier_1,
+        notes=(
+            *positions.notes,
+            *given.notes,
+            *_short_curve_notes(legs, held, given.today),
+            *_blank_rate_notes(legs),
+            *_volatility_notes(legs, settings.option_volatility),
+            *_currency_notes(held, at_par),
+        ),
+    )
+
+
+def marked_if_incomplete(report: Report, positions: Positions) -> Report:
+    """A result that omits any row says so in its title, its first finding and its first warning."""
+    if not positions.omitted:
+        return report
+    cell = positions.refused["cell"].values[0]
+    reason = positions.refused["reason"].values[0]
+    text = (
+        f"Incomplete: {count(positions.omitted, 'faulty row is', 'faulty rows are')} in no total, so there is no "
+        f"outlier test. {cell}: {reason}. The table 'Not valued' lists every fault."
+    )
+    return replace(
+        report,
+        title=f"{report.title} (incomplete)",
+        findings=(text, *report.findings),
+        notes=(warning(text), *report.notes),
+    )
+
+
+def _currencies_held(positions: Positions, given: Currencies) -> list[Currency]:
+    missing = [
+        f"{code} (from row {positions.rows[np.argmax(positions.legs.currency == number)]})"
+        for number, code in enumerate(positions.currencies)
+        if code not in given.by_code
+    ]
+    if missing:
+        text = f"There is no curve for {listing(missing, 20)}. Every currency needs one."
+        raise InputError(text, setting="currencies")
+    return [given.by_code[code] for code in positions.currencies]
+
+
+def _current_rates(legs: Legs, market: Market) -> Floats:
+    """A floating rate that was left blank is fixed on today's curve, within its cap and floor. A given rate stands."""
+    blank = np.isnan(legs.rate)
+    rates = legs.rate.copy()
+    for number, curve in enumerate(market.curves):
+        rows = blank & (legs.currency == number)
+        rates[rows] = simple_rates(curve, legs.months[rows] / 12) + legs.spread[rows]
+    return np.where(blank, legs.within_cap_and_floor(rates), rates)
+
+
+def _short_curve_notes(legs: Legs, currencies: Sequence[Currency], today: np.datetime64) -> list[Note]:
+    notes = []
+    for number, currency in enumerate(currencies):
+        curve_end = add_years(np.array([today]), np.array([currency.fit.reach]))[0]
+        beyond = (legs.currency == number) & (legs.maturity > curve_end + _DAYS_PAST_A_CURVE)
+        if positions := len(np.unique(legs.position[beyond])):
+            text = (
+                f"The {currency.code} curve ends at {currency.fit.reach:g} years. Its last forward rate was kept for "
+                f"the {count(positions, 'position')} beyond."
+            )
+            notes.append(warning(text))
+    return notes
+
+
+def _blank_rate_notes(legs: Legs) -> list[Note]:
+    if blanks := int(np.isnan(legs.rate).sum()):
+        return [warning(f"With no current rate or fixing, today's curve gave it: {count(blanks, 'position')}.")]
+    return []
+
+
+def _volatility_notes(legs: Legs, volatility_bp: float | None) -> list[Note]:
+    if not legs.has_options.any():
+        return []
+    if volatility_bp is None:
+        text = f"Embedded caps and floors were valued at an assumed volatility of {_ASSUMED_VOLATILITY_BP:g} bp a year."
+        return [warning(text, "option_volatility")]
+    if 0 < volatility_bp < _TINY_VOLATILITY_BP:
+        return [warning(f"A volatility of {volatility_bp:g} bp is tiny. Check its unit.", "option_volatility")]
+    return []
+
+
+def _currency_notes(held: Sequence[Currency], at_par: Collection[str]) -> list[Note]:
+    """`at_par` holds the codes whose exchange rate is 1. The reporting currency should be the only one."""
+    notes = []
+    if not at_par:
+        notes.append(warning("No exchange rate is 1, so every amount was converted.", "exchange_rates"))
+    if len(at_par) > 1:
+        notes.append(warning(f"{listing(at_par)} have the same exchange rate of 1.", "exchange_rates"))
+    if len({currency.dataset.name for currency in held}) < len(held):
+        notes.append(warning("Two currencies share one curve.", "currencies"))
+    return notes

@@ -1,50 +1,59 @@
 """The distribution of the change in economic value and in income, under a saved model's scenarios."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ratesdesk.analyses.balance._balance_book import CURVES, POSITIONS, Book, Currency, book_of
+from ratesdesk.analyses.balance._assumptions import assumptions
+from ratesdesk.analyses.balance._balance_book import CURVES, POSITIONS, Book, book_of, marked_if_incomplete
 from ratesdesk.analyses.balance._balance_settings import BalanceSettings
-from ratesdesk.analyses.balance._balance_sheet import incomplete
-from ratesdesk.analyses.balance._balance_views import assumptions
+from ratesdesk.analyses.balance._distribution_section import distribution_section
 from ratesdesk.analyses.calibration import CURVE_MODELS, MODELS
-from ratesdesk.analyses.common import (
-    Analysis,
-    Input,
-    Kind,
-    Section,
-)
+from ratesdesk.analyses.common import Analysis, Input, Kind
+from ratesdesk.analyses.curves import FitSettings
 from ratesdesk.analyses.scenarios import require_whole_quarters
 from ratesdesk.core import (
     Calibration,
-    Chart,
-    Figure,
     Floats,
     InputError,
     Job,
+    Note,
     Progress,
     Report,
+    Run,
     Settings,
-    Table,
-    Trace,
-    column,
     count,
     in_years,
     info,
     listing,
     money,
     setting,
-    text_column,
     warning,
 )
-from ratesdesk.quant import Bootstrap, Quotes, RateModel, fit_curve_history
-from ratesdesk.quant.alm import Revaluation, Shock, value_book
+from ratesdesk.quant import Bootstrap, Quotes, fit_curve_history
+from ratesdesk.quant.alm import (
+    Legs,
+    Market,
+    Measure,
+    Revaluation,
+    Shock,
+    SimulatedChanges,
+    Valuation,
+    ZeroRateModel,
+    simulate_changes,
+    value_book,
+)
 from ratesdesk.quant.models import CurveModel
-from ratesdesk.quant.simulation import Sampling, quantiles_with_errors, simulate_blocks, tail
+from ratesdesk.quant.simulation import Sampling
 
-_LEVELS, _BINS = np.array([1, 5, 25, 50, 75, 95, 99]), 40
+_FAR_DAYS = 92  # between the model's start and the valuation date
+_NOTABLE_DRIFT = 0.25  # the mean change in income, in standard deviations
+_METHOD = (
+    "The model's real-world changes in zero rates are added to today's curve, and today's book is valued again. "
+    "Prepayment, redemption and volatility stay as they are, though the marked shocks change them. "
+    "Income is for one year, and follows each path's three-month rate."
+)
 
 
 @dataclass(frozen=True)
@@ -70,186 +79,143 @@ class _Paths(Settings):
 
 @dataclass(frozen=True)
 class BalanceScenarioSettings(BalanceSettings, _Paths):
-    pass
-
-
-def _as_zeros(calibration: Calibration, currency: Currency) -> tuple[RateModel, Floats, Callable[[Floats], Floats]]:
-    """The model; quarterly tenors; and what turns its rates (series, paths) into zero rates at those tenors."""
-    restore = MODELS[calibration.model].restore
-    assert restore is not None
-    model, quoted = restore(calibration), calibration.history.tenors
-    if isinstance(model, CurveModel):
-        tenors = np.arange(1, len(model.forwards) + 1) / 4
-        return replace(model, tenors=tenors), tenors, lambda rates: rates
-    if len(quoted) < 2 or not (quoted > 0).all() or quoted.max() < 0.5:
-        raise InputError("The model must be of a curve: two or more series, each with a tenor.")
-    tenors, own = np.arange(1, int(4 * quoted.max()) + 1) / 4, currency.settings
-    kind = own.kind(quoted)
-
-    def zeros(rates: Floats) -> Floats:
-        quotes = Quotes(
-            quoted, rates.T, kind=kind, coupons=own.coupons, compounding=own.compounding, effective=own.effective
-        )
-        return fit_curve_history(quotes, Bootstrap()).zero(tenors).T
-
-    return model, tenors, zeros
-
-
-def _simulated(
-    book: Book, calibration: Calibration, first: Currency, settings: BalanceScenarioSettings, progress: Progress
-) -> Floats:
-    """The changes in value and in income, (2, paths)."""
-    model, tenors, zeros = _as_zeros(calibration, first)
-    revaluation, start = Revaluation.of(book.legs, book.setting, progress.part(0, 0.4)), zeros(model.start[:, None])
-    times = np.union1d(np.arange(1, 5) / 4, settings.horizon)
-
-    def walk(block: slice, rng: np.random.Generator) -> Iterator[Floats]:
-        short = [np.zeros(block.stop - block.start)]
-        for time, rates in zip(times, model.simulate(times, len(short[0]), rng), strict=True):
-            shifts = zeros(rates) - start
-            short.append(shifts[0])
-            if time == settings.horizon:
-                values = revaluation.value_changes(tenors, shifts, progress)
-        yield np.array([values, revaluation.income_changes(np.add(short[:4], short[1:5]) / 2)])
-
-    changes = simulate_blocks(
-        walk, 2, np.zeros(1, int), Sampling(settings.paths, settings.seed), progress.part(0.4, 1)
-    )[0]
-    if lost := int(np.sum(~np.isfinite(changes).all(axis=0))):
-        text = f"{count(lost, 'path gives', 'paths give')} rates that no curve fits. Use a shorter horizon, or HJM."
-        raise InputError(text, setting="horizon")
-    return changes
-
-
-def _distribution(
-    key: str, what: str, changes: Floats, marks: Sequence[tuple[Shock, float]], unit: str, capital: float | None
-) -> Section:
-    losses, paths = np.sort(-changes), len(changes)
-    quantiles, errors = quantiles_with_errors(changes, _LEVELS / 100, Sampling(paths, 0))
-    tails = {level: tail(losses, level / 100) for level in (97.5, 99)}
-    # A shortfall is its quantile plus the mean excess over it, and has that mean's error.
-    spreads = [
-        np.std((losses - own.quantile).clip(0)) / (1 - level / 100) / np.sqrt(paths) for level, own in tails.items()
-    ]
-    names = ("Mean", *(f"{own}% quantile" for own in _LEVELS), *(f"Expected shortfall, {own:g}%" for own in tails))
-    summary = (
-        text_column("measure", "Measure", names),
-        column(
-            "change", f"Change in {key}", [changes.mean(), *quantiles, *(-own.shortfall for own in tails.values())], 0
-        ),
-        column("error", "Sampling error", [changes.std() / np.sqrt(paths), *errors, *spreads], 0),
-    )
-    low, high = np.quantile(changes, [0.001, 0.999])
-    counts, edges = np.histogram(changes.clip(low, high), _BINS)
-    bars = (
-        column("change", "Change", (edges[1:] + edges[:-1]) / 2, 0),
-        column("paths_pct", "Paths (%)", 100 * counts / paths, 2),
-    )
-    worse = np.array([100 * np.mean(changes <= own) for _, own in marks])
-    marked = (
-        text_column("shock", "Shock", (own.name for own, _ in marks)),
-        column("change", f"Change in {key}", [own for _, own in marks], 0),
-        column("worse_pct", "Paths as bad or worse (%)", worse, 2),
-    )
-    lines = (
-        *(replace(own, values=np.repeat(own.values, 2)) for own in marked[:2]),
-        column("height", "Line, from and to", np.tile([0, bars[1].values.max()], len(marks)), 2),
-    )
-    of_capital = f" ({abs(quantiles[0]) / capital:.1%} of Tier 1)" if capital else ""
-    traces = (
-        Trace("Paths", f"{key}_histogram", "change", "paths_pct", "bars", colour=7),
-        *(
-            Trace(own.name, f"{key}_marks", "change", "height", "dashed", rows=(2 * i, 2 * i + 2), colour=i)
-            for i, (own, _) in enumerate(marks)
-        ),
-    )
-    worst = int(np.argmin(marked[1].values))
-    caption = (
-        f"The worst shock, {marks[worst][0].name.lower()}, is matched or passed on {worse[worst]:.2f}% of the paths."
-    )
-    return Section(
-        (
-            Table(key, key.capitalize(), summary),
-            Table(f"{key}_shocks", f"Shocks on {key}", marked),
-            Table(f"{key}_histogram", f"Histogram of {key}", bars, main=False),
-            Table(f"{key}_marks", f"Chart points, {key}", lines, main=False),
-        ),
-        (Chart(f"Change in {what}", f"In {unit}", "Paths (%)", traces, caption=caption),),
-        finding=f"On one path in 100, {what} changes by {money(quantiles[0])}{of_capital} or worse; the worst "
-        f"2.5% average {money(-tails[97.5].shortfall)}.",
-        figures=(
-            Figure(f"{key.capitalize()}: 1% quantile", money(quantiles[0])),
-            Figure(f"{key.capitalize()}: 97.5% shortfall", money(-tails[97.5].shortfall)),
-        ),
-    )
+    """The settings of the balance sheet, and those of the simulation."""
 
 
 def _run(job: Job, settings: BalanceScenarioSettings, progress: Progress) -> Report:
     calibration = job.calibration("calibration")
     require_whole_quarters(settings.horizon, "Income is counted by the quarter")
-    whole = book_of(job, settings)
-    codes = whole.positions.currencies
-    moved = [own.upper() for own in settings.moved or settings.currencies[:1] or codes]
-    if stray := [own for own in moved if own not in codes]:
-        raise InputError(f"The book has nothing in {listing(stray)}. It is in {listing(codes, 20)}.", setting="moved")
-    legs = whole.legs.take(np.isin(whole.legs.currency, [codes.index(own) for own in moved]))
-    book, shocks = replace(whole, legs=replace(legs, position=np.arange(len(legs.amount)))), settings.all_shocks(codes)
-    shocked = value_book(book.legs, book.setting, shocks, progress.part(0, 0.1))
-    values, incomes = _simulated(
-        book, calibration, book.currencies[codes.index(moved[0])], settings, progress.part(0.1, 1)
-    )
-    on_value = list(zip(shocks, shocked.value_changes.sum(axis=0), strict=True))
-    on_income = [own for own in zip(shocks, shocked.income_changes.sum(axis=0), strict=True) if own[0].on_income]
-    capital = None if book.positions.omitted else settings.tier_1
-    sections = (
-        _distribution("value", "economic value", values, on_value, book.unit, capital),
-        _distribution("income", "a year's income", incomes, on_income, book.unit, capital),
-    )
-    faults, today, since = incomplete(book), book.setting.calendar.today, calibration.history.dates[-1]
-    notes = list(map(warning, faults))
-    if still := [own for own in codes if own not in moved]:
-        notes.append(
-            warning(f"Rates in {listing(still, 20)} were held still, so that risk is in no figure here.", "moved")
-        )
-    if len(moved) > 1:
-        notes.append(warning(f"{listing(moved, 20)} take the same changes, as if perfectly correlated.", "moved"))
-    if abs((today - since).astype(int)) > 92:
-        notes.append(warning(f"The model starts on {since}, far from the valuation date."))
-    if abs(incomes.mean()) > 0.25 * incomes.std():
-        text = f"The mean change in income is {money(incomes.mean())}, because the model's short rate drifts"
-        notes.append(warning(f"{text} or floors bind. The Scenarios dock shows the rates; compare another model."))
-    method = (
-        "The model's real-world changes in zero rates are added to today's curve, and today's book is valued again. "
-        "Prepayment, redemption and volatility stay as they are, though the marked shocks change them. "
-        "Income is for one year, and follows each path's three-month rate."
-    )
-    return Report(
-        f"Balance sheet under {count(settings.paths, 'scenario')}" + " (incomplete)" * bool(faults),
-        (
-            *faults,
+    book = book_of(job, settings)
+    moved = _moved_currencies(job, book, settings)
+    legs = _legs_in(book, moved)
+    shocks = settings.all_shocks(book.positions.currencies)
+    valuation = value_book(legs, book.market, shocks, progress.part(0, 0.1))
+    first_moved = next(currency for currency in book.currencies if currency.code == moved[0])
+    model = _zero_rate_model(calibration, first_moved.fit_settings)
+    changes = _simulate(legs, book.market, model, settings, progress.part(0.1, 1))
+
+    value = distribution_section(book, Measure.VALUE, changes.value, _shocked(valuation, shocks, Measure.VALUE))
+    income = distribution_section(book, Measure.INCOME, changes.income, _shocked(valuation, shocks, Measure.INCOME))
+    report = Report(
+        title=f"Balance sheet under {count(settings.paths, 'scenario')}",
+        findings=(
             f"The {listing(moved)} positions, in {book.unit}, under simulated changes of the curve over "
             f"{in_years(settings.horizon)}. The model is {calibration.title}.",
-            " ".join(own.finding for own in sections),
+            f"{value.finding} {income.finding}",
         ),
-        tuple(figure for own in sections for figure in own.figures),
-        tuple(chart for own in sections for chart in own.charts),
-        (*(table for own in sections for table in own.tables), assumptions(book, settings), book.positions.refused),
-        (*notes, *book.notes, info(method), *calibration.doubts),
+        figures=(*value.figures, *income.figures),
+        charts=(*value.charts, *income.charts),
+        tables=(*value.tables, *income.tables, assumptions(book, settings), book.positions.refused),
+        notes=(*_doubts(book, moved, calibration, changes.income), *book.notes, info(_METHOD), *calibration.doubts),
     )
+    return marked_if_incomplete(report, book.positions)
+
+
+def _moved_currencies(job: Job, book: Book, settings: BalanceScenarioSettings) -> list[str]:
+    """The codes of the currencies that take the model's changes."""
+    held = book.positions.currencies
+    moved = [code.upper() for code in settings.moved] or [_currency_of_the_model(job, book)]
+    if stray := [code for code in moved if code not in held]:
+        raise InputError(f"The book has nothing in {listing(stray)}. It is in {listing(held, 20)}.", setting="moved")
+    return moved
+
+
+def _currency_of_the_model(job: Job, book: Book) -> str:
+    """That of the first curve on whose data the model was calibrated, if the book holds it; or else the first."""
+    (calibration_run,) = job.given("calibration")
+    assert isinstance(calibration_run, Run)
+    calibrated_on = {dataset.identity for dataset in calibration_run.job.all_datasets}
+    matches = [currency.code for currency in book.all_currencies if currency.dataset.identity in calibrated_on]
+    if matches and matches[0] in book.positions.currencies:
+        return matches[0]
+    return book.all_currencies[0].code
+
+
+def _legs_in(book: Book, codes: Sequence[str]) -> Legs:
+    """The legs in those currencies. Only totals are shown, so each counts as a position by itself."""
+    numbers = [book.positions.currencies.index(code) for code in codes]
+    legs = book.legs.take(np.isin(book.legs.currency, numbers))
+    return replace(legs, position=np.arange(len(legs)))
+
+
+def _zero_rate_model(calibration: Calibration, conventions: FitSettings) -> ZeroRateModel:
+    """A model of the curve gives zero rates itself. A model of quotes has each path's quotes bootstrapped."""
+    restore = MODELS[calibration.model].restore
+    assert restore is not None
+    model = restore(calibration)
+    if isinstance(model, CurveModel):
+        tenors = np.arange(1, len(model.forwards) + 1) / 4
+        return ZeroRateModel(model=replace(model, tenors=tenors), tenors=tenors, to_zeros=lambda zeros: zeros)
+
+    quoted_tenors = calibration.history.tenors
+    if len(quoted_tenors) < 2 or not (quoted_tenors > 0).all() or quoted_tenors.max() < 0.5:
+        raise InputError("The model must be of a curve: two or more series, each with a tenor.")
+    tenors = np.arange(1, int(4 * quoted_tenors.max()) + 1) / 4
+    quote_kind = conventions.kind(quoted_tenors)
+
+    def bootstrap(rates: Floats) -> Floats:
+        quotes = Quotes(
+            quoted_tenors,
+            rates.T,
+            kind=quote_kind,
+            coupons=conventions.coupons,
+            compounding=conventions.compounding,
+            effective=conventions.effective,
+        )
+        return fit_curve_history(quotes, Bootstrap()).zero(tenors).T
+
+    return ZeroRateModel(model=model, tenors=tenors, to_zeros=bootstrap)
+
+
+def _simulate(
+    legs: Legs, market: Market, model: ZeroRateModel, settings: BalanceScenarioSettings, progress: Progress
+) -> SimulatedChanges:
+    revaluation = Revaluation.of(legs, market, progress.part(0, 0.4))
+    sampling = Sampling(settings.paths, settings.seed)
+    changes = simulate_changes(revaluation, model, settings.horizon, sampling, progress.part(0.4, 1))
+    if changes.failed_paths:
+        paths_give = count(changes.failed_paths, "path gives", "paths give")
+        raise InputError(f"{paths_give} rates that no curve fits. Use a shorter horizon, or HJM.", setting="horizon")
+    return changes
+
+
+def _shocked(valuation: Valuation, shocks: Sequence[Shock], measure: Measure) -> dict[str, float]:
+    """The total change under each shock that applies to the measure, by the shock's name."""
+    totals = valuation.changes(measure).sum(axis=0)
+    return {shock.name: total for shock, total in zip(shocks, totals, strict=True) if shock.applies_to(measure)}
+
+
+def _doubts(book: Book, moved: Sequence[str], calibration: Calibration, income_changes: Floats) -> list[Note]:
+    notes = []
+    if still := [code for code in book.positions.currencies if code not in moved]:
+        text = f"Rates in {listing(still, 20)} were held still, so that risk is in no figure here."
+        notes.append(warning(text, "moved"))
+    if len(moved) > 1:
+        notes.append(warning(f"{listing(moved, 20)} take the same changes, as if perfectly correlated.", "moved"))
+    model_start = calibration.history.dates[-1]
+    if abs((book.market.calendar.today - model_start).astype(int)) > _FAR_DAYS:
+        notes.append(warning(f"The model starts on {model_start}, far from the valuation date."))
+    if abs(income_changes.mean()) > _NOTABLE_DRIFT * income_changes.std():
+        text = (
+            f"The mean change in income is {money(income_changes.mean())}, because the model's short rate drifts or "
+            "floors bind. The Scenarios dock shows the rates; compare another model."
+        )
+        notes.append(warning(text))
+    return notes
 
 
 BALANCE_SCENARIOS = Analysis(
-    "balance-scenarios",
-    "A model's scenarios",
-    "The distribution of economic value and income under a calibrated model of the curve.",
-    "Simulate",
-    BalanceScenarioSettings,
-    _run,
+    command="balance-scenarios",
+    title="A model's scenarios",
+    summary="The distribution of economic value and income under a calibrated model of the curve.",
+    action="Simulate",
+    settings=BalanceScenarioSettings,
+    run=_run,
     inputs=(
         Input(
-            "calibration",
-            "Calibration",
-            Kind.RATE_MODEL,
+            name="calibration",
+            label="Calibration",
+            kind=Kind.RATE_MODEL,
             runs_of=(*CURVE_MODELS, "log-ou", "log-ou-windows"),
             hint="Calibrate HJM, BGM or log-OU in the Calibration dock first.",
         ),

@@ -1,14 +1,88 @@
 """The columns of a table of positions or of cash flows, and the words that their cells may hold."""
 
+from enum import StrEnum
+
 import numpy as np
 
 from ratesdesk.analyses.deals import DealFields
 from ratesdesk.core import DAY_COUNTS, Array, Floats, parse_tenor
+from ratesdesk.quant.alm import AT_MATURITY, DepositCategory, Repayment
 
-NMD = "non-maturity deposit"
-_NAMES = ("ID", "Position", "Position ID", "Deal", "Contract", "Reference", "Name")
+
+class PositionType(StrEnum):
+    LOAN = "loan"
+    BOND = "bond"
+    TERM_DEPOSIT = "deposit"
+    SWAP = "swap"
+    NON_MATURITY_DEPOSIT = "non-maturity deposit"
+    CASH_FLOW = "cash flow"  # every row of a table of cash flows, and no row of a table of positions
+
+
+class Side(StrEnum):
+    ASSET = "asset"
+    LIABILITY = "liability"
+    RECEIVE_FIXED = "receive fixed"
+    PAY_FIXED = "pay fixed"
+
+
+class RateType(StrEnum):
+    FIXED = "fixed"
+    FLOATING = "floating"
+
+
+def _vocabulary(synonyms: dict[str, tuple[str, ...]]) -> dict[str, str]:
+    """The meaning of each word that a cell may hold. A meaning is a word for itself too."""
+    return {word: meaning for meaning, words in synonyms.items() for word in (meaning, *words)}
+
+
+TYPE_WORDS = _vocabulary(
+    {
+        PositionType.LOAN: ("mortgage",),
+        PositionType.BOND: ("security",),
+        PositionType.TERM_DEPOSIT: ("term deposit",),
+        PositionType.SWAP: ("irs", "interest rate swap"),
+        PositionType.NON_MATURITY_DEPOSIT: ("nmd", "non maturity deposit", "sight deposit"),
+    }
+)
+SIDE_WORDS = _vocabulary(
+    {
+        Side.ASSET: ("assets",),
+        Side.LIABILITY: ("liabilities",),
+        Side.RECEIVE_FIXED: ("receiver",),
+        Side.PAY_FIXED: ("payer",),
+    }
+)
+RATE_TYPE_WORDS = _vocabulary({RateType.FIXED: ("fix",), RateType.FLOATING: ("float", "variable")})
+REPAYMENTS = {"bullet": Repayment.BULLET, "linear": Repayment.LINEAR, "annuity": Repayment.ANNUITY}
+REPAYMENT_WORDS = _vocabulary(
+    {"bullet": ("interest only",), "linear": ("straight line", "equal principal"), "annuity": ("level payment",)}
+)
+CATEGORY_WORDS = _vocabulary(
+    {
+        DepositCategory.RETAIL_TRANSACTIONAL: ("transactional",),
+        DepositCategory.OTHER_RETAIL: ("retail non-transactional",),
+        DepositCategory.WHOLESALE: (),
+    }
+)
+DAY_COUNT_WORDS = _vocabulary({key: (title.casefold(),) for key, title in DAY_COUNTS.items()}) | {
+    "30/360": "30/360-bond",
+    "act/365f": "act/365",
+    "actual/365": "act/365",
+    "actual/actual": "act/act",
+}
+_MONTHS_OF_WORD = {
+    "monthly": 1,
+    "quarterly": 3,
+    **dict.fromkeys(("half-yearly", "semi-annual", "semiannual", "semi-annually"), 6),
+    **dict.fromkeys(("annual", "annually", "yearly"), 12),
+    "at maturity": AT_MATURITY,
+}
+NO_PERIOD = -1  # the months of a blank cell
+
+# The headers that each field may have.
+_NAMING = ("ID", "Position", "Position ID", "Deal", "Contract", "Reference", "Name")
 _COMMON = {
-    **{own: (own,) for own in _NAMES},
+    **{header: (header,) for header in _NAMING},
     "product": ("Product",),
     "currency": ("Currency", "CCY"),
     "notional": ("Notional", "Amount", "Nominal", "Principal", "Balance", "Outstanding"),
@@ -36,6 +110,7 @@ _TERMS = {
     "life": ("Life", "Mean life", "Average life"),
     "pass-through": ("Pass-through", "Beta"),
 }
+# What each field measures, which decides the units that its header may state.
 _RATES = ("rate", "spread", "fixing", "cap", "floor", "prepayment", "redemption", "core share", "pass-through")
 _MEASURED = {
     "notional": "notional",
@@ -44,70 +119,60 @@ _MEASURED = {
     **dict.fromkeys(("start", "maturity", "next reset"), "maturity"),
     **dict.fromkeys(("frequency", "index"), "period"),
 }
-_PERIODS = {
-    "monthly": 1,
-    "quarterly": 3,
-    **dict.fromkeys(("half-yearly", "semi-annual", "semiannual", "semi-annually"), 6),
-    **dict.fromkeys(("annual", "annually", "yearly"), 12),
-    "at maturity": 0,
-}
-
-
-def _words(**meanings: str) -> dict[str, str]:
-    """Each meaning stands for itself, and for the other words that are listed."""
-    named = {own.replace("_", " "): others for own, others in meanings.items()}
-    return {word: own for own, others in named.items() for word in (own, *filter(None, others.split("|")))}
-
-
-TYPES = _words(loan="mortgage", bond="security", deposit="term deposit", swap="irs|interest rate swap")
-TYPES |= dict.fromkeys((NMD, "nmd", "non maturity deposit", "sight deposit"), NMD)
-SIDES = _words(asset="assets", liability="liabilities", receive_fixed="receiver", pay_fixed="payer")
-RATE_TYPES = _words(fixed="fix", floating="float|variable")
-REPAYMENTS = _words(bullet="interest only", linear="straight line|equal principal", annuity="level payment")
-CATEGORIES = _words(retail_transactional="transactional", other_retail="retail non-transactional", wholesale="")
-DAY_COUNT_WORDS = {
-    **{word.casefold(): own for own, title in DAY_COUNTS.items() for word in (own, title)},
-    **{"30/360": "30/360-bond", "act/365f": "act/365", "actual/365": "act/365", "actual/actual": "act/act"},
-}
 
 
 class FlowFields(DealFields):
     headers = _COMMON | {"maturity": ("Date", "Payment date", "Value date")}
-    measured, naming, needed = _MEASURED, _NAMES, (("currency",), ("maturity",), ("notional",))
+    measured = _MEASURED
+    naming = _NAMING
+    needed = (("currency",), ("maturity",), ("notional",))
 
 
 class PositionFields(DealFields):
     headers = _COMMON | _TERMS
-    measured, naming, needed = _MEASURED, _NAMES, (("type",), ("currency",), ("notional",), ("rate",))
+    measured = _MEASURED
+    naming = _NAMING
+    needed = (("type",), ("currency",), ("notional",), ("rate",))
 
     def months(self, field: str) -> Array:
-        """−1 for a blank. A bare 12 could be monthly or yearly, so it needs a header that says months."""
-
-        def read(text: str) -> float:
-            if text.isdigit():
-                return int(text) if self.stated[field] and int(text) else np.nan
-            return _PERIODS.get(text.casefold(), 12 * (parse_tenor(text) or np.nan)) if text else -1
-
+        """The length of each period: 1 to 12 months, AT_MATURITY or NO_PERIOD."""
         texts = self.texts(field)
-        known = {text: read(text) for text in set(texts)}
-        values = np.round([known[text] for text in texts], 6)
-        odd = ~np.isin(values, np.arange(-1, 13))
-        self.refuse(
-            np.flatnonzero(odd), field, f"The {field} must be 1M to 12M, a word such as quarterly, or at maturity"
-        )
-        return np.where(odd, 1, values).astype(np.int64)
+        months_of_text = {text: self._months_in(text, field) for text in set(texts)}
+        months = np.round([months_of_text[text] for text in texts], 6)
+        faulty = ~np.isin(months, [NO_PERIOD, AT_MATURITY, *range(1, 13)])
+        reason = f"The {field} must be 1M to 12M, a word such as quarterly, or at maturity"
+        self.refuse(np.flatnonzero(faulty), field, reason)
+        return np.where(faulty, 1, months).astype(np.int64)
 
-    def percentages(self, field: str, lowest: float, highest: float, usual: float) -> Floats:
-        """As decimals. A column that stays under `usual` percent may hold decimals already."""
+    def _months_in(self, text: str, field: str) -> float:
+        """It is NaN for a text that is no period."""
+        if not text:
+            return NO_PERIOD
+        if text.isdigit():  # a bare 12 could be monthly or yearly, so it needs a header that says months
+            return int(text) if self.stated[field] and int(text) else np.nan
+        return _MONTHS_OF_WORD.get(text.casefold(), 12 * (parse_tenor(text) or np.nan))
+
+    def percentages(self, field: str, *, bounds: tuple[float, float], suspect_up_to: float = 0) -> Floats:
+        """The column as decimals, with NaN for a blank. The arguments are in percent.
+
+        A column with nothing over `suspect_up_to` may hold decimals already. It is refused if its unit was assumed,
+        and doubted if its unit was stated.
+        """
+        lowest, highest = bounds
         values = self.numbers(field, "percent")
-        filled, bare = np.nan_to_num(values) != 0, self.assumed(field)
         outside = (values < lowest / 100 - 1e-12) | (values > highest / 100 + 1e-12)
         self.refuse(np.flatnonzero(outside), field, f"The {field} must be from {lowest:g}% to {highest:g}%")
+
+        def are_all_small(rows: Array) -> bool:
+            return bool(rows.any() and np.abs(values[rows]).max() <= suspect_up_to / 100)
+
+        filled = np.nan_to_num(values) != 0
+        without_unit = filled & self.assumed(field)
         remedy = f"Put %, bp or decimal in brackets after the header {_TERMS[field][0]}"
         if field == "spread":
-            self.refuse(np.flatnonzero(filled & bare), field, f"A spread may be in % or in bp. {remedy}")
-        elif (plain := filled & bare).any() and np.abs(values[plain]).max() <= usual / 100:
-            self.refuse(np.flatnonzero(plain), field, f"The column is small enough to hold decimals. {remedy}")
-        elif filled.any() and np.abs(values[filled]).max() <= usual / 100:
-            self.doubt(np.flatnonzero(filled), field, f"no {field} is over {usual:g}%. Check the unit")
+            self.refuse(np.flatnonzero(without_unit), field, f"A spread may be in % or in bp. {remedy}")
+        elif are_all_small(without_unit):
+            self.refuse(np.flatnonzero(without_unit), field, f"The column is small enough to hold decimals. {remedy}")
+        elif are_all_small(filled):
+            self.doubt(np.flatnonzero(filled), field, f"no {field} is over {suspect_up_to:g}%. Check the unit")
         return values

@@ -1,25 +1,50 @@
 """Interest rate risk in the banking book. Private."""
 
-from ratesdesk.quant.alm._calendar import BUCKETS, KEY_RATES, LONGEST, MIDPOINTS, Calendar
-from ratesdesk.quant.alm._legs import Legs
+from ratesdesk.quant.alm._calendar import BUCKETS, KEY_RATES, LONGEST_YEARS, MIDPOINTS, Calendar
+from ratesdesk.quant.alm._deposits import LONGEST_CORE_LIFE, DepositCategory, cap_cores, run_off_months
+from ratesdesk.quant.alm._distribution import Distribution
+from ratesdesk.quant.alm._legs import AT_MATURITY, DayCount, Legs, Repayment
+from ratesdesk.quant.alm._market import BP, Market, extended_zero_rates, simple_rates
+from ratesdesk.quant.alm._outliers import OutlierRules, OutlierTest, outlier_test
 from ratesdesk.quant.alm._revaluation import Revaluation
-from ratesdesk.quant.alm._shocks import Shock, own_shock, supervisory_shocks, total_loss
-from ratesdesk.quant.alm._valuation import BP, Setting, Valuation, value_book
+from ratesdesk.quant.alm._shocks import Measure, RateFloor, Shock, supervisory_shocks, user_shock
+from ratesdesk.quant.alm._simulation import SimulatedChanges, ZeroRateModel, simulate_changes
+from ratesdesk.quant.alm._totals import duration, sum_by_group
+from ratesdesk.quant.alm._valuation import Valuation, value_book
 
 __all__ = [
+    "AT_MATURITY",
     "BP",
     "BUCKETS",
     "KEY_RATES",
-    "LONGEST",
+    "LONGEST_CORE_LIFE",
+    "LONGEST_YEARS",
     "MIDPOINTS",
     "Calendar",
+    "DayCount",
+    "DepositCategory",
+    "Distribution",
     "Legs",
+    "Market",
+    "Measure",
+    "OutlierRules",
+    "OutlierTest",
+    "RateFloor",
+    "Repayment",
     "Revaluation",
-    "Setting",
     "Shock",
+    "SimulatedChanges",
     "Valuation",
-    "own_shock",
+    "ZeroRateModel",
+    "cap_cores",
+    "duration",
+    "extended_zero_rates",
+    "outlier_test",
+    "run_off_months",
+    "simple_rates",
+    "simulate_changes",
+    "sum_by_group",
     "supervisory_shocks",
-    "total_loss",
+    "user_shock",
     "value_book",
 ]

@@ -1,122 +1,132 @@
-"""Each leg's cash flows, made and valued under every shock in one pass, so that none is stored."""
+"""Each leg's cash flows, made and valued under every shock in one pass, so that none is stored.
+
+numba's cache follows this file alone. Clear it after changing `Repayment` or a constant that is imported here.
+"""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from ratesdesk.core import Array, Floats
-from ratesdesk.quant.alm._legs import Schedules
+from ratesdesk.core import Floats
+from ratesdesk.quant.alm._kernel_arrays import QUARTERS, TODAY, Caplets, MarketTables, Sums, Terms
+from ratesdesk.quant.alm._legs import Repayment
+from ratesdesk.quant.alm._schedules import Schedules
 from ratesdesk.quant.jit import compiled
 
-
-class Terms(NamedTuple):
-    """Of the legs, as in `Legs`."""
-
-    currency: Array
-    amount: Floats
-    rate: Floats
-    spread: Floats
-    months: Array
-    repayment: Array
-    prepayment: Floats
-    redemption: Floats
-    overnight: Floats
-    optional: Array  # it has caplets or floorlets
-
-
-class Tables(NamedTuple):
-    """By day, and by shock. Shock 0 is today's curve."""
-
-    discounts: Floats  # (currency, day, shock)
-    years: Floats
-    discounted_at: Floats
-    buckets: Array
-    keys: Array
-    key_weights: Floats
-    prepayment: Floats  # each shock's multiplier
-    redemption: Floats
-    interest_in_gap: float  # 1 or 0
-
-
-class Sums(NamedTuple):
-    """By leg, but for `daily`."""
-
-    values: Floats  # and by shock
-    repriced: Floats  # by shock: principal times the part of the first year for which it has repriced
-    quarterly: Floats  # the same on today's curve, by quarter
-    gaps: Floats
-    key_rates: Floats  # minus the slope of the value
-    daily: Floats  # (currency, day): the cash flows on today's curve
-
-
-class Caplets(NamedTuple):
-    leg: Array
-    fixing: Array  # days
-    payment: Array
-    accrual: Floats
-    balances: Floats  # by shock
+_TOMORROW = 1  # the day on which overnight money leaves
 
 
 @compiled
-def value_legs(terms: Terms, dated: Schedules, tables: Tables, sums: Sums, caplets: Caplets) -> int:
-    """Adds to `sums`, fills in `caplets`, and gives their number."""
-    # Unpacked once: each reach into a tuple would count a reference.
-    currency, amounts, rates, spreads, months, repayment, prepayment, redemption, overnight, optional = terms
-    days, accruals, convention, day_of_month, first, payments, begun, first_accrual, resets = dated
-    discounts, years, discounted_at, buckets, keys, key_weights, faster, sooner, interest_in_gap = tables
-    values, repriced, quarterly, gaps, key_rates, daily = sums
-    caplet_leg, fixing, payment, caplet_accrual, balances = caplets
-    shocks, found = len(faster), 0
-    kept, before, decay = np.empty(shocks), np.empty(shocks), np.empty(shocks)
+def _amortisation(repayment: int, rate: float, months: int, payments: int) -> tuple[float, float]:
+    """Each period, a scheduled balance that starts at 1 grows at the first number and falls by the second."""
+    if repayment == Repayment.BULLET:
+        return 0.0, 0.0
+    periodic_rate = rate * months / 12
+    if repayment == Repayment.LINEAR or periodic_rate == 0:
+        return 0.0, 1 / payments
+    return periodic_rate, periodic_rate / -math.expm1(-payments * math.log1p(periodic_rate))
+
+
+@compiled
+def _log_survival(prepayment: float) -> float:
+    """The logarithm of the share that is not prepaid in a year. A shock may take prepayment past 100%."""
+    return math.log(max(1 - prepayment, 1e-300)) if prepayment else 0.0
+
+
+@compiled
+def value_legs(
+    terms: Terms,
+    schedules: Schedules,
+    market: MarketTables,
+    interest_in_gap: bool,
+    sums: Sums,
+    daily_flows: Floats,
+    caplets: Caplets,
+) -> int:
+    """Adds to `sums` and to `daily_flows` (currency, day), fills in `caplets`, and returns their number."""
+    # Unpacked once: each reach into a tuple would count a reference. For the same reason, this is one function.
+    currencies, amounts, rates, spreads, months, repayments, prepayments, redemptions, overnight, has_options = terms
+    days, accruals, conventions, days_of_month, first_months, payments, starts, first_accruals, resets = schedules
+    discounts, years, discounted_at, buckets, key_below, key_weights, prepayment_scales, redemption_scales = market
+    values, repriced, repriced_by_quarter, gaps, key_rates = sums
+    caplet_legs, caplet_fixings, caplet_payments, caplet_accruals, caplet_balances = caplets
+
+    def record(leg: int, currency: int, day: int, flow: float, principal: float) -> None:
+        """Enters a flow on today's curve, of which `principal` is a part, in the gap, key rates and income."""
+        daily_flows[currency, day] += flow
+        interest = flow - principal
+        gaps[leg, buckets[day]] += principal + interest if interest_in_gap else principal
+        slope = flow * discounts[currency, day, TODAY] * discounted_at[day]
+        key_rates[leg, key_below[day]] += slope * (1 - key_weights[day])
+        key_rates[leg, key_below[day] + 1] += slope * key_weights[day]
+        if years[day] < 1:
+            for quarter in range(QUARTERS):
+                years_to_quarter_end = (quarter + 1) / 4 - years[day]
+                repriced_by_quarter[leg, quarter] += principal * min(max(years_to_quarter_end, 0.0), 0.25)
+
+    shock_count = len(prepayment_scales)
+    caplet_count = 0
+    # Of the leg at hand, by shock.
+    retained = np.empty(shock_count)  # what is not withdrawn overnight
+    balances = np.empty(shock_count)  # at the start of the period
+    log_survivals = np.empty(shock_count)
+
     for leg in range(len(amounts)):
-        own, reset, count = currency[leg], resets[leg], payments[leg]
+        currency = currencies[leg]
+        for shock in range(shock_count):
+            withdrawn = amounts[leg] * min(overnight[leg] + redemptions[leg] * redemption_scales[shock], 1.0)
+            retained[shock] = amounts[leg] - withdrawn
+            balances[shock] = retained[shock]
+            log_survivals[shock] = _log_survival(prepayments[leg] * prepayment_scales[shock])
+            values[leg, shock] += withdrawn * discounts[currency, _TOMORROW, shock]
+            repriced[leg, shock] += withdrawn * (1 - years[_TOMORROW])
+        withdrawn = amounts[leg] - retained[TODAY]
+        record(leg, currency, _TOMORROW, withdrawn, withdrawn)
 
-        def book(day: int, flow: float, principal: float, leg: int = leg, own: int = own) -> None:
-            """A flow on today's curve."""
-            daily[own, day] += flow
-            gaps[leg, buckets[day]] += principal + interest_in_gap * (flow - principal)
-            slope = flow * discounts[own, day, 0] * discounted_at[day]
-            key_rates[leg, keys[day]] += slope * (1 - key_weights[day])
-            key_rates[leg, keys[day] + 1] += slope * key_weights[day]
-            if years[day] < 1:
-                for quarter in range(4):
-                    quarterly[leg, quarter] += principal * min(max((quarter + 1) / 4 - years[day], 0.0), 0.25)
-
-        for shock in range(shocks):
-            gone = amounts[leg] * min(overnight[leg] + redemption[leg] * sooner[shock], 1.0)
-            kept[shock] = before[shock] = amounts[leg] - gone
-            decay[shock] = math.log(max(1 - prepayment[leg] * faster[shock], 1e-300)) if prepayment[leg] else 0.0
-            values[leg, shock] += gone * discounts[own, 1, shock]
-            repriced[leg, shock] += gone * (1 - years[1])
-        book(1, amounts[leg] - kept[0], amounts[leg] - kept[0], leg, own)
-
-        periodic = rates[leg] * months[leg] / 12 if repayment[leg] == 2 else 0.0
-        instalment = periodic / -math.expm1(-count * math.log1p(periodic)) if periodic else (repayment[leg] > 0) / count
-        scheduled, earlier = 1.0, begun[leg]
-        for number in range(count):
-            if earlier >= reset and spreads[leg] == 0 and not optional[leg]:
+        reset = resets[leg]
+        payment_count = payments[leg]
+        growth, instalment = _amortisation(repayments[leg], rates[leg], months[leg], payment_count)
+        scheduled_share = 1.0
+        start = starts[leg]
+        for payment in range(payment_count):
+            # All that is outstanding falls at the reset. After it, only the spread and the options are left to value.
+            if start >= reset and spreads[leg] == 0 and not has_options[leg]:
                 break
-            month = first[leg] + number * months[leg]
-            day = days[day_of_month[leg], month]
-            accrual = accruals[convention[leg], day_of_month[leg], month] if number else first_accrual[leg]
-            scheduled = scheduled * (1 + periodic) - instalment if number < count - 1 else 0.0
-            known = min(max((reset - earlier) / (day - earlier), 0.0), 1.0)  # the share of the period at today's rate
-            coupon, falls = accrual * (rates[leg] * known + spreads[leg] * (1 - known)), min(day, reset)
-            if optional[leg] and known < 1:
-                caplet_leg[found], fixing[found], payment[found] = leg, max(earlier, reset), day
-                caplet_accrual[found], balances[found] = accrual * (1 - known), before
-                found += 1
-            for shock in range(shocks):
-                after = kept[shock] * scheduled * (math.exp(decay[shock] * years[day]) if decay[shock] else 1.0)
-                # All that is outstanding falls at the reset. After it, only the spread is left to value.
-                principal = before[shock] - after * (day < reset) if earlier < reset else 0.0
-                interest, before[shock] = before[shock] * coupon, after
-                values[leg, shock] += interest * discounts[own, day, shock] + principal * discounts[own, falls, shock]
-                repriced[leg, shock] += principal * max(1 - years[falls], 0.0)
-                if shock == 0:
-                    book(day, interest + principal * (falls == day), principal * (falls == day), leg, own)
-                    if falls < day and principal:
-                        book(falls, principal, principal, leg, own)
-            earlier = day
-    return found
+            month = first_months[leg] + payment * months[leg]
+            end = days[days_of_month[leg], month]
+            accrual = accruals[conventions[leg], days_of_month[leg], month] if payment else first_accruals[leg]
+            scheduled_share = scheduled_share * (1 + growth) - instalment if payment < payment_count - 1 else 0.0
+            fixed_share = min(max((reset - start) / (end - start), 0.0), 1.0)  # of the period, at today's rate
+            coupon = accrual * (rates[leg] * fixed_share + spreads[leg] * (1 - fixed_share))
+            principal_day = min(end, reset)
+
+            if has_options[leg] and fixed_share < 1:
+                caplet_legs[caplet_count] = leg
+                caplet_fixings[caplet_count] = max(start, reset)
+                caplet_payments[caplet_count] = end
+                caplet_accruals[caplet_count] = accrual * (1 - fixed_share)
+                caplet_balances[caplet_count] = balances
+                caplet_count += 1
+
+            for shock in range(shock_count):
+                not_prepaid = math.exp(log_survivals[shock] * years[end]) if log_survivals[shock] else 1.0
+                closing_balance = retained[shock] * scheduled_share * not_prepaid
+                if start >= reset:
+                    principal = 0.0
+                elif end >= reset:
+                    principal = balances[shock]
+                else:
+                    principal = balances[shock] - closing_balance
+                interest = balances[shock] * coupon
+                balances[shock] = closing_balance
+
+                interest_value = interest * discounts[currency, end, shock]
+                values[leg, shock] += interest_value + principal * discounts[currency, principal_day, shock]
+                repriced[leg, shock] += principal * max(1 - years[principal_day], 0.0)
+                if shock == TODAY:
+                    principal_at_end = principal if principal_day == end else 0.0
+                    record(leg, currency, end, interest + principal_at_end, principal_at_end)
+                    if principal_day < end and principal:
+                        record(leg, currency, principal_day, principal, principal)
+            start = end
+    return caplet_count

@@ -1,78 +1,108 @@
-"""Positions as legs, and the dates on which they pay. A swap has two legs, and anything else one."""
+"""Positions as legs, in arrays. A swap has two legs, and anything else has one."""
 
 from dataclasses import dataclass, fields
-from typing import NamedTuple
+from enum import IntEnum
 
 import numpy as np
 
-from ratesdesk.core import DAY_COUNTS, Array, Floats, add_years, year_fraction
-from ratesdesk.quant.alm._calendar import Calendar
-
-_BACK = 12  # months: the longest period
+from ratesdesk.core import DAY_COUNTS, Array, Floats
 
 
-@dataclass(frozen=True, eq=False)
+class Repayment(IntEnum):
+    BULLET = 0  # all at maturity
+    LINEAR = 1  # in equal parts of principal
+    ANNUITY = 2  # in equal payments of principal and interest
+
+
+class DayCount(IntEnum):
+    """The day counts of `DAY_COUNTS`, in its order, as numbers that an array can hold."""
+
+    ACT_360 = 0
+    ACT_365 = 1
+    ACT_ACT = 2
+    THIRTY_360_US = 3
+    THIRTY_360_BOND = 4
+    THIRTY_E_360 = 5
+
+    @property
+    def key(self) -> str:
+        """Its name in `DAY_COUNTS`, such as 'act/360'."""
+        return list(DAY_COUNTS)[self]
+
+
+AT_MATURITY = 0  # the `months` of a leg that pays once
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Legs:
-    """Leg i belongs to position i. The floating legs of swaps follow them all."""
+    """Leg i belongs to position i, and the floating legs of swaps follow them all. Rates and shares are decimals."""
 
     position: Array
-    currency: Array  # its number
+    currency: Array  # the place of its curve in the market
     amount: Floats  # outstanding, and negative if it is owed
-    rate: Floats  # until the reset
-    spread: Floats  # over the curve, after it
+    rate: Floats  # paid until the reset
+    spread: Floats  # paid over the curve after the reset
     floating: Array
     maturity: Array
     start: Array  # NaT where it is not known, so that the current period is whole
     reset: Array  # NaT for the next payment
-    months: Array  # between payments; 0 pays at maturity alone
-    day_count: Array  # its place in DAY_COUNTS
-    repayment: Array  # 0 for bullet, 1 for linear, 2 for annuity
-    prepayment: Floats  # the share a year
-    redemption: Floats  # the share that is withdrawn at once, as shocks scale it
-    overnight: Floats  # and the share that they do not scale
-    cap: Floats  # on the rate paid; NaN for none
+    months: Array  # between payments, or AT_MATURITY
+    day_count: Array  # of DayCount
+    repayment: Array  # of Repayment
+    prepayment: Floats  # the share that is prepaid in a year
+    redemption: Floats  # the share that is withdrawn at once, which shocks scale
+    overnight: Floats  # the share that is withdrawn at once whatever the shock
+    cap: Floats  # on the whole rate paid; NaN for none
     floor: Floats
-    pass_through: Floats  # NaN, except for a non-maturity deposit
+    pass_through: Floats  # the share of a market move that its rate follows; NaN, except for a non-maturity deposit
+
+    @classmethod
+    def single_payments(cls, amounts: Floats, dates: Array) -> "Legs":
+        """Each amount is a position in the first currency that is paid on its date, with no interest."""
+        size = len(amounts)
+        zeros = np.zeros(size)
+        blanks = np.full(size, np.nan)
+        no_dates = np.full(size, "NaT", "datetime64[D]")
+        return cls(
+            position=np.arange(size),
+            currency=np.zeros(size, int),
+            amount=amounts,
+            rate=zeros,
+            spread=zeros,
+            floating=np.zeros(size, bool),
+            maturity=dates,
+            start=no_dates,
+            reset=no_dates,
+            months=np.full(size, AT_MATURITY),
+            day_count=np.full(size, DayCount.ACT_360),
+            repayment=np.full(size, Repayment.BULLET),
+            prepayment=zeros,
+            redemption=zeros,
+            overnight=zeros,
+            cap=blanks,
+            floor=blanks,
+            pass_through=blanks,
+        )
+
+    def __len__(self) -> int:
+        return len(self.amount)
+
+    @property
+    def has_options(self) -> Array:
+        """Which legs have caplets or floorlets."""
+        return self.floating & ~(np.isnan(self.cap) & np.isnan(self.floor))
+
+    @property
+    def is_non_maturity(self) -> Array:
+        """Which legs are non-maturity deposits."""
+        return ~np.isnan(self.pass_through)
+
+    def within_cap_and_floor(self, rates: Floats) -> Floats:
+        return np.fmin(np.fmax(rates, self.floor), self.cap)
 
     def take(self, rows: Array | slice) -> "Legs":
-        return Legs(*(getattr(self, own.name)[rows] for own in fields(self)))
+        return Legs(**{field.name: getattr(self, field.name)[rows] for field in fields(self)})
 
-
-class Schedules(NamedTuple):
-    """Dates are counted back from maturity, unadjusted. Legs share tables of them, by month and day of the month."""
-
-    days: Array  # (day of the month, month): days from today
-    accruals: Floats  # (convention, day of the month, month): of the period that ends there
-    convention: Array
-    day: Array
-    first: Array  # the month of the next payment
-    payments: Array
-    begun: Array  # the day on which the current period began
-    first_accrual: Floats
-    reset: Array  # the day on which the principal reprices
-
-
-def schedules(legs: Legs, calendar: Calendar) -> Schedules:
-    month, last = calendar.today.astype("datetime64[M]") - _BACK, legs.maturity.astype("datetime64[M]")
-    end, day = (last - month).astype(np.int64), (legs.maturity - last).astype(np.int64)
-    january = np.datetime64("2001-01")  # it has every day of the month
-    anchors = january.astype("datetime64[D]") + np.arange(31)[:, None]
-    dates = add_years(anchors, ((month - january).astype(int) + np.arange(end.max() + 1)) / 12)
-    days, step = calendar.days(dates), np.maximum(legs.months, 1)
-    soonest = _BACK + (days[day, _BACK] <= 0)
-    payments = np.where(legs.months > 0, (end - soonest) // step + 1, 1)
-    first = end - (payments - 1) * step
-
-    names = list(DAY_COUNTS)
-    kinds, convention = np.unique(legs.day_count * 100 + step, return_inverse=True)
-    accruals = np.array([year_fraction(np.roll(dates, own % 100, axis=1), dates, names[own // 100]) for own in kinds])
-    whole = np.where(legs.months > 0, dates[day, first - step], calendar.today)
-    begun = np.where(~np.isnat(legs.start) & ((legs.months == 0) | (legs.start > whole)), legs.start, whole)
-    first_accrual = accruals[convention, day, first]
-    for number, name in enumerate(names):
-        own = np.flatnonzero((legs.day_count == number) & ((begun != whole) | (legs.months == 0)))
-        first_accrual[own] = year_fraction(begun[own], dates[day[own], first[own]], name)
-    reset = np.where(legs.floating, np.where(np.isnat(legs.reset), dates[day, first], legs.reset), legs.maturity)
-    return Schedules(
-        days, accruals, convention, day, first, payments, calendar.days(begun), first_accrual, calendar.days(reset)
-    )
+    def followed_by(self, others: "Legs") -> "Legs":
+        names = [field.name for field in fields(self)]
+        return Legs(**{name: np.concatenate([getattr(self, name), getattr(others, name)]) for name in names})

@@ -1,82 +1,109 @@
-"""A book under thousands of curves at once. Cash flows are discounted in full; options are read from tables."""
+"""A book under thousands of curves at once. Cash flows are discounted in full, and options are read from tables."""
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
 from ratesdesk.core import Floats, Progress
 from ratesdesk.quant.alm._calendar import neighbours
 from ratesdesk.quant.alm._legs import Legs
-from ratesdesk.quant.alm._valuation import Setting, embedded, rate_changes, value_book
+from ratesdesk.quant.alm._market import Market
+from ratesdesk.quant.alm._options import EmbeddedOptions
+from ratesdesk.quant.alm._valuation import rate_changes, value_book
 
-if TYPE_CHECKING:
-    from ratesdesk.quant.alm._kernel import Caplets
+# The shifts in a rate at which tables are made. They run to ±100%, and are 10 bp apart near zero and 22 bp at 2%.
+_SHIFTS = 0.01 * np.sinh(np.linspace(-5.3, 5.3, 107))
+_NO_SHIFT = len(_SHIFTS) // 2
+_PATHS_AT_A_TIME = 100
 
-_SHIFTS = 0.01 * np.sinh(np.linspace(-5.3, 5.3, 107))  # to ±100%; 10 bp apart near zero, and 22 bp at 2%
-_PATHS = 100  # discounted at a time
+
+class _Period(NamedTuple):
+    """The options whose periods are alike to the nearest quarter share a table."""
+
+    fixing_quarter: int  # from 0
+    quarters: int  # from the fixing to the payment
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Revaluation:
-    years: Floats
-    values: Floats  # today's, of the cash flows at those times
-    options: dict[tuple[int, int], Floats]  # by quarter of fixing and quarters to payment: values at each shift
-    income: Floats  # (quarter, shift)
+    """A book, reduced to what is needed to value it again when every currency's zero rates take the same shifts."""
+
+    years: Floats  # of its cash flows
+    present_values: Floats  # today's, of the cash flows at those times
+    option_tables: dict[_Period, Floats]  # the options' value at each shift of their forward rate
+    income_tables: Floats  # (quarter, shift): the change in that quarter's income
 
     @classmethod
-    def of(cls, legs: Legs, setting: Setting, progress: Progress) -> "Revaluation":
-        parts: list[tuple[int, dict[tuple[int, int], Floats]]] = []
-        times = setting.calendar.years
+    def of(cls, legs: Legs, market: Market, progress: Progress) -> "Revaluation":
+        tables_by_chunk: list[tuple[int, dict[_Period, Floats]]] = []
 
-        def tabulate(own: Legs, caplets: "Caplets", forwards: Floats, weights: Floats) -> None:
-            fixing = times[caplets.fixing]
-            quarters = np.maximum(np.round(4 * (times[caplets.payment] - fixing)), 1)
-            groups, places = np.unique(np.floor(4 * fixing) * 1_000 + quarters, return_inverse=True)
-            table = np.empty((len(groups), len(_SHIFTS)))
-            for number, shift in enumerate(_SHIFTS):
-                progress.check()
-                moved = forwards + np.expm1(shift * (times[caplets.payment] - fixing)) * (
-                    forwards + 1 / caplets.accrual
-                )
-                table[:, number] = np.bincount(
-                    places, weights * embedded(own, caplets.leg, moved, fixing, setting.volatility)
-                )
-            parts.append(
-                (own.position[0], {divmod(int(key), 1_000): row for key, row in zip(groups, table, strict=True)})
-            )
+        def tabulate(options: EmbeddedOptions) -> None:
+            first_position = options.legs.position[0]
+            tables_by_chunk.append((first_position, _option_tables(options, progress)))
 
-        book = value_book(legs, setting, [], progress, observer=tabulate)
-        options: dict[tuple[int, int], Floats] = defaultdict(lambda: np.zeros(len(_SHIFTS)))
-        for _, part in sorted(parts, key=lambda own: own[0]):  # in one order, whichever thread ended first
-            for key, row in part.items():
-                options[key] += row
-        at, short_rates = setting.calendar.discounted_at, setting.short_rates()
-        years, places = np.unique(at, return_inverse=True)
-        discounts = np.exp(-at * np.array([curve(at) for curve in setting.curves]))
-        values = np.bincount(places, (book.daily * discounts).sum(axis=0))
-        income = np.array([rate_changes(legs, short_rates, shift) @ book.quarterly for shift in _SHIFTS]).T
-        return cls(years[values != 0], values[values != 0], dict(options), income)
+        valuation = value_book(legs, market, [], progress, on_options=tabulate)
+        tables_by_chunk.sort(key=lambda chunk: chunk[0])  # so that they add up alike, whichever thread ended first
+        option_tables: dict[_Period, Floats] = defaultdict(lambda: np.zeros(len(_SHIFTS)))
+        for _, tables in tables_by_chunk:
+            for period, table in tables.items():
+                option_tables[period] += table
+
+        years, present_values = _present_values(valuation.daily_flows, market)
+        short_rates = market.short_rates()
+        income_by_shift = [rate_changes(legs, short_rates, shift) @ valuation.repriced_by_quarter for shift in _SHIFTS]
+        return cls(
+            years=years,
+            present_values=present_values,
+            option_tables=dict(option_tables),
+            income_tables=np.array(income_by_shift).T,
+        )
 
     def value_changes(self, tenors: Floats, shifts: Floats, progress: Progress) -> Floats:
-        """`shifts` (tenors, paths) of zero rates are linear between tenors, and flat beyond."""
-
-        def log_moves(years: Floats, paths: slice = slice(None)) -> Floats:
-            below, weight = neighbours(years, tenors)
-            low, high = shifts[below, paths], shifts[below + 1, paths]
-            return -years[:, None] * (low + weight[:, None] * (high - low))
-
+        """By path. The `shifts` (tenor, path) of zero rates are linear between the tenors, and flat beyond them."""
         changes = np.empty(shifts.shape[1])
-        for first in range(0, len(changes), _PATHS):
+        for first in range(0, len(changes), _PATHS_AT_A_TIME):
             progress.check()
-            paths = slice(first, first + _PATHS)
-            changes[paths] = self.values @ np.expm1(log_moves(self.years, paths))
-        for (quarter, length), table in self.options.items():
-            fixed, paid = log_moves((quarter + np.array([0.5, 0.5 + length])) / 4)
-            changes += np.exp(paid) * np.interp((fixed - paid) * 4 / length, _SHIFTS, table) - table[len(table) // 2]
+            paths = slice(first, first + _PATHS_AT_A_TIME)
+            changes[paths] = self.present_values @ np.expm1(_log_discount_changes(self.years, tenors, shifts[:, paths]))
+        for period, table in self.option_tables.items():
+            years = (period.fixing_quarter + np.array([0.5, 0.5 + period.quarters])) / 4  # from mid-quarter
+            at_fixing, at_payment = _log_discount_changes(years, tenors, shifts)
+            forward_shifts = (at_fixing - at_payment) * 4 / period.quarters
+            changes += np.exp(at_payment) * np.interp(forward_shifts, _SHIFTS, table) - table[_NO_SHIFT]
         return changes
 
     def income_changes(self, shifts: Floats) -> Floats:
-        """`shifts` (quarters, paths) are the short rate's mean change over each of the first four."""
-        return np.sum([np.interp(own, _SHIFTS, table) for own, table in zip(shifts, self.income, strict=True)], axis=0)
+        """By path. The `shifts` (quarter, path) are the short rate's mean change over each of the first four."""
+        by_quarter = [np.interp(shift, _SHIFTS, table) for shift, table in zip(shifts, self.income_tables, strict=True)]
+        return np.sum(by_quarter, axis=0)
+
+
+def _option_tables(options: EmbeddedOptions, progress: Progress) -> dict[_Period, Floats]:
+    fixing_quarters = np.floor(4 * options.fixing_years).astype(int)
+    lengths = np.maximum(np.round(4 * (options.payment_years - options.fixing_years)), 1).astype(int)
+    shape = fixing_quarters.max() + 1, lengths.max() + 1
+    pairs, table_of_option = np.unique(np.ravel_multi_index((fixing_quarters, lengths), shape), return_inverse=True)
+    tables = np.empty((len(pairs), len(_SHIFTS)))
+    for number, shift in enumerate(_SHIFTS):
+        progress.check()
+        tables[:, number] = np.bincount(table_of_option, options.values_at(shift))
+    periods = map(_Period._make, np.transpose(np.unravel_index(pairs, shape)).tolist())
+    return dict(zip(periods, tables, strict=True))
+
+
+def _present_values(daily_flows: Floats, market: Market) -> tuple[Floats, Floats]:
+    """The times at which anything is discounted, and the value today of all currencies' cash flows at each."""
+    daily_years = market.calendar.discounted_at
+    discounts = np.exp(-daily_years * np.array([curve(daily_years) for curve in market.curves]))
+    years, time_of_day = np.unique(daily_years, return_inverse=True)
+    values = np.bincount(time_of_day, (daily_flows * discounts).sum(axis=0))
+    return years[values != 0], values[values != 0]
+
+
+def _log_discount_changes(years: Floats, tenors: Floats, shifts: Floats) -> Floats:
+    """What the `shifts` (tenor, path) add to the logarithms of discount factors, by (time, path)."""
+    below, weight = neighbours(years, tenors)
+    shift_below, shift_above = shifts[below], shifts[below + 1]
+    return -years[:, None] * (shift_below + weight[:, None] * (shift_above - shift_below))

@@ -1,168 +1,173 @@
-"""A book's value, gap, key rates and income, today and under shocks."""
+"""A book's value, repricing gap, key rates and income, today and under shocks."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ratesdesk.core import Array, Floats, Progress
-from ratesdesk.quant.alm._calendar import BUCKETS, KEY_RATES, Calendar, neighbours
-from ratesdesk.quant.alm._legs import Legs, Schedules, schedules
-from ratesdesk.quant.alm._shocks import BASE, Shock
-from ratesdesk.quant.caps import bachelier_caplet
+from ratesdesk.core import Floats, Progress
+from ratesdesk.quant.alm._calendar import KEY_RATES, neighbours
+from ratesdesk.quant.alm._kernel_arrays import QUARTERS, TODAY, Caplets, MarketTables, Sums, Terms
+from ratesdesk.quant.alm._legs import Legs
+from ratesdesk.quant.alm._market import BP, Market
+from ratesdesk.quant.alm._options import EmbeddedOptions
+from ratesdesk.quant.alm._schedules import schedules_of
+from ratesdesk.quant.alm._shocks import NO_SHOCK, Measure, Shock
 from ratesdesk.quant.numerics import in_threads
 
-if TYPE_CHECKING:
-    from ratesdesk.quant.alm._kernel import Caplets, Sums
-
-BP, SHORT = 1e-4, 0.25  # all that reprices within the year follows the rate for this tenor
-_CHUNK = 2_500  # legs
+_CHUNK = 2_500  # legs that a thread values at a time
 
 
-@dataclass(frozen=True, eq=False)
-class Setting:
-    """The market in which a book is valued."""
-
-    calendar: Calendar
-    curves: Sequence[Callable[[Floats], Floats]]  # each currency's zero rates
-    volatility: float  # Bachelier's, for embedded caps and floors
-
-    def short_rates(self) -> Floats:
-        return np.array([curve(np.array([SHORT]))[0] for curve in self.curves])
-
-    def discounts(self, years: Floats, shocks: Sequence[Shock]) -> Floats:
-        """(currency, time, shock)."""
-        table = np.empty((len(self.curves), len(years), len(shocks)))
-        for currency, curve in enumerate(self.curves):
-            zeros = curve(years)
-            for number, shock in enumerate(shocks):
-                table[currency, :, number] = np.exp(-years * (zeros + shock.shift(currency, years, zeros)))
-        return table
-
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Valuation:
-    """By position, and then by shock, bucket or key rate; but for the last three."""
+    """Every amount is in the unit of the legs' amounts."""
 
-    value: Floats
-    options: Floats  # the part of it
-    value_changes: Floats
-    income: Floats  # a year, at today's rates
-    income_changes: Floats
-    gaps: Floats
-    key_rates: Floats  # the value lost if that rate rises by a basis point
-    inflows: Floats  # by bucket: of the legs that are assets
-    daily: Floats  # (currency, day)
-    quarterly: Floats  # (leg, quarter): principal times the time for which it follows the market
+    value: Floats  # by position
+    option_value: Floats  # the part of it that is embedded caps and floors
+    value_changes: Floats  # (position, shock)
+    income: Floats  # by position: a year's, at today's rates
+    income_changes: Floats  # (position, shock)
+    gaps: Floats  # (position, bucket)
+    key_rates: Floats  # (position, key rate): the value lost if that rate rises by a basis point
+    inflows: Floats  # by bucket: the gap of the legs that are assets
+    daily_flows: Floats  # (currency, day): the cash flows on today's curve
+    repriced_by_quarter: Floats  # (leg, quarter): principal times the years for which it follows the market
 
+    @property
+    def dv01(self) -> Floats:
+        """The value that each position loses if all zero rates rise by a basis point."""
+        return self.key_rates.sum(axis=1)
 
-Observer = Callable[[Legs, "Caplets", Floats, Floats], None]  # a chunk's caplets, their forwards and their weights
-
-
-def embedded(legs: Legs, rows: Array, forwards: Floats, years: Floats, volatility: float) -> Floats:
-    """To whoever receives the interest: a floorlet less a caplet, on the index plus the spread."""
-    values, rates = np.zeros(len(rows)), forwards + legs.spread[rows]
-    for strikes, floorlet in ((legs.cap[rows], False), (legs.floor[rows], True)):
-        own = np.flatnonzero(~np.isnan(strikes))
-        found = bachelier_caplet(rates[own], strikes[own], years[own], volatility, floorlet=floorlet)
-        values[own] += found if floorlet else -found
-    return values
-
-
-def rate_changes(legs: Legs, short_rates: Floats, shifts: Floats) -> Floats:
-    """What each leg passes on of a shift in its short rate, within its cap and floor."""
-    sticky = ~np.isnan(legs.pass_through)
-    now = np.where(sticky, legs.rate, short_rates[legs.currency] + legs.spread)
-    then = now + np.where(sticky, legs.pass_through, 1) * shifts
-    return np.fmin(np.fmax(then, legs.floor), legs.cap) - np.fmin(np.fmax(now, legs.floor), legs.cap)
-
-
-def _add_options(
-    legs: Legs, caplets: "Caplets", setting: Setting, shocks: Sequence[Shock], exact: Floats, sums: "Sums"
-) -> tuple[Floats, Floats, Floats]:
-    """Gives each leg's options today; and each caplet's forward, and its discounted balance times accrual."""
-    rows, fixing, payment, accrual, balances = caplets
-    currency, years, size = legs.currency[rows], setting.calendar.years, len(legs.amount)
-    for number, shock in reversed(list(enumerate(shocks))):  # today's last, for the key rates
-        paid = exact[currency, payment, number]
-        forwards, weights = (exact[currency, fixing, number] / paid - 1) / accrual, balances[:, number] * accrual * paid
-        values = weights * embedded(legs, rows, forwards, years[fixing], setting.volatility * shock.volatility)
-        sums.values[:, number] += np.bincount(rows, values, size)
-    up, down = (embedded(legs, rows, forwards + own, years[fixing], setting.volatility) for own in (1e-7, -1e-7))
-    delta = weights * (up - down) / 2e-7 * (forwards + 1 / accrual)
-    for day, slope in ((fixing, delta), (payment, values - delta)):
-        key, share = neighbours(years[day], KEY_RATES)
-        np.add.at(sums.key_rates, (rows, key), slope * years[day] * (1 - share))
-        np.add.at(sums.key_rates, (rows, key + 1), slope * years[day] * share)
-    return np.bincount(rows, values, size).astype(float), forwards, weights
+    def changes(self, measure: Measure) -> Floats:
+        return self.value_changes if measure == Measure.VALUE else self.income_changes
 
 
 def value_book(
     legs: Legs,
-    setting: Setting,
+    market: Market,
     shocks: Sequence[Shock],
     progress: Progress,
     *,
     interest_in_gap: bool = True,
-    observer: Observer | None = None,
+    on_options: Callable[[EmbeddedOptions], None] | None = None,
 ) -> Valuation:
-    from ratesdesk.quant.alm._kernel import Caplets, Sums, Tables, Terms, value_legs
+    """Values every position on today's curves and under each shock.
 
-    calendar, every, size = setting.calendar, [BASE, *shocks], len(legs.amount)
-    exact, dated = setting.discounts(calendar.years, every), schedules(legs, calendar)
-    tables = Tables(
-        exact if calendar.discounted_at is calendar.years else setting.discounts(calendar.discounted_at, every),
-        calendar.years,
-        calendar.discounted_at,
-        calendar.buckets,
-        *neighbours(calendar.discounted_at, KEY_RATES),
-        np.array([own.prepayment for own in every]),
-        np.array([own.redemption for own in every]),
-        float(interest_in_gap),
-    )
-    optional, options = legs.floating & ~(np.isnan(legs.cap) & np.isnan(legs.floor)), np.zeros(size)
-    widths = len(every), len(every), 4, len(BUCKETS), len(KEY_RATES)
-    values, repriced, quarterly, gaps, key_rates = (np.zeros((size, own)) for own in widths)
+    `on_options` is given today's options of each chunk of legs that has some, on that chunk's thread.
+    """
+    from ratesdesk.quant.alm._kernel import value_legs
 
-    def chunk(rows: slice) -> Floats:
+    scenarios = [NO_SHOCK, *shocks]
+    exact_discounts = market.discounts(market.calendar.years, scenarios)
+    schedules = schedules_of(legs, market.calendar)
+    tables = _market_tables(market, scenarios, exact_discounts)
+    sums = Sums.zeros(len(legs), len(scenarios))
+    option_values = np.zeros(len(legs))
+
+    def value_chunk(rows: slice) -> Floats:
+        """Fills in those rows of the sums, and returns their cash flows by currency and day."""
         progress.check()
-        own, room = legs.take(rows), int(dated.payments[rows][optional[rows]].sum())
-        sums = Sums(
-            values[rows], repriced[rows], quarterly[rows], gaps[rows], key_rates[rows], np.zeros(exact.shape[:2])
+        chunk = legs.take(rows)
+        chunk_sums = sums.view(rows)
+        flows = np.zeros(exact_discounts.shape[:2])
+        caplets = Caplets.empty(int(schedules.payments[rows][chunk.has_options].sum()), len(scenarios))
+        caplet_count = value_legs(
+            Terms.of(chunk), schedules.take(rows), tables, interest_in_gap, chunk_sums, flows, caplets
         )
-        leg, fixing, payment = np.empty((3, room), dtype=np.int64)
-        caplets = Caplets(leg, fixing, payment, np.empty(room), np.empty((room, len(every))))
-        terms = Terms._make([*(getattr(own, name) for name in Terms._fields[:-1]), optional[rows]])
-        found = value_legs(
-            terms, Schedules._make([*dated[:2], *(each[rows] for each in dated[2:])]), tables, sums, caplets
-        )
-        if found:
-            caplets = Caplets._make(each[:found] for each in caplets)
-            options[rows], forwards, weights = _add_options(own, caplets, setting, every, exact, sums)
-            if observer:
-                observer(own, caplets, forwards, weights)
-        return sums.daily
+        if caplet_count:
+            options, option_values[rows] = _add_options(
+                chunk, caplets.first(caplet_count), market, scenarios, exact_discounts, chunk_sums
+            )
+            if on_options:
+                on_options(options)
+        return flows
 
-    chunks = [slice(first, first + _CHUNK) for first in range(0, size, _CHUNK)]
-    daily = np.sum(in_threads(chunk, chunks, None, progress, "Valuing"), axis=0)
+    chunks = [slice(first, first + _CHUNK) for first in range(0, len(legs), _CHUNK)]
+    daily_flows = np.sum(in_threads(value_chunk, chunks, None, progress, "Valuing"), axis=0)
+    _reprice_non_maturity_deposits(legs, sums)
+    income_changes = _income_changes(legs, market, shocks, repriced=sums.repriced[:, TODAY + 1 :])
+    inflows = (legs.amount > 0) @ sums.gaps  # before the two legs of a swap are netted
+    np.multiply(sums.key_rates, BP, out=sums.key_rates)
 
-    sticky, short_rates, incomes = ~np.isnan(legs.pass_through), setting.short_rates(), np.empty((size, len(shocks)))
-    repriced[sticky], quarterly[sticky] = legs.amount[sticky, None], legs.amount[sticky, None] / 4
-    for number, shock in enumerate(shocks):
-        shifts = np.array([shock.shift(i, np.array([SHORT]), short_rates[i : i + 1])[0] for i in range(len(exact))])
-        incomes[:, number] = repriced[:, number + 1] * rate_changes(legs, short_rates, shifts[legs.currency])
-    inflows, count = (legs.amount > 0) @ gaps, int(legs.position.max()) + 1
-    key_rates *= BP
-
-    def by_position(own: Floats) -> Floats:
-        own[legs.position[count:]] += own[count:]
-        return own[:count]
-
-    values = by_position(values)
-    parts = map(by_position, (legs.amount * legs.rate, incomes, gaps, key_rates))
-    income, incomes, gaps, key_rates = parts
-    changes = values[:, 1:] - values[:, :1]
+    values = _fold_into_positions(legs, sums.values)
     return Valuation(
-        values[:, 0], options[:count], changes, income, incomes, gaps, key_rates, inflows, daily, quarterly
+        value=values[:, TODAY],
+        option_value=option_values[: len(values)],  # a swap has none
+        value_changes=values[:, TODAY + 1 :] - values[:, TODAY, None],
+        income=_fold_into_positions(legs, legs.amount * legs.rate),
+        income_changes=_fold_into_positions(legs, income_changes),
+        gaps=_fold_into_positions(legs, sums.gaps),
+        key_rates=_fold_into_positions(legs, sums.key_rates),
+        inflows=inflows,
+        daily_flows=daily_flows,
+        repriced_by_quarter=sums.repriced_by_quarter,
     )
+
+
+def rate_changes(legs: Legs, short_rates: Floats, shifts: Floats) -> Floats:
+    """What each leg passes on of a shift in its currency's short rate, within its cap and floor."""
+    non_maturity = legs.is_non_maturity
+    rates = np.where(non_maturity, legs.rate, short_rates[legs.currency] + legs.spread)
+    shifted = rates + np.where(non_maturity, legs.pass_through, 1) * shifts
+    return legs.within_cap_and_floor(shifted) - legs.within_cap_and_floor(rates)
+
+
+def _market_tables(market: Market, scenarios: Sequence[Shock], exact_discounts: Floats) -> MarketTables:
+    calendar = market.calendar
+    key_below, key_weights = neighbours(calendar.discounted_at, KEY_RATES)
+    return MarketTables(
+        discounts=market.discounts(calendar.discounted_at, scenarios) if calendar.is_bucketed else exact_discounts,
+        years=calendar.years,
+        discounted_at=calendar.discounted_at,
+        buckets=calendar.buckets,
+        key_below=key_below,
+        key_weights=key_weights,
+        prepayment_multipliers=np.array([shock.prepayment_multiplier for shock in scenarios]),
+        redemption_multipliers=np.array([shock.redemption_multiplier for shock in scenarios]),
+    )
+
+
+def _add_options(
+    legs: Legs, caplets: Caplets, market: Market, scenarios: Sequence[Shock], discounts: Floats, sums: Sums
+) -> tuple[EmbeddedOptions, Floats]:
+    """Adds the options to the legs' values and key rates. Returns today's options, and their value by leg."""
+
+    def options_under(shock: int) -> EmbeddedOptions:
+        volatility = market.volatility * scenarios[shock].volatility_multiplier
+        return EmbeddedOptions.of(
+            legs, caplets, years=market.calendar.years, discounts=discounts, shock=shock, volatility=volatility
+        )
+
+    for shock in range(TODAY + 1, len(scenarios)):
+        shocked = options_under(shock)
+        sums.values[:, shock] += shocked.by_leg(shocked.values())
+    today = options_under(TODAY)
+    values = today.values()
+    today.add_key_rates(values, sums.key_rates)
+    leg_values = today.by_leg(values)
+    sums.values[:, TODAY] += leg_values
+    return today, leg_values
+
+
+def _reprice_non_maturity_deposits(legs: Legs, sums: Sums) -> None:
+    """The whole of such a deposit takes its pass-through all year, however its core runs off."""
+    rows = legs.is_non_maturity
+    sums.repriced[rows] = legs.amount[rows, None]
+    sums.repriced_by_quarter[rows] = legs.amount[rows, None] / QUARTERS
+
+
+def _income_changes(legs: Legs, market: Market, shocks: Sequence[Shock], repriced: Floats) -> Floats:
+    """By (leg, shock), as `repriced` is. The balance sheet is constant: what is repaid is renewed at the new rate."""
+    short_rates = market.short_rates()
+    changes = np.empty((len(legs), len(shocks)))
+    for number, shock in enumerate(shocks):
+        shifts = market.short_rate_shifts(shock)[legs.currency]
+        changes[:, number] = repriced[:, number] * rate_changes(legs, short_rates, shifts)
+    return changes
+
+
+def _fold_into_positions(legs: Legs, by_leg: Floats) -> Floats:
+    """Adds the floating leg of each swap to its fixed leg. It works in place, since a large book's arrays are large."""
+    positions = int(legs.position.max()) + 1
+    by_leg[legs.position[positions:]] += by_leg[positions:]
+    return by_leg[:positions]

@@ -1,0 +1,65 @@
+"""The table of what a balance-sheet result assumes."""
+
+from ratesdesk.analyses.balance._balance_book import Book
+from ratesdesk.analyses.balance._balance_settings import BalanceSettings
+from ratesdesk.analyses.balance._rule_sets import RuleSet
+from ratesdesk.analyses.curves import METHODS
+from ratesdesk.core import Table, text_column
+from ratesdesk.quant.alm import BP
+
+
+def assumptions(book: Book, settings: BalanceSettings) -> Table:
+    rules = settings.rule_set
+    discounted = "At the buckets' midpoints" if settings.bucketed else "On exact dates"
+    deposit_caps = "Basel's caps apply." if settings.deposit_caps else "Basel's caps are not applied."
+    by_subject = {
+        "Rules": f"{settings.rules_title} ({rules.source}). This is no regulatory filing.",
+        "Valuation date": str(book.market.calendar.today),
+        "Reporting currency": book.unit,
+        "Tier 1": "Not given" if settings.tier_1 is None else f"{settings.tier_1:,.0f}",
+        "Discounting": f"{discounted}, on one curve a currency. Margins are in the cash flows, and values include "
+        "accrued interest.",
+        **_currencies(book, settings),
+        "Floor on shocked rates": _rate_floor(rules),
+        "Across currencies": f"Losses are summed, and gains count at {rules.gains:g}%.",
+        "Outlier": _outlier_limits(rules),
+        "Own shocks": f"{'; '.join(settings.shocks)} (bp). They are in no outlier test." if settings.shocks else "None",
+        "Floating rates": "The principal falls at the next reset. The spread runs on to maturity.",
+        "Prepayment": "Times 0.8 in parallel up, steepener and short up, and 1.2 in the other three.",
+        "Redemption": "Overnight. Times 1.2 in parallel up, flattener and short up, and 0.8 in the other three.",
+        "Non-maturity deposits": "The core runs off evenly over twice its mean life, and the rest is overnight. "
+        + deposit_caps,
+        "Caps and floors": f"By Bachelier's formula at {book.market.volatility / BP:g} bp, and 1.25 times that "
+        "under the six shocks.",
+        "Income": "One year on a constant balance sheet. Each position keeps today's rate, and what reprices takes the "
+        "change in the three-month rate, within its cap and floor. "
+        "Non-maturity deposits take their pass-through of it.",
+    }
+    columns = text_column("item", "Item", by_subject), text_column("assumption", "Assumption", by_subject.values())
+    return Table("assumptions", "Assumptions", columns, main=False)
+
+
+def _currencies(book: Book, settings: BalanceSettings) -> dict[str, str]:
+    """Each currency's curve, exchange rate and shock sizes, by its code."""
+    texts = {}
+    for currency, sizes in zip(book.currencies, settings.shock_sizes(book.positions.currencies), strict=True):
+        method = METHODS[currency.fit_settings.method].lower()
+        texts[currency.code] = (
+            f"{currency.dataset.name} on {currency.fit.date}, by {method}. One is worth {currency.exchange_rate:g}. "
+            f"Parallel, short and long shocks: {sizes.parallel:g}/{sizes.short:g}/{sizes.long:g} bp."
+        )
+    return texts
+
+
+def _rate_floor(rules: RuleSet) -> str:
+    if rules.lowest_rate is None:
+        return "None"
+    rise = rules.lowest_rise or 0
+    return f"{rules.lowest_rate:g}% overnight, rising by {rise:g} points a year to 0; or today's rate if lower."
+
+
+def _outlier_limits(rules: RuleSet) -> str:
+    text = f"A loss of value over {rules.value_limit:g}% of Tier 1"
+    if rules.income_limit is not None:
+        text += f", or of income over {rules.income_limit:g}%"
+    return f"{text}."

@@ -1,0 +1,250 @@
+"""The terms in a table of positions, checked and turned into legs.
+
+The order of the checks matters. A cell is refused for the first fault that is found in it, and a note counts the rows
+that are sound so far.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ratesdesk.analyses.balance._position_fields import (
+    CATEGORY_WORDS,
+    DAY_COUNT_WORDS,
+    NO_PERIOD,
+    RATE_TYPE_WORDS,
+    REPAYMENT_WORDS,
+    REPAYMENTS,
+    SIDE_WORDS,
+    TYPE_WORDS,
+    PositionFields,
+    PositionType,
+    RateType,
+    Side,
+)
+from ratesdesk.analyses.deals import DealFields, plain_word
+from ratesdesk.core import DAY_COUNTS, Array, Floats, Note, add_years, count, info, listing, warning
+from ratesdesk.quant.alm import (
+    AT_MATURITY,
+    LONGEST_CORE_LIFE,
+    LONGEST_YEARS,
+    DayCount,
+    DepositCategory,
+    Legs,
+    Repayment,
+    cap_cores,
+    run_off_months,
+)
+
+_USUAL_DAY_COUNT = DayCount.THIRTY_360_BOND
+_RATE_BOUNDS = (-10, 100)  # percent
+_SHARE_BOUNDS = (0, 100)
+
+
+def coded(words: Array, codes: Mapping[str, int]) -> Array:
+    """The code of each word."""
+    return np.select([words == word for word in codes], [int(code) for code in codes.values()])
+
+
+def read_maturities(fields: DealFields, needed: Array, today: np.datetime64, noun: str) -> Array:
+    """The dates in the field 'maturity', which messages call `noun`. Only the rows that need one are checked."""
+    dates = fields.dates("maturity")
+    latest = add_years(np.array([today]), np.array([LONGEST_YEARS]))
+    for faulty, reason in (
+        (np.isnat(dates), f"There is no {noun}"),
+        (dates <= today, f"The {noun} is not after the valuation date, {today}"),
+        (dates > latest, f"The {noun} is over {LONGEST_YEARS} years away"),
+    ):
+        fields.refuse(np.flatnonzero(faulty & needed), "maturity", reason)
+    return dates
+
+
+class PositionReader:
+    """It makes a leg for every row, sound or not, and leaves the faults and notes in `fields`."""
+
+    def __init__(self, fields: PositionFields, today: np.datetime64) -> None:
+        self._fields = fields
+        self._today = today
+        self.types = fields.choices("type", TYPE_WORDS, "")
+        self._has_type = self.types != ""
+        self._is_swap = self.types == PositionType.SWAP
+        self._is_term_deposit = self.types == PositionType.TERM_DEPOSIT
+        self._is_non_maturity = self.types == PositionType.NON_MATURITY_DEPOSIT
+        self._matures = self._has_type & ~self._is_non_maturity
+        self._refuse(~self._has_type, "type", "There is no type")
+
+    def main_legs(self, *, deposit_caps: bool) -> Legs:
+        """Each row's only leg, or a swap's fixed leg."""
+        amounts = self._signed_amounts()
+        maturities = read_maturities(self._fields, self._matures, self._today, "maturity")
+        legs = self._with_terms(Legs.single_payments(amounts, maturities))
+        return self._with_core_deposits(legs, deposit_caps)
+
+    def floating_legs(self, main_legs: Legs) -> Legs:
+        """The floating leg that each row would have, were it a swap."""
+        index_months = self._fields.months("index")
+        has_index = index_months > 0
+        self._refuse(self._is_swap & (index_months == AT_MATURITY), "index", "The index must be 1M to 12M")
+        self._refuse(
+            main_legs.floating & has_index & (index_months != main_legs.months) & np.isnat(main_legs.reset),
+            "next reset",
+            "Its index and frequency differ, so it needs a next reset",
+        )
+        fixings = self._fields.percentages("fixing", bounds=_RATE_BOUNDS, suspect_up_to=0.05)
+        fixings = self._only_for(self._is_swap, "a swap", "fixing", fixings)
+        text = "With no index, a swap's floating leg pays as often as its fixed leg"
+        self._note(info, self._is_swap & (index_months == NO_PERIOD), text)
+        return replace(
+            main_legs,
+            amount=-main_legs.amount,
+            rate=fixings + main_legs.spread,
+            floating=self._is_swap,
+            months=np.where(has_index, index_months, main_legs.months),
+        )
+
+    def _signed_amounts(self) -> Floats:
+        """What is owed is negative, and so is the fixed leg of a swap that pays it."""
+        sides = self._fields.choices("side", SIDE_WORDS, "")
+        notionals = self._fields.notionals
+        is_swap = self._is_swap
+        has_swap_side = (sides == Side.PAY_FIXED) | (sides == Side.RECEIVE_FIXED)
+        self._refuse(is_swap & ~has_swap_side, "side", "A swap's side must be pay fixed or receive fixed")
+        self._refuse(self._has_type & ~is_swap & has_swap_side, "side", "The side must be asset or liability")
+
+        no_side = sides == ""
+        is_deposit = self._is_non_maturity | self._is_term_deposit
+        is_owed = np.where(no_side, is_deposit, (sides == Side.LIABILITY) | (sides == Side.PAY_FIXED))
+        is_liability = is_owed & ~is_swap
+        self._refuse((notionals < 0) & ~is_liability, "notional", "A negative notional needs the side liability")
+        self._note(info, no_side & self._has_type, "With no side, loans and bonds are assets and deposits liabilities")
+        if (is_liability & (notionals > 0)).any():
+            reason = "Other liabilities are positive, so this may be an asset"
+            self._refuse(is_owed & (notionals < 0), "notional", reason)
+        return np.where(is_owed, -1, 1) * np.abs(notionals)
+
+    def _with_terms(self, legs: Legs) -> Legs:
+        """Adds the rates, dates, conventions and behaviour that the rows give."""
+        fields = self._fields
+        rate_types = fields.choices("rate type", RATE_TYPE_WORDS, "")
+        has_rate_type = self._matures & ~self._is_swap
+        floating = has_rate_type & (rate_types == RateType.FLOATING)
+        day_counts = fields.choices("day count", DAY_COUNT_WORDS, "")
+        no_day_count = day_counts == ""
+        day_counts[no_day_count] = _USUAL_DAY_COUNT.key
+        legs = replace(
+            legs,
+            floating=floating,
+            months=fields.months("frequency"),
+            start=fields.dates("start"),
+            reset=fields.dates("next reset"),
+            repayment=coded(fields.choices("repayment", REPAYMENT_WORDS, "bullet"), REPAYMENTS),
+            day_count=coded(day_counts, {day_count.key: day_count for day_count in DayCount}),
+            rate=fields.percentages("rate", bounds=_RATE_BOUNDS, suspect_up_to=0.2),
+        )
+        legs = self._with_caps_and_floors(legs)
+        self._check_schedules(legs)
+        self._check_rates(legs)
+
+        spreads = fields.percentages("spread", bounds=(-20, 50))
+        spreads = self._only_for(floating | self._is_swap, "a floating rate or a swap", "spread", spreads)
+        prepayments = self._shares("prepayment", self.types == PositionType.LOAN, "a loan")
+        redemptions = self._shares("redemption", self._is_term_deposit, "a term deposit")
+        self._note(warning, has_rate_type & (rate_types == ""), "With no rate type, the rate was taken as fixed")
+        self._note(warning, floating & np.isnan(spreads), "With no spread, a floating rate resets to the curve itself")
+        text = f"With no day count, {DAY_COUNTS[_USUAL_DAY_COUNT.key]} was used"
+        self._note(info, self._matures & no_day_count, text)
+        return replace(
+            legs,
+            spread=np.nan_to_num(spreads),
+            prepayment=np.nan_to_num(prepayments),
+            redemption=np.nan_to_num(redemptions),
+        )
+
+    def _with_caps_and_floors(self, legs: Legs) -> Legs:
+        caps = self._fields.percentages("cap", bounds=_RATE_BOUNDS, suspect_up_to=0.2)
+        caps = self._only_for(legs.floating, "a floating rate", "cap", caps)
+        floors = self._fields.percentages("floor", bounds=_RATE_BOUNDS, suspect_up_to=0.05)
+        may_have_floor = legs.floating | self._is_non_maturity
+        floors = self._only_for(may_have_floor, "a floating rate or a non-maturity deposit", "floor", floors)
+        return replace(legs, cap=caps, floor=floors)
+
+    def _check_schedules(self, legs: Legs) -> None:
+        refuse, today = self._refuse, self._today
+        resets = legs.floating | self._is_swap
+        amortises = legs.repayment != Repayment.BULLET
+        pays_once = self._matures & (legs.months == AT_MATURITY)
+        refuse(self._matures & (legs.months == NO_PERIOD), "frequency", "There is no frequency")
+        refuse(pays_once & np.isnat(legs.start), "start", "Interest paid at maturity needs a start date")
+        refuse(pays_once & (resets | amortises), "frequency", "Only a fixed bullet can pay at maturity")
+        refuse(legs.start > today, "start", "It starts after the valuation date, which is not supported")
+        has_needless_reset = self._matures & ~resets & ~np.isnat(legs.reset)
+        refuse(has_needless_reset, "next reset", "Only a floating rate or a swap has a next reset")
+        refuse(resets & (legs.reset <= today), "next reset", f"The next reset is not after {today}")
+        refuse(resets & (legs.reset > legs.maturity), "next reset", "The next reset is after the maturity")
+        refuse(self._is_swap & amortises, "repayment", "A swap must be a bullet")
+        refuse(self._is_non_maturity & ~np.isnat(legs.maturity), "maturity", "A non-maturity deposit has no maturity")
+
+    def _check_rates(self, legs: Legs) -> None:
+        refuse = self._refuse
+        refuse(self._has_type & ~legs.floating & np.isnan(legs.rate), "rate", "There is no rate")
+        refuse(legs.cap == 0, "cap", "A cap of 0 looks like a mark for none. Clear it")
+        refuse(legs.floor > legs.cap, "floor", "The floor is above the cap")
+        reason = "The rate is above its cap, which limits the whole rate and not the index"
+        refuse(legs.rate > legs.cap + 1e-9, "cap", reason)
+        # A rate that is fixed until a stated reset may be under the floor that applies from then on.
+        refuse((legs.rate < legs.floor - 1e-9) & np.isnat(legs.reset), "floor", "The rate is under its floor")
+
+    def _with_core_deposits(self, legs: Legs, deposit_caps: bool) -> Legs:
+        """The core of a non-maturity deposit runs off in equal monthly parts, and the rest is overnight."""
+        deposits, owner = self._is_non_maturity, "a non-maturity deposit"
+        cores = self._shares("core share", deposits, owner)
+        pass_throughs = self._shares("pass-through", deposits, owner)
+        units_a_year = float(self._fields.stated.get("life") or 1)
+        lives = self._only_for(deposits, owner, "life", self._fields.numbers("life") / units_a_year)
+        self._refuse(deposits & np.isnan(cores), "core share", "There is no core share")
+        life_is_sound = (lives >= 1 / 12) & (lives <= LONGEST_CORE_LIFE)
+        self._refuse(
+            (cores > 0) & ~life_is_sound, "life", f"The life must be from 1 month to {LONGEST_CORE_LIFE} years"
+        )
+        if deposit_caps and deposits.any():
+            cores, lives, were_cut = cap_cores(self._categories(), cores, lives)
+            self._note(warning, were_cut, "The core share or life was cut to Basel's cap")
+        no_pass_through = np.isnan(pass_throughs)
+        self._note(info, deposits & no_pass_through, "With no pass-through, it was taken as the share that is not core")
+        run_off_ends = add_years(np.array([self._today]), run_off_months(np.nan_to_num(lives)) / 12)
+        return replace(
+            legs,
+            maturity=np.where(deposits, run_off_ends, legs.maturity),
+            start=np.where(deposits, self._today, legs.start),
+            months=np.where(deposits, 1, legs.months),
+            repayment=np.where(deposits, Repayment.LINEAR, legs.repayment),
+            overnight=np.where(deposits, 1 - cores, 0),
+            pass_through=np.where(no_pass_through, 1 - cores, pass_throughs),
+        )
+
+    def _categories(self) -> Array:
+        """Only a non-maturity deposit's category is checked, since other rows may use the column for anything."""
+        texts = np.array(self._fields.texts("category"), dtype=object)
+        meanings = {text: CATEGORY_WORDS.get(plain_word(text), "") for text in set(texts[self._is_non_maturity])}
+        categories = np.array([meanings.get(text, "") for text in texts], dtype=object)
+        reason = f"The category must be {listing(DepositCategory, joiner='or')}"
+        self._refuse(self._is_non_maturity & (categories == ""), "category", reason)
+        return categories
+
+    def _shares(self, field: str, allowed: Array, owner: str) -> Floats:
+        shares = self._fields.percentages(field, bounds=_SHARE_BOUNDS, suspect_up_to=1)
+        return self._only_for(allowed, owner, field, shares)
+
+    def _only_for(self, allowed: Array, owner: str, field: str, values: Floats) -> Floats:
+        """The values of the allowed rows, and NaN elsewhere. One that would not be used is a fault, unless it is 0."""
+        self._refuse(self._has_type & ~allowed & (np.nan_to_num(values) != 0), field, f"Only {owner} has a {field}")
+        return np.where(allowed, values, np.nan)
+
+    def _refuse(self, faulty: Array, field: str, reason: str) -> None:
+        self._fields.refuse(np.flatnonzero(faulty), field, reason)
+
+    def _note(self, level: Callable[[str], Note], rows: Array, text: str) -> None:
+        """Says how many sound positions an assumption was made for, if any."""
+        if positions := int(np.sum(rows & self._fields.sound & ~self._fields.skipped)):
+            self._fields.notes.append(level(f"{text}: {count(positions, 'position')}."))

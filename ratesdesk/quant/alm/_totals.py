@@ -1,0 +1,16 @@
+"""Positions' figures summed by group, and the durations of such sums."""
+
+import numpy as np
+
+from ratesdesk.core import Array, Floats
+from ratesdesk.quant.alm._market import BP
+
+
+def sum_by_group(groups: Array, figures: Floats) -> Floats:
+    """Turns (position, column) into (group, column). `groups` holds each position's group, numbered from 0."""
+    return np.column_stack([np.bincount(groups, column) for column in figures.T])
+
+
+def duration(dv01: Floats, value: Floats, least_value: Floats) -> Floats:
+    """In years. What is worth no more than `least_value`, such as a swap, has no useful duration, and gets NaN."""
+    return dv01 / BP / np.where(np.abs(value) > least_value, value, np.nan)
