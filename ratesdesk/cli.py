@@ -11,7 +11,11 @@ from ratesdesk.files import log_unexpected
 
 __all__ = ["main"]
 
-_OK, _DIFFERENT, _REFUSED, _UNEXPECTED, _INTERRUPTED = 0, 1, 2, 3, 130
+_OK = 0
+_DIFFERENT = 1
+_REFUSED = 2
+_UNEXPECTED = 3
+_INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -58,6 +62,6 @@ def _say(message: str) -> None:
 def _names_a_file(word: str) -> bool:
     if word.startswith("-") or Path(word).suffix:
         return not word.startswith("-")
-    from ratesdesk.analyses import ANALYSES
+    from ratesdesk.commands import is_command
 
-    return word not in ANALYSES and Path(word).is_file()
+    return not is_command(word) and Path(word).is_file()

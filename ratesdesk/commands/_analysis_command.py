@@ -125,4 +125,4 @@ def _in_place_of(earlier: Dataset | None, dataset: Dataset) -> Dataset:
     """Reading a file with other options is a choice for one run here, and no correction of the runs before it."""
     if earlier is None or earlier.reading != dataset.reading:
         return dataset
-    return replace(dataset, replaces=earlier.replaces)
+    return dataset.in_place_of(earlier)

@@ -7,7 +7,7 @@ from typing import NoReturn
 from ratesdesk.analyses import ANALYSES
 from ratesdesk.commands._analysis_command import add_arguments, run_analysis
 from ratesdesk.commands._output import add_output
-from ratesdesk.commands._project_commands import run_again
+from ratesdesk.commands._project_commands import run_again, run_compare, run_list, run_update
 from ratesdesk.commands._sample_commands import run_samples, run_self_test
 from ratesdesk.core import InputError, __version__
 
@@ -17,6 +17,10 @@ _Task = Callable[[argparse.Namespace], bool]
 def parse(words: list[str]) -> argparse.Namespace:
     """The options. Their `task` carries the command out when called with them, and says if all was as expected."""
     return _parser().parse_args(_with_negative_lists_joined(words))
+
+
+def is_command(word: str) -> bool:
+    return word in ANALYSES or word in ("runs", "update", "compare", "rerun", "samples", "self-test")
 
 
 def _with_negative_lists_joined(words: list[str]) -> list[str]:
@@ -61,6 +65,19 @@ def _parser() -> argparse.ArgumentParser:
         analysing.set_defaults(analysis=analysis)
         add_arguments(analysing, analysis)
 
+    project_command("runs", "List a project's runs, what each rests on, and which are out of date.", run_list)
+    update = project_command("update", "Read a project's files again, redo what rests on them, and save.", run_update)
+    update.add_argument(
+        "--replace",
+        metavar="OLD=NEW",
+        action="append",
+        default=[],
+        help="take the file NEW in place of the project's file called OLD. It can be given several times",
+    )
+    compare = project_command("compare", "Compare two runs of one analysis.", run_compare)
+    compare.add_argument(
+        "--runs", metavar="A,B", help="their numbers. Default: the last run and the one like it before"
+    )
     rerun = project_command("rerun", "Repeat a project's saved runs, and report any difference.", run_again)
     rerun.add_argument("--refresh", action="store_true", help="read each data file again, with the saved choices")
     samples = command("samples", "Run the main job on the samples, and write one workbook.", run_samples)

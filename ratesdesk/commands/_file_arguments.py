@@ -154,15 +154,17 @@ def _read(
 
 
 def _choices(argument: FileArgument, options: argparse.Namespace) -> tuple[ImportOptions, Selection]:
-    def own(settings: type[ImportOptions] | type[Selection]) -> dict[str, Any]:
+    def typed_for_it(settings: type[ImportOptions] | type[Selection]) -> dict[str, Any]:
         typed = typed_values(options, settings, argument.prefix)
         return {name: value for name, value in typed.items() if name in argument.own_options and value is not None}
 
     if argument.input.kind == Kind.TABLE:
         # The plain options are about rates where there are any, and then say nothing of a table.
         choices = (
-            ImportOptions.from_plain(own(ImportOptions)) if argument.prefix else settings_of(options, ImportOptions)
+            ImportOptions.from_plain(typed_for_it(ImportOptions))
+            if argument.prefix
+            else settings_of(options, ImportOptions)
         )
         return replace(choices, layout="table"), Selection()
-    choices = ImportOptions(**typed_values(options, ImportOptions) | own(ImportOptions))
-    return choices, Selection(**typed_values(options, Selection) | own(Selection))
+    choices = ImportOptions(**typed_values(options, ImportOptions) | typed_for_it(ImportOptions))
+    return choices, Selection(**typed_values(options, Selection) | typed_for_it(Selection))

@@ -20,17 +20,17 @@ def check_analyses(project: Path, progress: Progress) -> Iterator[tuple[bool, st
     datasets, runs = jobs.datasets, jobs.runs
     for command, case in jobs.cases.items():
         table, key, expected = case["first"]
-        found = float(jobs.run(command).report.table(table)[key].values[0])
-        yield math.isclose(found, expected, rel_tol=_TOLERANCE), f"{command}: {key} is {found:.6g}, for {expected:.6g}"
+        value = float(jobs.run(command).report.table(table)[key].values[0])
+        yield math.isclose(value, expected, rel_tol=_TOLERANCE), f"{command}: {key} is {value:.6g}, for {expected:.6g}"
 
     curve, workbook = runs["curve"].report, project.with_suffix(".xlsx")
     write_workbook([curve, runs["balance-sheet"].report], workbook, progress)
     source, options = file_source(workbook), datasets["bank"].options
-    sheet = next(own for own in read_dataset(source, options, progress).inspection.sheets if own.endswith("Curve"))
+    sheet = next(name for name in read_dataset(source, options, progress).inspection.sheets if name.endswith("Curve"))
     again = read_dataset(source, replace(options, sheet=sheet), progress).records
     yield again is not None and len(again) == len(curve.table("curve")), "A workbook is written and read again"
     save_project(
-        Project(tuple({own.identity: own for own in datasets.values()}.values()), tuple(runs.values())),
+        Project(tuple({dataset.identity: dataset for dataset in datasets.values()}.values()), tuple(runs.values())),
         project,
         progress,
     )

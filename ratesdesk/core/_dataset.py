@@ -65,16 +65,24 @@ class Dataset:
         found = self.inspection.detected
         return self.source.path or self.source.name, found["sheet"], found.get("value_column")
 
+    @property
+    def key(self) -> str:
+        """How a project remembers that it was chosen."""
+        return f"dataset {json.dumps(self.identity)}"
+
     @cached_property
     def reading(self) -> str:
         """Equal for two datasets read from the same contents with the same choices, whatever is selected in them."""
-        choices = self.options.to_plain()
-        given = {
-            name: value for name, value in choices.items() if value != getattr(ImportOptions, name) and value != []
-        }
+        defaults = ImportOptions().to_plain()
+        given = {name: value for name, value in self.options.to_plain().items() if value != defaults[name]}
         for name in ("sheet", "value_column"):  # the identity has them, whether they were chosen or detected
             given.pop(name, None)
         return hashlib.sha256(json.dumps([self.identity, self.file_digest, given]).encode()).hexdigest()[:32]
+
+    def in_place_of(self, earlier: "Dataset") -> "Dataset":
+        """This dataset, marked so that the runs on the earlier one are out of date."""
+        readings = dict.fromkeys((*earlier.replaces, earlier.reading, *self.replaces))
+        return replace(self, replaces=tuple(reading for reading in readings if reading != self.reading))
 
     @cached_property
     def _selected(self) -> tuple[RateHistory, tuple[Note, ...]]:
@@ -94,16 +102,19 @@ class Dataset:
 
 def share_columns(datasets: list[Dataset]) -> tuple[Dataset, ...]:
     """One list of series for several files: each takes those that it has, and a file of one series keeps that."""
-    histories = [own.history for own in datasets if own.history is not None]
-    if len(histories) < 2 or not (wanted := datasets[0].selection.columns):
+    histories = [dataset.history for dataset in datasets if dataset.history is not None]
+    if len(histories) < 2 or not datasets[0].selection.columns:
         return tuple(datasets)
-    found = [tuple(name for name in wanted if history.has(name)) for history in histories]
-    if not set(wanted) <= set().union(*found):
-        return tuple(datasets)  # selecting will name the one that is in neither
-    return tuple(
-        replace(own, selection=replace(own.selection, columns=names or (() if len(history.names) == 1 else wanted)))
-        for own, history, names in zip(datasets, histories, found, strict=True)
-    )
+    wanted = datasets[0].selection.columns
+    if not all(any(history.has(name) for history in histories) for name in wanted):
+        return tuple(datasets)  # selecting will name the one that is in no file
+    shared = []
+    for dataset, history in zip(datasets, histories, strict=True):
+        columns = tuple(name for name in wanted if history.has(name))
+        if not columns and len(history.names) > 1:
+            columns = wanted
+        shared.append(replace(dataset, selection=replace(dataset.selection, columns=columns)))
+    return tuple(shared)
 
 
 class ReadError(InputError):

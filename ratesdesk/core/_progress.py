@@ -27,10 +27,13 @@ class Progress:
     def cancel(self) -> None:
         self._cancelled.set()
 
-    def part(self, start: float, stop: float) -> "Progress":
-        """Returns the progress of one step, whose 0 to 1 is the stretch from `start` to `stop` of the whole."""
+    def part(self, start: float, stop: float, stage: str = "") -> "Progress":
+        """Returns the progress of one step, whose 0 to 1 is the stretch from `start` to `stop` of the whole.
+
+        With a `stage`, the whole reports that in place of the step's own stages.
+        """
         part = self.quiet()
-        part._on_update = lambda fraction, stage: self.update(start + fraction * (stop - start), stage)
+        part._on_update = lambda fraction, inner: self.update(start + fraction * (stop - start), stage or inner)
         return part
 
     def quiet(self) -> "Progress":

@@ -74,11 +74,17 @@ class Run:
     name: str = ""  # the user's
     id: str = field(default_factory=lambda: uuid.uuid4().hex)
     first_id: str = ""  # where an update made it: the id of the run that its line of updates began with
+    edition: int = 0  # how many updates led to it
 
     @property
     def line(self) -> str:
         """The same for a run and all its updates."""
         return self.first_id or self.id
+
+    @property
+    def key(self) -> str:
+        """How a project remembers that it was chosen. The choice then follows its updates."""
+        return f"run {self.line}"
 
     @property
     def title(self) -> str:
@@ -102,16 +108,28 @@ class Project:
         latest = {run.line: run for run in self.runs}
         return tuple(run for run in self.runs if latest[run.line] is run)
 
+    @property
+    def on_offer(self) -> tuple[Dataset | Run, ...]:
+        """What can be given to an analysis: the latest runs, newest first, and then the datasets."""
+        return (*reversed(self.latest_runs), *self.datasets)
+
     def run_like(self, run: Run) -> Run | None:
         """That run as the project lists it now, with its present name and number; None once it is deleted."""
         return next((listed for listed in self.runs if listed.id == run.id), None)
 
-    def latest_of(self, run: Run) -> Run | None:
+    def latest_of(self, run: Run) -> Run:
         """The last update of a run, or the run itself if it has had none."""
-        return next((listed for listed in reversed(self.runs) if listed.line == run.line), None)
+        updates = [listed for listed in self.runs if listed.line == run.line and listed.edition > run.edition]
+        return updates[-1] if updates else self.run_like(run) or run
 
     def dataset_like(self, identity: Sequence[str | None]) -> Dataset | None:
         return next((dataset for dataset in self.datasets if dataset.identity == tuple(identity)), None)
+
+    def successor_of(self, dataset: Dataset) -> Dataset | None:
+        """The dataset that has taken the place of one: a later file, or the same one with corrected choices."""
+        if any(listed.reading == dataset.reading for listed in self.datasets):
+            return None
+        return next((listed for listed in self.datasets if dataset.reading in listed.replaces), None)
 
 
 def in_order_of_need(runs: Iterable[Run]) -> list[Run]:

@@ -24,8 +24,11 @@ ANALYSIS_DOCKS = {
     "scorecard": "Scorecard",
     "balance-sheet": "Balance sheet",
 }
-_RAIL_INK, _WIDTH, _RUNS_WIDTH = "#DCE5F5", 316, 190
-_Area, _Feature = Qt.DockWidgetArea, QDockWidget.DockWidgetFeature
+_RAIL_INK = "#DCE5F5"
+_WIDTH = 316
+_RUNS_WIDTH = 200
+_Area = Qt.DockWidgetArea
+_Feature = QDockWidget.DockWidgetFeature
 
 
 class Docks(QObject):
@@ -62,7 +65,7 @@ class Docks(QObject):
         gap.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
         rail.addWidget(gap)
 
-        dock = self._add("runs", "Runs", _Area.RightDockWidgetArea, 150)
+        dock = self._add("runs", "Runs", _Area.RightDockWidgetArea, 190)
         dock.setAllowedAreas(_Area.RightDockWidgetArea | _Area.BottomDockWidgetArea)
         dock.setFeatures(_Feature.DockWidgetMovable | _Feature.DockWidgetClosable)
         self.tabs["runs"] = dock.toggleViewAction()
@@ -70,7 +73,8 @@ class Docks(QObject):
         rail.addAction(self.tabs["runs"])
         rail.addAction(icon("help", _RAIL_INK), "Manual", self.manual_requested.emit)
 
-        self.data, self.runs = DataPanel(workspace, self._holders["data"]), RunsPanel(workspace, self._holders["runs"])
+        self.data = DataPanel(workspace, self._holders["data"])
+        self.runs = RunsPanel(workspace, self._holders["runs"])
         for panel in (self.data, self.runs):
             stack(panel, on=self._holders[panel.key])
         window.resizeDocks([self.frames["data"], dock], [_WIDTH, _RUNS_WIDTH], Qt.Orientation.Horizontal)
@@ -93,8 +97,7 @@ class Docks(QObject):
             panel = self._panels[key] = PANELS[key](self._workspace, self._holders[key])
             panel.hide()
             stack(panel, on=self._holders[key])
-            panel.list_inputs()  # a project may be open already
-            panel.restore_inputs()
+            panel.restore()  # a project may be open already
             self.filled.emit(panel)
         return self._panels[key]
 
@@ -102,12 +105,16 @@ class Docks(QObject):
     def analyses(self) -> "list[AnalysisPanel]":
         return [self.panel(key) for key in ANALYSIS_DOCKS]
 
+    def panel_of(self, command: str) -> "AnalysisPanel | None":
+        return next((panel for panel in self.analyses if command in panel.commands), None)
+
     def go_to(self, key: str, *_: object) -> None:
         commit_typing()
-        panel, self.current = self.data if key == "data" else self.panel(key), key
+        panel = self.data if key == "data" else self.panel(key)
+        self.current = key
         # A dock behind another is only moved out of sight, where the Tab key would still reach its buttons.
-        for own in (self.data, *self._panels.values()):
-            own.setVisible(own is panel)
+        for other in (self.data, *self._panels.values()):
+            other.setVisible(other is panel)
         self.frames[key].raise_()
         if not panel.isAncestorOf(self._window.focusWidget() or self._window):
             panel.setFocus()

@@ -19,6 +19,7 @@ from ratesdesk.workflow import samples
 if TYPE_CHECKING:
     from ratesdesk.analyses.common import Extra
 
+_NOTHING_YET = "There is no result to export yet."
 _KINDS = {".xlsx": "Excel workbook", ".csv": "Comma-separated values", ".sql": "SQL"}
 
 
@@ -31,12 +32,14 @@ class Exports(QObject):
 
     def result(self) -> None:
         shown = self._workspace.shown
-        self._reports(
-            [shown] if shown else [], re.sub(r'[\\/:*?"<>|.]+', " ", shown.report.title)[:80] if shown else ""
-        )
+        if shown is None:
+            self.said.emit(_NOTHING_YET)
+        else:
+            self._reports([shown], re.sub(r'[\\/:*?"<>|.]+', " ", shown.title)[:80])
 
     def everything(self) -> None:
-        self._reports(self._workspace.project.runs, "RatesDesk results")
+        """But for the earlier results, which would put last month's numbers among this month's."""
+        self._reports(self._workspace.project.latest_runs, "RatesDesk results")
 
     def extra(self, extra: "Extra", suffix: str) -> None:
         if shown := self._workspace.shown:
@@ -57,15 +60,15 @@ class Exports(QObject):
         if runs:
             self._write(f"{name}.xlsx", partial(write_workbook, [run.report for run in runs]))
         else:
-            self.said.emit("There is no result to export yet.")
+            self.said.emit(_NOTHING_YET)
 
     def _write(self, name: str, write: Callable[[Path, Progress], None]) -> None:
         path = choose_target(self._window, "Export", self._preferences.folder() / name, _KINDS[Path(name).suffix])
         if path is None:
             return
         project, banner = self._workspace.project, self._banner
-        datasets = (*project.datasets, *(dataset for run in project.runs for dataset in run.job.datasets))
-        if any(own.source.path and same_file(own.source.path, path) for own in datasets):
+        datasets = (*project.datasets, *(dataset for run in project.runs for dataset in run.job.all_datasets))
+        if any(dataset.source.path and same_file(dataset.source.path, path) for dataset in datasets):
             banner.refuse(InputError(f"{path.name} is a data file of this project. Choose another name."))
             return
         banner.clear()

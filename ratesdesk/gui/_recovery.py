@@ -22,17 +22,18 @@ class RecoveryFile:
             self.path.parent.mkdir(parents=True, exist_ok=True)
         return self._lock.isLocked() or self._lock.tryLock(0)
 
-    def note_origin(self, project: Path | None, stamp: tuple[int, int] | None) -> None:
-        """The project that this is a copy of, and the state of its file."""
+    def note_origin(self, project: Path | None, file_digest: str) -> None:
+        """The project that this is a copy of, and the digest of its file."""
         with suppress(OSError):
-            self.path.with_suffix(".json").write_text(json.dumps([project and str(project), stamp]))
+            self.path.with_suffix(".json").write_text(json.dumps([project and str(project), file_digest]))
 
-    def origin(self) -> tuple[Path | None, tuple[int, int] | None]:
+    def origin(self) -> tuple[Path | None, str]:
+        """A copy of format 1 has a time and a size in place of the digest, which then matches no file."""
         try:
-            project, (modified, size) = json.loads(self.path.with_suffix(".json").read_text())
-            return Path(project), (modified, size)
+            project, file_digest = json.loads(self.path.with_suffix(".json").read_text())
+            return Path(project), str(file_digest)
         except (OSError, ValueError, TypeError):
-            return None, None
+            return None, ""
 
     def discard(self) -> None:
         for path in (self.path, self.path.with_suffix(".json")):
@@ -44,4 +45,4 @@ class RecoveryFile:
 def abandoned() -> RecoveryFile | None:
     """The newest copy left by a crash, now claimed."""
     paths = sorted((user_folder() / "recovery").glob(f"*{SUFFIX}"), key=lambda path: -path.stat().st_mtime)
-    return next((own for own in map(RecoveryFile, paths) if own.claim()), None)
+    return next((copy for copy in map(RecoveryFile, paths) if copy.claim()), None)

@@ -32,7 +32,8 @@ def check_window(project: Path) -> Iterator[tuple[bool, str]]:
         settle()
         image = window.report_view.cards[0].grab().toImage()
         inks = {image.pixel(x, y) for x in range(0, image.width(), 3) for y in range(60, image.height(), 3)}
-        blank += [run.job.analysis] * (len(inks) < 8)
+        if len(inks) < 8:
+            blank.append(run.job.analysis)
     text = (
         f"The window opens on {QApplication.platformName()}, and draws {len(runs) - len(blank)} of {len(runs)} results"
     )

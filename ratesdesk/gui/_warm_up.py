@@ -25,14 +25,14 @@ class WarmUp(QObject):
         # What makes Qt classes or widgets must be on this thread, so it comes in short pieces.
         self._for_window: list[_Step] = [
             partial(self._in_background, load_analyses),
-            *(partial(importlib.import_module, own) for own in ("PySide6.QtOpenGLWidgets", "pyqtgraph")),
+            *(partial(importlib.import_module, module) for module in ("PySide6.QtOpenGLWidgets", "pyqtgraph")),
             *(partial(docks.panel, key) for key in ANALYSIS_DOCKS),
         ]
         rehearse = SampleJobs(self._progress).run
         self._for_jobs: list[_Step] = [
             one_thread_for_algebra,  # before SciPy's own copy of BLAS loads
-            *(partial(load, own) for own in LIBRARIES),
-            *(partial(rehearse, own) for own in COMPILING),
+            *(partial(load, module) for module in LIBRARIES),
+            *(partial(rehearse, command) for command in COMPILING),
         ]
         self._timer = QTimer(self, interval=25)
         self._timer.timeout.connect(self._step)

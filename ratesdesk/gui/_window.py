@@ -10,18 +10,19 @@ from PySide6.QtCore import QByteArray
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
-from ratesdesk.core import Job, Report, Run
+from ratesdesk.core import Run
 from ratesdesk.files import file_source, log_unexpected
 from ratesdesk.files.projects import is_project
 from ratesdesk.gui._docks import Docks
 from ratesdesk.gui._exports import Exports
-from ratesdesk.gui._menus import build_menus
+from ratesdesk.gui._menus import Commands, build_menus
+from ratesdesk.gui._month_end import MonthEnd
 from ratesdesk.gui._preferences import Preferences
 from ratesdesk.gui._project_files import ProjectFiles
 from ratesdesk.gui.pages import Manual, ReportView, Welcome
 from ratesdesk.gui.state import Workspace
 from ratesdesk.gui.widgets import ErrorDialog, Message, apply_theme, choose_source, stack
-from ratesdesk.workflow import rerun
+from ratesdesk.workflow import next_step
 
 if TYPE_CHECKING:
     from ratesdesk.gui.analysis_panels import AnalysisPanel
@@ -33,10 +34,13 @@ class MainWindow(QMainWindow):
         self.preferences = Preferences()
         apply_theme(str(self.preferences.value("theme", "system")))
         self.workspace = Workspace(self)
-        self.banner, self.recovery_banner = Message(dismissable=True), Message()
+        self.banner = Message(dismissable=True)
+        self.recovery_banner = Message()
         self.files = ProjectFiles(self, self.workspace, self.preferences, self.banner)
         self.exports = Exports(self, self.workspace, self.preferences, self.banner)
-        self.welcome, self.report_view = Welcome(), ReportView()
+        self.month_end = MonthEnd(self, self.workspace, self.banner)
+        self.welcome = Welcome()
+        self.report_view = ReportView()
         self.error_dialog: ErrorDialog | None = None
         self._next: Callable[[], None] | None = None
         self._manual: Manual | None = None
@@ -51,7 +55,7 @@ class MainWindow(QMainWindow):
         self.resize(1366, 768)
         self.docks = Docks(self, self.workspace)
         self.data = self.docks.data
-        build_menus(self)
+        build_menus(self, self._commands(), self.docks.tabs.values(), self.preferences)
         self._connect()
         self.setAcceptDrops(True)
         self.statusBar().setSizeGripEnabled(False)
@@ -59,7 +63,30 @@ class MainWindow(QMainWindow):
         self._update_title()
         self.files.offer_recovery(self.recovery_banner)
 
+    def _commands(self) -> Commands:
+        return Commands(
+            files=self.files,
+            data=self.data,
+            month_end=self.month_end,
+            exports=self.exports,
+            choose_file=self.choose_file,
+            open_path=self.open_path,
+            show_welcome=partial(self.workspace.show, None),
+            set_theme=self.set_theme,
+            reset_layout=self.docks.reset_layout,
+            show_manual=self.show_manual,
+        )
+
     def _connect(self) -> None:
+        runs = self.docks.runs
+        runs.update_requested.connect(self.month_end.update_all)
+        runs.new_files_requested.connect(self.month_end.choose_new_files)
+        runs.compare_requested.connect(self.month_end.compare)
+        runs.duplicate_requested.connect(self._duplicate)
+        self.month_end.said.connect(self.say)
+        self.workspace.freshness_changed.connect(self._say_if_out_of_date)
+        self.workspace.runs_changed.connect(self._say_if_out_of_date)
+        self.workspace.replaced.connect(self.banner.clear)
         self.workspace.shown_changed.connect(self._show_result)
         self.workspace.workers.crashed.connect(self.show_unexpected)
         self.workspace.removed.connect(self._offer_undo)
@@ -79,6 +106,7 @@ class MainWindow(QMainWindow):
         self.docks.manual_requested.connect(self.show_manual)
 
     def _connect_panel(self, panel: "AnalysisPanel") -> None:
+        panel.what_if.compare_requested.connect(self.month_end.compare)
         panel.export_requested.connect(self.exports.extra)
         panel.table_requested.connect(self.choose_table)
         panel.template_requested.connect(partial(self.exports.template, panel.table_samples))
@@ -110,32 +138,55 @@ class MainWindow(QMainWindow):
         if run is None:
             self.welcome.set_recent(self.preferences.recent())
             return
+        invitation, self._next = self._next_step(run)
+        self.report_view.present(run.report, invitation, name=run.name, tables_first=not run.number)
+        self._say_if_out_of_date()
+
+    def _next_step(self, run: Run) -> tuple[str, Callable[[], None] | None]:
+        """The words on the blue button, and what it does."""
+        for handle in (chart.handle for chart in run.report.charts):
+            if handle and handle.invitation:
+                return handle.invitation, partial(self._run_for_date, handle.command, handle.setting, handle.date)
         panels = self.docks.analyses
-        own = next((i for i, panel in enumerate(panels) if run.job.analysis in panel.commands), -1)
-        leads = ((panel, lead) for panel in panels[own + 1 :] if (lead := panel.lead_from(run)))
-        if handle := next(
-            (chart.handle for chart in run.report.charts if chart.handle and chart.handle.invitation), None
-        ):
-            words, self._next = (
-                handle.invitation,
-                partial(self._run_for_date, handle.command, handle.setting, handle.date),
-            )
-        elif found := next(leads, None):
-            words, self._next = found[1].invitation, partial(self._follow, found[0], run)
-        else:
-            words, self._next = "", None
-        self.report_view.present(run.report, words)
+        if its_own := self.docks.panel_of(run.job.analysis):
+            panels = panels[panels.index(its_own) + 1 :]
+        for panel in panels:
+            if step := next_step(run, self.workspace.project, list(panel.invitations)):
+                return panel.invitations[step.command], partial(self._follow, panel, run)
+        return "", None
 
     def _follow(self, panel: "AnalysisPanel", run: Run) -> None:
         self.docks.go_to(panel.key)
-        if lead := panel.lead_from(run):
-            panel.follow(lead)
+        if step := next_step(run, self.workspace.project, list(panel.invitations)):  # as the project is by now
+            panel.follow(step)
+
+    def _say_if_out_of_date(self) -> None:
+        """Beside the result itself, so that nobody reads last month's number as this month's."""
+        workspace, notice = self.workspace, self.report_view.notice
+        run = workspace.shown
+        latest = run and workspace.project.latest_of(run)
+        if run and latest and latest.id != run.id:
+            actions = {
+                "Show it": partial(workspace.bring_back, latest),
+                "Compare": partial(self.month_end.compare, run, latest),
+            }
+            notice.say("info", f"This is an earlier result. It has been redone as run {latest.number}.", actions)
+        elif run and run.id in workspace.out_of_date:
+            text = f"This result is out of date: {workspace.out_of_date[run.id]}."
+            notice.say("warning", text, {"Update all": self.month_end.update_all})
+        else:
+            notice.clear()
 
     def _run_for_date(self, command: str, setting: str, date: datetime.date) -> None:
-        panel = next(own for own in self.docks.analyses if command in own.commands)
-        if run := self.workspace.shown:
+        run, panel = self.workspace.shown, self.docks.panel_of(command)
+        if run and panel:
             self.docks.go_to(panel.key)
             panel.go_on_from(run, command, {setting: str(date)})
+
+    def _duplicate(self, run: Run) -> None:
+        if panel := self.docks.panel_of(run.job.analysis):
+            self.docks.go_to(panel.key)
+            panel.duplicate(run)
 
     def _offer_undo(self, name: str, undo: Callable[[], None]) -> None:
         def restore() -> None:
@@ -157,22 +208,6 @@ class MainWindow(QMainWindow):
             self.files.open(path)
         else:
             self.data.open(file_source(path))
-
-    def repeat_runs(self) -> None:
-        workspace, request = self.workspace, self.workspace.request()
-
-        def done(report: Report) -> None:
-            self.say(report.findings[0])
-            if workspace.is_latest(request):
-                workspace.show(Run(0, Job("rerun", ()), report))
-
-        workspace.workers.start(
-            "rerun",
-            "Repeating the runs",
-            partial(rerun, workspace.project),
-            done,
-            self.banner.refuse,
-        )
 
     def show_manual(self) -> None:
         self._manual = self._manual or Manual(self)

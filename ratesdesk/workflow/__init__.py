@@ -3,28 +3,49 @@
 The first window imports this, so the analyses are imported only when one is needed.
 """
 
-from ratesdesk.workflow._job_changes import carried_over, changes
+from ratesdesk.workflow._compare import compare_runs
+from ratesdesk.workflow._graph import datasets_in_use, digest_on_disk, files_in_use, out_of_date, rests_on
+from ratesdesk.workflow._job_changes import carried_over, changes, same_input
 from ratesdesk.workflow._loading import LIBRARIES, load, load_analyses
+from ratesdesk.workflow._next_step import Step, fitted_already, next_step
 from ratesdesk.workflow._refresh import refresh, reread
 from ratesdesk.workflow._rerun import rerun
+from ratesdesk.workflow._run_list import list_runs
 from ratesdesk.workflow._running import one_thread_for_algebra, run_job
 from ratesdesk.workflow._sample_jobs import COMPILING, SampleJobs
 from ratesdesk.workflow._samples import Sample, main_job, samples
+from ratesdesk.workflow._update import Update, update_all
+from ratesdesk.workflow._update_report import update_faults, update_report
 
 __all__ = [
     "COMPILING",
     "LIBRARIES",
     "Sample",
     "SampleJobs",
+    "Step",
+    "Update",
     "carried_over",
     "changes",
+    "compare_runs",
+    "datasets_in_use",
+    "digest_on_disk",
+    "files_in_use",
+    "fitted_already",
+    "list_runs",
     "load",
     "load_analyses",
     "main_job",
+    "next_step",
     "one_thread_for_algebra",
+    "out_of_date",
     "refresh",
     "reread",
     "rerun",
+    "rests_on",
     "run_job",
+    "same_input",
     "samples",
+    "update_all",
+    "update_faults",
+    "update_report",
 ]

@@ -2,34 +2,44 @@
 
 from collections.abc import Sequence
 
-from ratesdesk.core import Dataset, Field, Job, Settings, fields_of
+from ratesdesk.core import Dataset, Field, Job, Run, Settings, fields_of
+from ratesdesk.workflow._loading import analysis_called
 
 
-def _as_read(dataset: Dataset) -> tuple[object, ...]:
-    return _which(dataset), dataset.options, dataset.selection
+def same_input(first: Dataset | Run, second: Dataset | Run) -> bool:
+    """Whether a job would give the same result on either."""
+    if isinstance(first, Dataset) and isinstance(second, Dataset):
+        return (first.reading, first.selection) == (second.reading, second.selection)
+    return isinstance(first, Run) and isinstance(second, Run) and first.id == second.id
 
 
-def _which(table: Dataset) -> tuple[object, ...]:
-    return table.identity, table.file_digest
-
-
-def changes(old: Job, new: Job, settings: type[Settings]) -> list[str]:
-    """The names of what differs, as the user knows them."""
-    before, after = (settings.from_plain(own.settings) for own in (old, new))
-    names = [own.label for own in fields_of(settings) if getattr(before, own.name) != getattr(after, own.name)]
-    was, now = old.calibration, new.calibration
-    if was and now and was is not now and was.parameters != now.parameters:
-        return ["Scorecard" if was.model == "scorecard" else "Calibration", *names]
-    same_data = list(map(_as_read, old.datasets)) == list(map(_as_read, new.datasets))
-    return names if same_data else ["Data", *names]
+def changes(old: Job, new: Job) -> list[str]:
+    """The labels of the inputs and settings that differ between two jobs of one analysis."""
+    analysis = analysis_called(new.analysis)
+    labels = []
+    for needed in analysis.inputs:
+        before, after = old.given(needed.name), new.given(needed.name)
+        if len(before) != len(after) or not all(map(same_input, before, after)):
+            labels.append(needed.label)
+    was, now = analysis.settings.from_plain(old.settings), analysis.settings.from_plain(new.settings)
+    for field in fields_of(analysis.settings):
+        if getattr(was, field.name) != getattr(now, field.name):
+            labels.append(field.label)
+    return labels
 
 
 def carried_over(settings: Settings, table: Dataset, earlier: Sequence[Job]) -> list[Field]:
     """The facts about a table, such as its date, that have been run with other tables and never with this one."""
-    values, found = settings.to_plain(), []
+    values = settings.to_plain()
+    carried = []
     for field in fields_of(type(settings)):
         if field.of_table and getattr(settings, field.name) != field.default:
-            used = {_which(job.datasets[0]) for job in earlier if job.settings.get(field.name) == values[field.name]}
-            if used and _which(table) not in used:
-                found.append(field)
-    return found
+            alike = [job for job in earlier if job.settings.get(field.name) == values[field.name]]
+            used = {_contents(dataset) for job in alike for dataset in job.datasets}
+            if used and _contents(table) not in used:
+                carried.append(field)
+    return carried
+
+
+def _contents(table: Dataset) -> tuple[object, ...]:
+    return table.identity, table.file_digest

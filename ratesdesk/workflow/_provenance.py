@@ -20,7 +20,7 @@ def provenance(analysis: "Analysis", job: Job, settings: Settings) -> tuple[Fact
     unused = analysis.settings_unused_by(job)
     facts = [
         _fact("run", "analysis", "Analysis", job.analysis),
-        _fact("run", "version", "RatesDesk version", __version__),
+        version_fact(),
         _fact("run", "libraries", "Libraries", libraries),
         *(fact for fact in _settings("settings", settings) if fact.key not in unused),
     ]
@@ -41,6 +41,10 @@ def provenance(analysis: "Analysis", job: Job, settings: Settings) -> tuple[Fact
         if not {(fact.key, fact.text) for fact in fitted_on} <= {(fact.key, fact.text) for fact in facts}:
             facts += [replace(fact, section=f"calibration {fact.section}") for fact in fitted_on]
     return tuple(facts)
+
+
+def version_fact() -> Fact:
+    return _fact("run", "version", "RatesDesk version", __version__)
 
 
 def _fact(section: str, key: str, label: str, text: str) -> Fact:

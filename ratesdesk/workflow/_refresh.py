@@ -23,33 +23,25 @@ _WATCHED = {"unit": "unit", "date_order": "date order", "layout": "layout"}
 
 
 def refresh(old: Dataset, progress: Progress, source: Source | None = None) -> Dataset:
-    """`source` is another file with the same layout, such as next month's."""
-    found = old.inspection.detected
+    """The file as it is now, with the same choices. `source` is another with its layout, such as next month's."""
+    new = read_again(old, progress, source)
+    notes = (*changes_between(old, new), *new.notes)
+    return replace(new, selection=selection_carried(old, new), notes=notes).in_place_of(old)
+
+
+def read_again(old: Dataset, progress: Progress, source: Source | None = None) -> Dataset:
+    """The file as it is now, read as before, with nothing selected."""
     options = _with_same_sheet(old.options, old)
     if len(old.inspection.value_columns) > 1:
-        options = replace(options, value_column=options.value_column or found["value_column"])
-    new = read_dataset(source or old.source, options, progress)
-    notes = [
-        warning(f"The {label} was detected as {found[name]} before, and as {now} now. Check it.", name)
-        for name, label in _WATCHED.items()
-        if (now := new.inspection.detected.get(name)) and found.get(name, now) != now
-    ]
-    selection = old.selection
-    if old.history is not None and new.history is not None:
-        notes += _changes(old.history, new.history)
-        if old.selection.end and new.history.dates[-1] > max(old.history.dates[-1], np.datetime64(old.selection.end)):
-            notes.append(warning(f"The new dates are not used, because To is {old.selection.end}.", "end"))
-        if old.selection.columns:  # a series that has gone is warned of above, and must not stop the rest
-            chosen = (old.history.names[old.history.position(name, "columns")] for name in old.selection.columns)
-            columns = tuple(name for name in chosen if name in new.history.names)
-            selection = replace(selection, columns=columns or selection.columns)
-    return replace(new, selection=selection, notes=(*notes, *new.notes))
+        options = replace(options, value_column=options.value_column or old.inspection.detected["value_column"])
+    return read_dataset(source or old.source, options, progress)
 
 
 def _with_same_sheet(options: ImportOptions, old: Dataset) -> ImportOptions:
     """Detecting the sheet again could silently pick other data. A lone sheet may be renamed each month."""
-    several = len(old.inspection.sheets) > 1
-    return replace(options, sheet=old.inspection.detected["sheet"]) if several else options
+    if len(old.inspection.sheets) > 1:
+        return replace(options, sheet=old.inspection.detected["sheet"])
+    return options
 
 
 def reread(old: Dataset, options: ImportOptions, selection: Selection, progress: Progress) -> Dataset:
@@ -60,30 +52,89 @@ def reread(old: Dataset, options: ImportOptions, selection: Selection, progress:
     if new.file_digest != old.file_digest:
         changed = warning("The file has changed since it was last read, and its new contents are now used.")
         new = replace(new, notes=(changed, *new.notes))
-    if old.history is None or new.history is None:
-        return replace(new, selection=replace(selection, columns=()))
-    # A corrected tenor renames its series, so the ticks follow the headers.
-    headers = dict(zip(old.history.names, old.inspection.headers, strict=True))
-    ticked = {headers.get(name) for name in selection.columns}
-    columns = tuple(name for name, own in zip(new.history.names, new.inspection.headers, strict=True) if own in ticked)
-    return replace(new, selection=replace(selection, columns=columns))
+    columns: tuple[str, ...] = ()
+    if old.history is not None and new.history is not None:
+        # A corrected tenor renames its series, so the ticks follow the headers.
+        ticked = {_headers(old).get(name) for name in selection.columns}
+        columns = tuple(name for name, header in _headers(new).items() if header in ticked)
+    new = replace(new, selection=replace(selection, columns=columns))
+    # Another value column is other data, and no correction of these.
+    is_other_data = options.value_column != old.options.value_column and len(old.inspection.value_columns) > 1
+    return new if is_other_data else new.in_place_of(old)
 
 
-def _changes(old: RateHistory, new: RateHistory) -> list[Note]:
+def _headers(dataset: Dataset) -> dict[str, str]:
+    """The header in the file of each series, by its name."""
+    names = dataset.history.names if dataset.history else ()
+    return dict(zip(names, dataset.inspection.headers, strict=True))
+
+
+def _new_names(old: Dataset, new: Dataset) -> dict[str, str]:
+    """What each series that is still there is called now. A corrected tenor renames one, and leaves its header."""
+    now = _headers(new)
+    by_header = {header: name for name, header in now.items()} if old.options.tenors != new.options.tenors else {}
+    renamed = {name: by_header.get(header, name) for name, header in _headers(old).items()}
+    return {before: after for before, after in renamed.items() if after in now}
+
+
+def selection_carried(old: Dataset, new: Dataset) -> Selection:
+    """The same series, dates and frequency. A series that has gone is warned of, and does not stop the rest."""
+    if old.history is None or new.history is None or not old.selection.columns:
+        return old.selection
+    new_names = _new_names(old, new)
+    chosen = (old.history.names[old.history.position(name, "columns")] for name in old.selection.columns)
+    columns = tuple(new_names[name] for name in chosen if name in new_names)
+    return replace(old.selection, columns=columns or old.selection.columns)
+
+
+def changes_between(old: Dataset, new: Dataset) -> list[Note]:
+    """What a later reading adds, and whatever about it should be checked."""
+    notes = []
+    for name, label in _WATCHED.items():
+        before, now = old.inspection.detected.get(name), new.inspection.detected.get(name)
+        was_corrected = getattr(old.options, name) != getattr(new.options, name)
+        if before and now and before != now and not was_corrected:
+            notes.append(warning(f"The {label} was detected as {before} before, and as {now} now. Check it.", name))
+    if old.history is None or new.history is None or old.options.unit != new.options.unit:
+        return notes
+    notes += _changes_in_history(old.history, new.history, _new_names(old, new))
+    end = old.selection.end
+    if end and new.history.dates[-1] > max(old.history.dates[-1], np.datetime64(end)):
+        notes.append(warning(f"The new dates are not used, because To is {end}.", "end"))
+    return notes
+
+
+def _changes_in_history(old: RateHistory, new: RateHistory, new_names: dict[str, str]) -> list[Note]:
     shared, old_rows, new_rows = np.intersect1d(old.dates, new.dates, return_indices=True)
     revised = np.zeros(len(shared), dtype=int)
-    for name in set(old.names) & set(new.names):
-        before, after = (
-            old.values[old_rows, old.names.index(name)],
-            new.values[new_rows, new.names.index(name)],
-        )
+    for old_name, new_name in new_names.items():
+        before = old.values[old_rows, old.names.index(old_name)]
+        after = new.values[new_rows, new.names.index(new_name)]
         revised += ~np.isnan(before) & ~np.isclose(before, after, rtol=0, atol=1e-12)
     notes = [info(f"Refreshed from the file: {count(len(new) - len(shared), 'new date')}.")]
     if revised.any():
         where = listing(shared[revised > 0], 3)
         notes.append(warning(f"{count(int(revised.sum()), 'earlier value')} changed in the file, on {where}."))
-    if len(shared) < len(old):
+    is_the_next_curve = len(old) == len(new) == 1 and new.dates[0] > old.dates[0]
+    if len(shared) < len(old) and not is_the_next_curve:
         notes.append(warning(f"No longer in the file: {listing(np.setdiff1d(old.dates, shared), 3)}."))
-    if gone := [name for name in old.names if name not in new.names]:
+    if gone := [name for name in old.names if name not in new_names]:
         notes.append(warning(f"No longer in the file: the series {listing(gone)}."))
     return notes
+
+
+def why_not_alike(old: Dataset, new: Dataset) -> str:
+    """Why a file cannot take the place of the one that was read before; empty if it can."""
+    if old.history is not None and new.history is not None:
+        if _new_names(old, new):
+            return ""
+        return f"it has {listing(new.history.names, 4)}, and none of the series {listing(old.history.names, 4)}"
+    if old.records is not None and new.records is not None:
+        present = {column.key.casefold() for column in new.records.columns}
+        absent = [column.key for column in old.records.columns if column.key.casefold() not in present]
+        if 2 * len(absent) <= len(old.records.columns):
+            return ""
+        return f"it lacks most of the columns: {listing(absent, 4)}"
+    if old.history is not None:
+        return "it is a table of records, not a history of rates"
+    return "it is a history of rates, not a table of records"

@@ -58,11 +58,11 @@ def test_each_currency_takes_its_fitted_curve_rate_and_shocks_and_keeps_them(des
     desk.click(desk.view.next_button)
     panel = desk.go("balance-sheet")
     assert "Choose a curve for NOK" in panel.message.text
-    desk.pick(panel.rows["NOK"][0], "krone.csv")
+    desk.pick(panel.currencies.rows["NOK"].curve, "krone.csv")
     desk.click(panel.run_button)
     assert "Beside EUR and NOK" in panel.message.text
     for code, rate in (("EUR", "1"), ("NOK", "0,09")):
-        desk.qtbot.keyClicks(panel.rows[code][1], rate)
+        desk.qtbot.keyClicks(panel.currencies.rows[code].exchange_rate, rate)
     desk.click(panel.run_button)
     assert "no shock sizes for NOK" in panel.message.text
 

@@ -54,7 +54,7 @@ def test_each_model_runs_with_its_defaults_draws_and_simulates(desk, title):
     assert_drawn(desk, on_top=True)
     desk.panels["scenarios"].form.set("paths", 500)
     desk.click(desk.view.next_button)
-    assert desk.workspace.shown.job.calibration is calibrated
+    assert desk.workspace.shown.job.calibration("calibration") is calibrated
     assert_drawn(desk, on_top=True)
 
 

@@ -29,7 +29,7 @@ def test_a_file_that_is_not_understood_is_previewed_and_can_be_corrected(desk, c
     assert (desk.data.preview.source.index(1, 1).data(), desk.title) == ("00123", "Data: rates.csv")
     desk.press(desk.data.message, "Set layout to table of records")
     assert (desk.title, desk.view.table.source.index(0, 0).data()) == ("Data: loans.csv", "00123")
-    assert [own.name for own in desk.panels["curves"].inputs] == ["rates.csv"]
+    assert [dataset.name for dataset in desk.panels["curves"].pickers["rates"].items] == ["rates.csv"]
 
 
 def test_a_tenor_is_corrected_in_the_list_and_the_ticks_follow(desk, csv):
@@ -110,7 +110,7 @@ def test_nothing_runs_on_data_that_the_form_does_not_show(desk, csv):
     desk.workspace.workers.cancel_all()
     assert desk.data.options.value().unit is None
     desk.pick(unit, "Basis points")
-    assert "changed since this calibration" in desk.panels["scenarios"].message.text
+    assert "changed since this calibration" in desk.panels["scenarios"].stale_inputs.text
 
 
 def test_refresh_survives_a_lost_series_and_a_wrong_file_changes_nothing(desk, csv):

@@ -10,7 +10,7 @@ from tests.loan_books import as_rows, loan_columns
 
 def said(panel):
     QApplication.processEvents()
-    return panel._changes.text() if panel.moved_on.isVisible() else ""
+    return panel.moved_on.label.text() if panel.moved_on.isVisible() else ""
 
 
 def test_a_changed_term_or_data_is_named_and_can_be_taken_back(desk):
@@ -22,11 +22,15 @@ def test_a_changed_term_or_data_is_named_and_can_be_taken_back(desk):
     desk.type(panel.form, "periods", "20")
     assert said(panel).endswith(": Term.")
 
-    desk.pick(panel.source, "US Treasury yields")
+    desk.pick(panel.pickers["rates"].box, "US Treasury yields")
     desk.workspace.bring_back(first)
     assert "Data" in said(panel)
-    desk.click(panel.recall_button)
-    assert (said(panel), panel.form.value().periods, panel.chosen.name) == ("", 12, "Simulated mortgage rate")
+    desk.click(panel.moved_on.recall_button)
+    assert (said(panel), panel.form.value().periods, panel.pickers["rates"].chosen.name) == (
+        "",
+        12,
+        "Simulated mortgage rate",
+    )
 
 
 @pytest.mark.parametrize(
@@ -47,7 +51,7 @@ def test_a_reopened_result_agrees_with_its_form(desk, open_desk, tmp_path, key, 
     assert said(panel) == ""
     again.type(panel.form, name, text)
     assert panel.form.fields[name].label in said(panel)
-    again.click(panel.recall_button)
+    again.click(panel.moved_on.recall_button)
     assert said(panel) == ""
 
 
@@ -59,26 +63,26 @@ def test_a_newer_calibration_is_named(calibrated):
     calibrated.click(calibration.run_button)
     calibrated.workspace.bring_back(simulated)
     assert said(calibrated.go("scenarios")).endswith(": Calibration.")
-    calibrated.click(scenarios.recall_button)
-    assert (said(scenarios), scenarios.chosen.report.calibration) == ("", simulated.job.calibration)
+    calibrated.click(scenarios.moved_on.recall_button)
+    assert (said(scenarios), scenarios.pickers["calibration"].given()) == ("", simulated.job.runs)
 
 
 def test_looking_at_positions_leaves_the_loan_book_chosen(desk):
     scorecard = desk.go("scorecard")
     desk.click(scorecard.sample_button)
     desk.click(desk.go("balance-sheet").sample_button)
-    assert scorecard.chosen.name == "Simulated loan book"
+    assert scorecard.pickers["loans"].chosen.name == "Simulated loan book"
 
 
 def test_a_choice_of_data_holds_for_its_analysis_alone(desk):
     desk.click(desk.window.welcome.samples_button)
     panel = desk.go("caps")
-    desk.pick(panel.source, "US Treasury yields")
+    desk.pick(panel.pickers["rates"].box, "US Treasury yields")
     desk.click(desk.go("scorecard").sample_button)
-    assert panel.chosen.name == "US Treasury yields"
-    desk.pick(desk.go("caps").source, "Simulated mortgage rate")
+    assert panel.pickers["rates"].chosen.name == "US Treasury yields"
+    desk.pick(desk.go("caps").pickers["rates"].box, "Simulated mortgage rate")
     desk.pick(panel.method, "Market rate: typed volatility")
-    assert panel.chosen.name == "US Treasury yields"
+    assert panel.pickers["curve"].chosen.name == "US Treasury yields"
 
 
 def test_next_month_s_positions_are_not_valued_on_last_month_s_terms_unasked(desk, csv):
@@ -116,5 +120,5 @@ def test_a_setting_is_no_longer_queried_once_it_has_been_run_with_the_table(desk
     desk.click(panel.run_button)
     assert desk.workspace.shown.job.settings["default_rate"] == 3
     assert not panel.carried.isVisible()
-    desk.pick(panel.source, "Simulated loan book")
+    desk.pick(panel.pickers["loans"].box, "Simulated loan book")
     assert not panel.carried.isVisible()

@@ -28,8 +28,8 @@ def test_save_close_reopen_and_go_on(calibrated, open_desk, tmp_path):
     assert (results(again), again.title, again.window.isWindowModified()) == (results(desk), desk.title, False)
     again.click(again.view.next_button)  # simulates the saved calibration
     assert again.workspace.shown.job.settings["seed"] == 77
-    assert again.workspace.shown.job.calibration is again.workspace.project.runs[2].report.calibration
-    again.window.repeat_runs()
+    assert again.workspace.shown.job.given("calibration") == (again.workspace.project.runs[2],)
+    again.window.month_end.repeat_runs()
     again.idle()
     assert "Repeated 4 runs on the data saved in the project. No number differs." in again.view.findings.text()
 
@@ -62,26 +62,28 @@ def test_opening_another_project_asks_about_unsaved_work(calibrated):
         assert calibrated.title == run.report.title
 
 
-def test_a_project_changed_in_another_window_is_not_overwritten_unasked(calibrated, open_desk, tmp_path):
+def test_two_windows_on_one_project_keep_each_other_s_runs(calibrated, open_desk, tmp_path):
     path, other = tmp_path / "p.rdesk", open_desk()
     calibrated.will_choose(path)
     calibrated.window.files.save()
     calibrated.idle()
     other.drop(path)
     other.click(other.go("curves").run_button)
+    calibrated.click(calibrated.view.next_button)
     for desk in (other, calibrated):
         desk.window.files.save()
         desk.idle()
-    assert ("changed by someone else" in calibrated.window.banner.text, len(load_project(path).runs)) == (True, 4)
-    calibrated.press(calibrated.window.banner, "Overwrite")
-    assert len(load_project(path).runs) == 3
+    for project in (load_project(path), calibrated.workspace.project):
+        assert [(run.number, run.job.analysis) for run in project.runs[3:]] == [(4, "curve"), (5, "scenarios")]
+    assert "holds the work of both. Added here: 1 run. Your new runs are numbered" in calibrated.window.banner.text
+    assert (calibrated.workspace.shown.number, calibrated.window.isWindowModified()) == (5, False)
 
 
 def test_chosen_inputs_and_half_typed_text_are_saved(calibrated, open_desk, tmp_path):
     desk = calibrated
     desk.click(desk.panels["calibration"].run_button)
     panel = desk.go("scenarios")
-    desk.pick(panel.source, "3. Log-OU calibration")
+    desk.pick(panel.pickers["calibration"].box, "3. Log-OU calibration")
     panel.form.editors["seed"].setFocus()
     desk.qtbot.keyClicks(panel.form.editors["seed"], "23")
     desk.will_choose(tmp_path / "p.rdesk")
@@ -89,13 +91,16 @@ def test_chosen_inputs_and_half_typed_text_are_saved(calibrated, open_desk, tmp_
     desk.idle()
     again = open_desk()
     again.drop(tmp_path / "p.rdesk")
-    assert (again.panels["scenarios"].chosen.number, again.panels["scenarios"].form.value().seed) == (3, 123)
+    assert (
+        again.panels["scenarios"].pickers["calibration"].chosen.number,
+        again.panels["scenarios"].form.value().seed,
+    ) == (3, 123)
 
 
 def test_removal_can_be_undone(calibrated):
     before = results(calibrated)
     calibrated.window.docks.runs.remove_action.trigger()
-    assert not calibrated.panels["scenarios"].inputs
+    assert not calibrated.panels["scenarios"].pickers["calibration"].items
     calibrated.press(calibrated.window.banner, "Undo")
     calibrated.click(calibrated.go("data").remove_button)
     assert len(calibrated.workspace.project.datasets) == 1

@@ -30,8 +30,9 @@ def test_running_cancelling_switching_and_closing_at_random(open_desk, tmp_path)
     def run():
         panel = desk.go(rng.choice(desk.window.docks.analyses).key)
         panel.choose_analysis(rng.choice(panel.commands))
-        if panel.inputs:
-            panel.choose_input(rng.choice(panel.inputs))
+        for picker in panel.pickers.shown[:1]:
+            if picker.items:
+                panel.choose_input(picker.needed.name, rng.choice(picker.items))
         panel.run_button.click()
         if panel.analysis.command in _SLOW:
             cancel(panel.analysis.command)
@@ -62,14 +63,14 @@ def test_running_cancelling_switching_and_closing_at_random(open_desk, tmp_path)
     def recall():
         for panel in desk.window.docks.analyses:
             if not panel.moved_on.isHidden():
-                panel.recall_button.click()
+                panel.moved_on.recall_button.click()
 
     def remove():
         project = desk.workspace.project
         if project.datasets and rng.random() < 0.5:
-            desk.workspace.remove("data", dataset=rng.choice(project.datasets))
+            desk.workspace.remove_dataset(rng.choice(project.datasets))
         elif project.runs:
-            desk.workspace.remove("run", run=rng.choice(project.runs))
+            desk.workspace.remove_runs([rng.choice(project.runs)])
 
     def reopen():
         if path.exists():

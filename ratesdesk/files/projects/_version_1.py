@@ -7,6 +7,8 @@ import hashlib
 import json
 from typing import Any
 
+from ratesdesk.files.projects._version_1_choices import choices_in_version_2
+
 _Stored = dict[str, Any]
 
 # The input that each of a job's datasets was, in order. The last name takes any further ones.
@@ -40,7 +42,8 @@ def to_version_2(project: _Stored) -> _Stored:
             name = "scorecard" if analysis == "score" else "calibration"
             job["inputs"] = {name: [{"run": source["id"]}], **job["inputs"]}
         run["job"] = job
-    return {**project, "runs": runs, "unlisted_runs": list(unlisted.values())}
+    choices = choices_in_version_2(project.get("inputs", {}), project.get("runs", []), [run["id"] for run in runs])
+    return {**project, "runs": runs, "unlisted_runs": list(unlisted.values()), "inputs": choices}
 
 
 def _id_of(stored: _Stored) -> str:

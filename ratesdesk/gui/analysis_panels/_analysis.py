@@ -1,39 +1,31 @@
-"""A dock that runs analyses: choose the input, fill in the form, press the button."""
+"""A dock that runs analyses: choose the inputs, fill in the form, press the button."""
 
 from contextlib import suppress
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, ClassVar
 
 from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from ratesdesk.analyses import ANALYSES
-from ratesdesk.analyses.common import Analysis
+from ratesdesk.analyses.common import Analysis, Kind
 from ratesdesk.core import Dataset, Field, ImportOptions, InputError, Job, Run, Selection, fields_of, listing
-from ratesdesk.gui.analysis_panels._inputs import InputsPanel
-from ratesdesk.gui.panels import READING
+from ratesdesk.gui.analysis_panels._form_notices import MovedOn, WhatIf
+from ratesdesk.gui.analysis_panels._picker import Item
+from ratesdesk.gui.analysis_panels._pickers import Pickers
+from ratesdesk.gui.panels import Panel
 from ratesdesk.gui.state import Workspace
 from ratesdesk.gui.widgets import STRETCH, Choice, Form, Message, TaskBar, button, label, row, scrolling, stack
-from ratesdesk.workflow import carried_over, changes, samples
+from ratesdesk.workflow import Step, carried_over, changes, samples
 
 _DATA_SETTINGS = {field.name for settings in (Selection, ImportOptions) for field in fields_of(settings)}
 
 
-def _contents(dataset: Dataset) -> str:
-    return dataset.file_digest if dataset.history is None else dataset.rates.digest
-
-
-class Lead(NamedTuple):
-    invitation: str
-    command: str
-    input: Dataset | Run
-
-
-class AnalysisPanel(InputsPanel):
+class AnalysisPanel(Panel):
     """A subclass names its `commands`, and overrides the hooks that it needs."""
 
     commands: tuple[str, ...]
-    invitation: str  # on the button that leads here from another result
+    invitations: ClassVar[dict[str, str]]  # for each command that a result can lead to, the words on that button
     own_controls: tuple[str, ...] = ()  # settings that the subclass shows in its own way
     table_samples: tuple[str, ...] = ()  # the samples that an analysis of a table can be tried on
     table_requested = Signal()
@@ -47,45 +39,39 @@ class AnalysisPanel(InputsPanel):
         self._area = scrolling(body, "panel")
         stack(self._area, on=self)
         self._behind = ""  # the command whose form has moved on since its last live run started
+        analyses = [ANALYSES[command] for command in self.commands]
         self.method = Choice()
-        self._headings = label(role="heading"), label(role="heading")
-        self.method.addItems([ANALYSES[command].title for command in self.commands])
+        self.method.addItems([analysis.title for analysis in analyses])
         self.method.setAccessibleName("Analysis")
-        self._summary, self._about_input = label(role="muted"), label(role="small")
+        self._summary = label(role="muted")
+        self.pickers = Pickers(workspace, analyses, self.key, body)
         self.forms = {
-            command: Form(ANALYSES[command].settings, body, without=self.own_controls) for command in self.commands
+            analysis.command: Form(analysis.settings, body, without=self.own_controls) for analysis in analyses
         }
         self.run_button = button("", self.run, "primary")
+        self.what_if = WhatIf()
+        self.stale_inputs = Message()
         self.carried = Message()
-        self.moved_on, self._changes = QWidget(), label(role="muted")
-        self.recall_button = button("Go back to its settings", self._recall, "link")
-        stack(self._changes, row(self.recall_button, STRETCH), on=self.moved_on, spacing=0)
-        self._comparing = QTimer(self, singleShot=True, interval=0)
-        self._comparing.timeout.connect(self._compare)
-        self._comparing.timeout.connect(self._show_carried)
+        self.moved_on = MovedOn(self._recall_shown)
         self.task_bar = TaskBar(workspace.workers)
-        self.beside_inputs, self.extras, self.afterwards, self._tables = stack(), stack(), stack(), QWidget()
+        # Places for a subclass's own controls.
+        self.beside_inputs, self.extras, self.afterwards = stack(), stack(), stack()
         self.table_button = button(
             "Open a table…", self.table_requested.emit, tip="A workbook or text file, with a row for each record"
         )
         self.sample_button = button("Use the sample", self._use_samples, "link")
+        self._tables = QWidget()
         stack(row(self.table_button, self.sample_button), on=self._tables)
-        self._export_buttons = {
-            button(
-                f"{text}…", partial(self.export_requested.emit, extra, suffix), tip=f"Write {extra.contents}"
-            ): command
-            for command in self.commands
-            for extra in ANALYSES[command].extras
-            for suffix, text in extra.buttons.items()
-        }
-        self.afterwards.addLayout(row(*self._export_buttons))
+        self._export_buttons = self._add_export_buttons(analyses)
         stack(
+            self.what_if,
             self.method,
             self._summary,
-            stack(self._headings[0], self.source, self._about_input, self._headings[1], self.second, spacing=4),
+            self.pickers,
             self._tables,
             self.carried,
             self.beside_inputs,
+            self.stale_inputs,
             *self.forms.values(),
             self.extras,
             self.run_button,
@@ -98,19 +84,38 @@ class AnalysisPanel(InputsPanel):
             spacing=10,
         ).setContentsMargins(12, 2, 12, 12)
         self.method.setVisible(len(self.commands) > 1)
+        self._notices_timer = QTimer(self, singleShot=True, interval=0)
+        self._connect()
 
+    def _add_export_buttons(self, analyses: list[Analysis]) -> dict[QPushButton, str]:
+        """The buttons, with the command that each belongs to."""
+        buttons = {}
+        for analysis in analyses:
+            for extra in analysis.extras:
+                for suffix, text in extra.buttons.items():
+                    request = partial(self.export_requested.emit, extra, suffix)
+                    buttons[button(f"{text}…", request, tip=f"Write {extra.contents}")] = analysis.command
+        self.afterwards.addLayout(row(*buttons))
+        return buttons
+
+    def _connect(self) -> None:
+        workspace = self.workspace
+        self._notices_timer.timeout.connect(self._show_notices)
         self.method.activated.connect(self._show_analysis)
+        self.pickers.picked.connect(self._after_pick)
         for command, form in self.forms.items():
             form.edited.connect(partial(self.keep, command))
-            form.typed.connect(self._compare_soon)
+            form.typed.connect(self._show_notices_soon)
             form.submitted.connect(self.run_button.click)
-        workspace.loaded.connect(self.restore_inputs)
+        workspace.replaced.connect(self.what_if.end)
+        workspace.loaded.connect(self.restore)
+        for signal in (workspace.datasets_changed, workspace.runs_changed, workspace.updated):
+            signal.connect(self._follow_project)
         workspace.shown_changed.connect(self._offer_exports)
-        workspace.shown_changed.connect(self._compare_soon)
-        workspace.edited.connect(self._compare_soon)
+        for signal in (workspace.shown_changed, workspace.edited, workspace.freshness_changed):
+            signal.connect(self._show_notices_soon)
         workspace.workers.changed.connect(self._catch_up)
         workspace.workers.changed.connect(self._show_state)
-        self._lay_out()
 
     @property
     def analysis(self) -> Analysis:
@@ -120,83 +125,107 @@ class AnalysisPanel(InputsPanel):
     def form(self) -> Form[Any]:
         return self.forms[self.analysis.command]
 
+    def inputs(self) -> dict[str, tuple[Item, ...]]:
+        """What is chosen for each input, as far as anything is."""
+        return self.pickers.given()
+
     def input_changed(self) -> None:
-        """Called when the analysis or the input changes. There may be no input."""
+        """A hook: the analysis or an input has changed. There may be no input."""
 
-    def _input_changed(self) -> None:
-        self.input_changed()
-        self._show_state()
-        if not self.analysis.needs_calibration:
-            return
-        used = self.chosen.job.datasets if self.inputs else ()
-        pairs = ((own, self.workspace.dataset_like(own.identity)) for own in used)
-        if any(now and _contents(now) != _contents(own) for own, now in pairs):
-            self.message.say("warning", "The data have changed since this calibration. Calibrate again to use them.")
-        elif self.message.property("role") == "warning":
-            self.message.clear()
+    def job(self) -> Job:
+        """What the dock would run now. Raises InputError where the form is not valid."""
+        settings = self.form.shown_value().to_plain()
+        needless = {
+            needed.name for needed in self.analysis.inputs if needed.unless and settings[needed.unless] is not None
+        }
+        inputs = {name: given for name, given in self.inputs().items() if name not in needless}
+        return Job(self.analysis.command, inputs, settings)
 
-    def restore_inputs(self) -> None:
+    def restore(self) -> None:
         """Choose what was chosen when the project was saved, and then fill in the forms, which depend on it."""
-        boxes = (self.source, self.inputs), (self.second, self._others)
-        for (box, listed), saved in zip(boxes, self.workspace.project.inputs.get(self.key, ()), strict=False):
-            if saved in (names := [self.name_of(own) for own in listed]):
-                box.setCurrentIndex(names.index(saved))
+        self._lay_out()
+        self.pickers.restore()
+        self.input_changed()
         for command, form in self.forms.items():
             with suppress(InputError):  # saved by a version with other settings: keep what is there
                 form.load(ANALYSES[command].settings.from_plain(self.workspace.project.forms.get(command, {})))
-        self._show_input()
+        self.show_inputs()
 
     def choose_analysis(self, command: str) -> None:
         self.method.setCurrentIndex(self.commands.index(command))
         self._show_analysis()
 
-    def job(self, settings: dict[str, Any]) -> Job:
-        if self.analysis.needs_calibration:
-            datasets = tuple(self._used()[1:]) if self.analysis.takes_table else self.chosen.job.datasets
-            return Job(self.analysis.command, datasets, settings, self.chosen.report.calibration)
-        needless = self.analysis.data_unless and settings[self.analysis.data_unless] is not None
-        return Job(self.analysis.command, () if needless else tuple(self._used()), settings)
+    def choose_input(self, name: str, item: Item) -> None:
+        self.pickers[name].choose(item)
+        self.pickers.fill()
+        self._after_pick()
 
-    def lead_from(self, run: Run) -> Lead | None:
-        """How this panel would go on from a result."""
-        used = {own.identity for own in run.job.datasets}
-        found = next((own for own in self.inputs if own.identity in used and self.suits(own)), None)
-        return Lead(self.invitation, self.commands[0], found) if found else None
+    def follow(self, step: Step) -> None:
+        """Go on from a result."""
+        self.choose_analysis(step.command)
+        self.choose_input(step.input_name, step.given)
+        self.run_unless_in_doubt()
 
-    def imported(self, run: Run) -> Dataset | None:
-        """The dataset that a result shows, if that is all it does."""
-        return self.workspace.dataset_like(run.job.datasets[0].identity) if run.job.analysis == "import" else None
-
-    def follow(self, lead: Lead) -> None:
-        self.choose_analysis(lead.command)
-        self.choose_input(lead.input)
+    def run_unless_in_doubt(self) -> None:
+        """It stops at the form if that holds facts about other data."""
         if not self._carried():
             self.run_button.click()
 
-    def go_on_from(self, run: Run, command: str, changes: dict[str, Any]) -> None:
-        """Run a command on the data of a result, with the settings that the two share."""
-        self.choose_analysis(command)
-        self.choose_input(self.workspace.dataset_like(run.job.datasets[0].identity))
+    def go_on_from(self, run: Run, command: str, changed: dict[str, Any]) -> None:
+        """Run a command on the inputs of a result, with the settings that the two share."""
+        if command != self.analysis.command:
+            self.choose_analysis(command)
+        self.pickers.recall(run.job)
+        self.show_inputs()
         kept = self.workspace.project.forms.get(command, {})
-        shared = {field.name for field in fields_of(self.analysis.settings)}
-        settings = kept | {name: own for name, own in run.job.settings.items() if name in shared} | changes
+        names = {field.name for field in fields_of(self.analysis.settings)}
+        settings = kept | {name: value for name, value in run.job.settings.items() if name in names} | changed
         self.form.load(self.analysis.settings.from_plain(settings))
         self.input_changed()
         self.keep(command)
-        self.workspace.run(Job(command, run.job.datasets, settings), self.analysis.title, self.refuse)
+        self._start(Job(command, run.job.inputs, settings))
+
+    def duplicate(self, run: Run) -> None:
+        """Fill in the dock as it was for a run, to make a what-if."""
+        self.workspace.keep_live_run()
+        self.choose_analysis(run.job.analysis)
+        self.recall(run.job)
+        self.what_if.begin(run)
+        self._area.verticalScrollBar().setValue(0)
+
+    def recall(self, job: Job) -> None:
+        """Choose a job's inputs, and fill in the form with its settings."""
+        self.pickers.recall(job)
+        self.input_changed()
+        self.form.load(self.analysis.settings.from_plain(job.settings))
+        self.keep(self.analysis.command)
+        self.show_inputs()
+
+    def _recall_shown(self) -> None:
+        if shown := self.workspace.shown:
+            self.recall(shown.job)
 
     def run(self, *, live: bool = False) -> None:
         self._clear_message()
         try:
-            job = self.job(self.form.shown_value().to_plain())
-            if job.calibration is None and self.workspace.unapplied in job.datasets:
+            job = self.job()
+            if self.workspace.unapplied in job.datasets:
                 raise InputError("The Data dock shows choices that could not be applied. Correct or undo them first.")
         except InputError as error:
             self.refuse(error)
             return
         self.keep(self.analysis.command)
-        self._keep_inputs()
-        self.workspace.run(job, self.analysis.title, self.refuse, live=live)
+        self.pickers.keep()
+        self._start(job, live=live)
+
+    def _start(self, job: Job, *, live: bool = False) -> None:
+        original = self.what_if.original
+        name = f"{original.name or self.analysis.title}: what-if" if original else ""
+        self.workspace.run(job, self.analysis.title, self.refuse, live=live, name=name, done=self._finished)
+
+    def _finished(self, run: Run) -> None:
+        if self.what_if.original and self.what_if.original.job.analysis == run.job.analysis:
+            self.what_if.show_result(run)
 
     def run_live(self) -> None:
         self._behind = self.analysis.command
@@ -223,100 +252,125 @@ class AnalysisPanel(InputsPanel):
         with suppress(InputError):  # it is explained when the user runs it
             self.workspace.keep_form(command, self.forms[command].chosen_value())
 
-    def _compare_soon(self, *_: object) -> None:
-        self._comparing.start()  # once for all the signals of one change
+    def _show_notices_soon(self, *_: object) -> None:
+        self._notices_timer.start()  # once for all the signals of one change
 
-    def _compare(self) -> None:
-        """Say so where the form would no longer give the result beside it."""
-        shown, command, found = self.workspace.shown, self.analysis.command, []
-        if shown and shown.job.analysis == command and command not in (self._behind, *self.workspace.workers.tasks):
+    def _show_notices(self) -> None:
+        self.moved_on.show_changes(self._changes_since_shown())
+        self._show_carried()
+        self._show_stale_inputs()
+
+    def _changes_since_shown(self) -> list[str]:
+        shown, command = self.workspace.shown, self.analysis.command
+        is_about_to_change = command == self._behind or command in self.workspace.workers.tasks
+        if shown and shown.job.analysis == command and self.run_button.isEnabled() and not is_about_to_change:
             with suppress(InputError):  # it is explained when the user runs it
-                if self.run_button.isEnabled():
-                    found = changes(shown.job, self.job(self.form.shown_value().to_plain()), self.analysis.settings)
-        self._changes.setText(f"The result on show differs from this form in: {listing(found, 4)}.")
-        self.moved_on.setVisible(bool(found))
+                return changes(shown.job, self.job())
+        return []
 
     def _carried(self) -> list[Field]:
-        if table := self.chosen_table:
-            earlier = [run.job for run in self.workspace.project.runs if run.job.analysis in self.commands]
+        tables = (self.pickers.dataset(needed.name) for needed in self.analysis.inputs if needed.kind == Kind.TABLE)
+        if table := next(tables, None):
+            # An update keeps such facts without asking, so its runs are no sign that they were checked.
+            earlier = [
+                run.job for run in self.workspace.project.runs if run.job.analysis in self.commands and not run.edition
+            ]
             with suppress(InputError):  # it is explained when the user runs it
                 return carried_over(self.form.shown_value(), table, earlier)
         return []
 
     def _show_carried(self) -> None:
-        if not (fields := self._carried()):
+        fields = self._carried()
+        text = f"Kept from other data: {listing(field.label for field in fields)}. Check before you run."
+        if not fields:
             self.carried.clear()
-            return
-        text = f"Kept from other data: {listing(own.label for own in fields)}. Check before you run."
-        if text != self.carried.text:  # its button must outlive the click that ends an edit
+        elif text != self.carried.text:  # its button must outlive the click that ends an edit
             self.carried.say("warning", text, {"Clear": self._clear_carried})
 
     def _clear_carried(self) -> None:
         for field in self._carried():
             self.form.set(field.name, field.default)
         self.keep(self.analysis.command)
-        self._show_input()
+        self.show_inputs()
 
-    def _recall(self) -> None:
-        if shown := self.workspace.shown:
-            self.recall(shown.job)
-            self.keep(self.analysis.command)
-            self._show_input()
+    def _show_stale_inputs(self) -> None:
+        for needed in self.analysis.inputs:
+            for item in self.inputs().get(needed.name, ()):
+                if isinstance(item, Run) and (advice := self._advice_on(item)):
+                    self.stale_inputs.say("warning", f"The data have changed since this {needed.kind}{advice}")
+                    return
+        self.stale_inputs.clear()
 
-    def recall(self, job: Job) -> None:
-        """Fill in the form as it was for a job, as far as its inputs are still in the project."""
-        self.choose_inputs_of(job)
-        self.form.load(self.analysis.settings.from_plain(job.settings))
+    def _advice_on(self, run: Run) -> str:
+        """The end of a sentence, if a run is not on the data that the Data dock now shows."""
+        project = self.workspace.project
+        if project.latest_of(run).id != run.id:
+            return f". It has been redone as run {project.latest_of(run).number}."
+        if reason := self.workspace.out_of_date.get(run.id):
+            return f": {reason}. Update all redoes it."
+        for used in run.job.datasets:
+            now = project.dataset_like(used.identity)
+            if now and now.history and used.history and now.rates.digest != used.rates.digest:
+                return ": other series or dates are chosen now. Run it again to use them."
+        return ""
 
     def _use_samples(self) -> None:
         wanted = [samples()[key] for key in self.table_samples]
         self.samples_requested.emit(wanted)
-        for dataset in self.workspace.project.datasets:  # those that are open already
-            if dataset.source in (own.source for own in wanted):
-                self.choose_input(dataset)
+        sources = [sample.source for sample in wanted]
+        for picker in self.pickers.shown:  # the samples that are open already
+            for item in picker.items:
+                if isinstance(item, Dataset) and item.source in sources and picker.needed.suits(item):
+                    self.choose_input(picker.needed.name, item)
         self._clear_message()
 
     def _offer_exports(self) -> None:
         shown = self.workspace.shown
-        for own, command in self._export_buttons.items():
-            own.setVisible(command == self.analysis.command)
-            own.setEnabled(shown is not None and shown.job.analysis == command)
+        for widget, command in self._export_buttons.items():
+            widget.setVisible(command == self.analysis.command)
+            widget.setEnabled(shown is not None and shown.job.analysis == command)
 
     def _show_analysis(self) -> None:
-        self.list_inputs()
+        self.what_if.end()
         self._lay_out()
-        self._show_input()
+        self.show_inputs()
 
     def _lay_out(self) -> None:
-        roles = self._roles
-        for heading, box, role in zip(self._headings, (self.source, self.second), (*roles, "", ""), strict=False):
-            heading.setText(role)
-            box.setAccessibleName(role)
-            for widget in (heading, box):
-                widget.setVisible(bool(role))
-        self._about_input.setText(self.describe_input())
-        self._about_input.setVisible(bool(roles))
+        self.pickers.show_for(self.analysis)
         for form in self.forms.values():
             form.setVisible(form is self.form)
-        self._tables.setVisible(self.analysis.takes_table)
+        self._tables.setVisible(any(needed.kind == Kind.TABLE for needed in self.analysis.inputs))
         self._offer_exports()
         self._summary.setText(self.analysis.summary)
         self.run_button.setText(self.analysis.action)
-        self._show_state()
 
-    def _show_input(self) -> None:
+    def _after_pick(self) -> None:
+        self.show_inputs()
+        self.pickers.keep()
+
+    def _follow_project(self, *_: object) -> None:
+        before = self.pickers.given()
+        self.pickers.fill()
+        if self.pickers.given() == before:
+            self._fit_form_to_inputs()
+        else:
+            self.show_inputs()
+
+    def show_inputs(self) -> None:
+        """Other inputs are chosen, so what was said of the last ones goes."""
         self._clear_message()
-        self._about_input.setText(self.describe_input())
         self._behind = ""
-        self._input_changed()
+        self._fit_form_to_inputs()
+
+    def _fit_form_to_inputs(self) -> None:
+        self.input_changed()
+        self.form.leave_out(self.analysis.settings_unused_by(Job(self.analysis.command, self.inputs())))
         self._show_state()
 
     def _show_state(self) -> None:
-        tasks = self.workspace.workers.tasks
-        # While data are being read again, a run would use the old ones.
-        ready = bool(self.inputs or self.analysis.data_unless or not self.analysis.inputs)
-        self.run_button.setEnabled(ready and not any(own.startswith(READING) for own in tasks))
-        self.source.setEnabled(bool(self.inputs))
-        self.second.setEnabled(bool(self._others))
-        self.task_bar.watch(tasks.get(self.analysis.command))
-        self._compare_soon()
+        # Once the first input is there the button works, and names whatever else is missing.
+        first = self.pickers.shown[0] if self.pickers.shown else None
+        ready = first is None or first.chosen is not None or first.needed.optional
+        self.run_button.setEnabled(ready and not self.workspace.data_are_changing)
+        self.task_bar.watch(self.workspace.workers.tasks.get(self.analysis.command))
+        self._show_notices_soon()

@@ -1,4 +1,4 @@
-"""The panel of each analysis dock. Importing this loads every analysis."""
+"""The panel of each analysis dock."""
 
 from ratesdesk.gui.analysis_panels._analysis import AnalysisPanel
 from ratesdesk.gui.analysis_panels._balance import BalancePanel
@@ -9,5 +9,6 @@ from ratesdesk.gui.analysis_panels._scenarios import ScenariosPanel
 from ratesdesk.gui.analysis_panels._scorecard import ScorecardPanel
 
 PANELS: dict[str, type[AnalysisPanel]] = {
-    own.key: own for own in (CurvesPanel, CalibrationPanel, ScenariosPanel, CapsPanel, ScorecardPanel, BalancePanel)
+    panel.key: panel
+    for panel in (CurvesPanel, CalibrationPanel, ScenariosPanel, CapsPanel, ScorecardPanel, BalancePanel)
 }

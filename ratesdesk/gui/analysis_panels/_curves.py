@@ -1,28 +1,37 @@
 """The Curves dock: one date with a slider and ticks that act at once, the whole history, and union entry."""
 
+import math
+from typing import ClassVar
+
 import numpy as np
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSignalBlocker, QSize, Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSlider, QWidget
 
-from ratesdesk.core import Dataset, InputError
+from ratesdesk.core import Array, InputError
 from ratesdesk.gui.analysis_panels._analysis import AnalysisPanel
 from ratesdesk.gui.state import Workspace
 from ratesdesk.gui.widgets import STRETCH, label, row, stack
 
-_ONE_DATE, _HISTORY = "curve", "curve-history"
+_ONE_DATE = "curve"
 _Check = Qt.CheckState
+# In pixels.
+_TICK_HEIGHT = 23
+_TICKS_WIDTH = 272
 
 
 class CurvesPanel(AnalysisPanel):
-    key, invitation = "curves", "Fit a curve"
-    commands = (_ONE_DATE, _HISTORY, "convergence")
+    key = "curves"
+    commands = (_ONE_DATE, "curve-history", "convergence")
+    invitations: ClassVar = {_ONE_DATE: "Fit a curve"}
     own_controls = ("without",)
 
     def __init__(self, workspace: Workspace, parent: QWidget) -> None:
         super().__init__(workspace, parent)
+        self._dates: Array = np.array([], dtype="datetime64[D]")
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setAccessibleName("Date")
-        self._first, self._last = label(role="small", wrap=False), label(role="small", wrap=False)
+        self._first_date = label(role="small", wrap=False)
+        self._last_date = label(role="small", wrap=False)
         self.quotes = QListWidget()
         self.quotes.setObjectName("ticks")
         self.quotes.setAccessibleName("Quotes to fit")
@@ -32,29 +41,30 @@ class CurvesPanel(AnalysisPanel):
         self.quotes.setResizeMode(QListWidget.ResizeMode.Adjust)
         self.quotes.setSelectionMode(QListWidget.SelectionMode.NoSelection)
         self._sliding = QWidget()
-        stack(self.slider, row(self._first, STRETCH, self._last), on=self._sliding, spacing=0)
+        stack(self.slider, row(self._first_date, STRETCH, self._last_date), on=self._sliding, spacing=0)
         self.extras.addWidget(self._sliding)
         self.extras.addWidget(self.quotes)
 
         self.slider.valueChanged.connect(self._slide)
         self.quotes.itemChanged.connect(self._tick)
         self.forms[_ONE_DATE].edited.connect(self._follow_form)
-        self.input_changed()
-
-    def suits(self, dataset: Dataset) -> bool:
-        return bool(np.sum(dataset.rates.tenors > 0) > 1)
 
     def input_changed(self) -> None:
-        command = self.analysis.command
-        self._sliding.setVisible(command == _ONE_DATE and bool(self.inputs))
-        self.quotes.setVisible(command in (_ONE_DATE, _HISTORY) and bool(self.inputs))
-        rates = self.chosen.rates if self.inputs else None
-        names = [name for name, years in zip(rates.names, rates.tenors, strict=True) if years > 0] if rates else []
-        self.form.offer("series", names)
-        if rates is None or command not in (_ONE_DATE, _HISTORY):
+        one_curve = self.pickers.dataset("rates")
+        self._sliding.setVisible(one_curve is not None and self.analysis.command == _ONE_DATE)
+        self.quotes.setVisible(one_curve is not None)
+        dataset = one_curve or self.pickers.dataset("candidate")
+        if dataset is None:
+            self.form.offer("series", [])
             return
-        self._first.setText(str(rates.dates[0]))
-        self._last.setText(str(rates.dates[-1]))
+        rates = dataset.rates
+        names = [name for name, years in zip(rates.names, rates.tenors, strict=True) if years > 0]
+        self.form.offer("series", names)
+        if one_curve is None:
+            return
+        self._dates = rates.dates
+        self._first_date.setText(str(rates.dates[0]))
+        self._last_date.setText(str(rates.dates[-1]))
         if not rates.dates[0] <= self._date() <= rates.dates[-1]:
             self.form.set("date", None)  # it belonged to other data
         self.form.set("without", tuple(name for name in self.form.others["without"] if name in names))
@@ -62,33 +72,34 @@ class CurvesPanel(AnalysisPanel):
         self._place_slider()
 
     def _list_quotes(self, names: list[str]) -> None:
-        self.quotes.blockSignals(True)
-        self.quotes.clear()
-        width = min(max([32, *map(self.fontMetrics().horizontalAdvance, names)]) + 34, 135)
-        for name in names:
-            item = QListWidgetItem(name, self.quotes)
-            item.setSizeHint(QSize(width, 23))
-            item.setCheckState(_Check.Unchecked if name in self.form.others["without"] else _Check.Checked)
-        self.quotes.blockSignals(False)
-        self.quotes.setFixedHeight(6 + 23 * min(-(-len(names) // (272 // width)), 4))
+        widest = max([32, *map(self.fontMetrics().horizontalAdvance, names)])
+        width = min(widest + 34, 135)
+        with QSignalBlocker(self.quotes):
+            self.quotes.clear()
+            for name in names:
+                item = QListWidgetItem(name, self.quotes)
+                item.setSizeHint(QSize(width, _TICK_HEIGHT))
+                item.setCheckState(_Check.Unchecked if name in self.form.others["without"] else _Check.Checked)
+        lines = math.ceil(len(names) / (_TICKS_WIDTH // width))
+        self.quotes.setFixedHeight(6 + _TICK_HEIGHT * min(lines, 4))
 
     def _date(self) -> np.datetime64:
         try:
-            return np.datetime64(self.form.value().date or self.chosen.rates.dates[-1])
+            return np.datetime64(self.form.value().date or self._dates[-1])
         except InputError:
-            return self.chosen.rates.dates[-1]
+            return self._dates[-1]
 
     def _place_slider(self) -> None:
-        dates = self.chosen.rates.dates
-        self.slider.blockSignals(True)
-        self.slider.setRange(0, len(dates) - 1)
-        self.slider.setPageStep(max(len(dates) // 20, 1))
-        self.slider.setValue(int(np.searchsorted(dates, self._date(), side="right")) - 1)
-        self.slider.blockSignals(False)
-        self.slider.setEnabled(len(dates) > 1)
+        with QSignalBlocker(self.slider):
+            self.slider.setRange(0, len(self._dates) - 1)
+            self.slider.setPageStep(max(len(self._dates) // 20, 1))
+            self.slider.setValue(int(np.searchsorted(self._dates, self._date(), side="right")) - 1)
+        self.slider.setEnabled(len(self._dates) > 1)
 
     def _slide(self, position: int) -> None:
-        self.form.set("date", self.chosen.rates.dates[position].item())
+        """The slider's end means the latest date, which moves on with an update."""
+        is_latest = position == len(self._dates) - 1
+        self.form.set("date", None if is_latest else self._dates[position].item())
         self._refit()
 
     def _tick(self) -> None:
@@ -98,9 +109,10 @@ class CurvesPanel(AnalysisPanel):
         self._refit()
 
     def _follow_form(self) -> None:
-        if self.inputs:
+        if self.pickers.dataset("rates"):
             self._place_slider()
-            if (shown := self.workspace.shown) and shown.job.analysis == _ONE_DATE:
+            shown = self.workspace.shown
+            if shown and shown.job.analysis == _ONE_DATE:
                 self._refit()
 
     def _refit(self) -> None:

@@ -1,20 +1,25 @@
-"""The Scenarios dock. Its inputs are the saved calibrations."""
+"""The Scenarios dock."""
+
+from typing import ClassVar
 
 from ratesdesk.analyses.calibration import CURVE_MODELS
 from ratesdesk.core import Run
-from ratesdesk.gui.analysis_panels._analysis import AnalysisPanel, Lead
+from ratesdesk.gui.analysis_panels._analysis import AnalysisPanel
 
-_ONLY = {"time_step": "quarterly", "measure": "real-world", "rates": "zero"}  # where a model leaves no choice
+# The settings in which a kind of model leaves no choice.
+_OF_A_CURVE_MODEL = {"time_step": "quarterly"}
+_OF_A_SERIES_MODEL = {"measure": "real-world", "rates": "zero"}
 
 
 class ScenariosPanel(AnalysisPanel):
-    key, invitation = "scenarios", "Simulate"
+    key = "scenarios"
     commands = ("scenarios",)
+    invitations: ClassVar = {"scenarios": "Simulate"}
 
     def input_changed(self) -> None:
-        on_curve = bool(self.inputs) and self.chosen.report.calibration.model in CURVE_MODELS
-        for name, fixed in (("time_step", on_curve), ("measure", not on_curve), ("rates", not on_curve)):
-            self.form.fix(name, _ONLY[name] if fixed and self.inputs else None)
-
-    def lead_from(self, run: Run) -> Lead | None:
-        return Lead(self.invitation, "scenarios", run) if run in self.inputs else None
+        calibration = self.pickers["calibration"].chosen
+        fixed: dict[str, str] = {}
+        if isinstance(calibration, Run):
+            fixed = _OF_A_CURVE_MODEL if calibration.job.analysis in CURVE_MODELS else _OF_A_SERIES_MODEL
+        for name in _OF_A_CURVE_MODEL | _OF_A_SERIES_MODEL:
+            self.form.fix(name, fixed.get(name))

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QModelIndex, QSignalBlocker, Qt, QTimer, Signal
-from PySide6.QtWidgets import QGridLayout, QLabel, QMenu, QTabBar, QWidget
+from PySide6.QtWidgets import QBoxLayout, QGridLayout, QLabel, QMenu, QTabBar, QWidget
 
 from ratesdesk.core import Chart, Report, Table, text_column
 from ratesdesk.gui.widgets import STRETCH, Message, TableView, button, frame, label, row, scrolling, stack
@@ -18,8 +18,12 @@ from ratesdesk.gui.widgets import STRETCH, Message, TableView, button, frame, la
 if TYPE_CHECKING:
     from ratesdesk.gui.charts import ChartCard
 
-_FIGURES, _FIRST_WARNINGS, _TABLE_ROWS = 4, 2, 13
-_LONG_WORD, _FEW_TABLES = re.compile(r"(\S{16})\S{4,}(\S{12})"), 5
+_FIGURES = 4
+_FIRST_WARNINGS = 2
+_TABLE_ROWS = 13
+_TABLE_ROWS_WHEN_FIRST = 26
+_FEW_TABLES = 5
+_LONG_WORD = re.compile(r"(\S{16})\S{4,}(\S{12})")
 _ALIKE_SECONDS = 0.025  # enough for all the charts of a result that follows a slider
 
 
@@ -32,9 +36,13 @@ class ReportView(QWidget):
         self.title, self._byline = label(role="title"), label(role="small")
         self.export_button = button("Export to Excel…", tip="Write this result as a workbook (Ctrl+E)")
         self.next_button = button("", role="primary")
-        self.findings, self.warnings, self._notes = label(role="lead"), Message(), label(role="muted")
-        for own in (self.findings, self._notes):
-            own.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.notice = Message()  # on how the result stands in the project
+        self.findings = label(role="lead")
+        self.warnings = Message()
+        self._notes = label(role="muted")
+        self._tables_first = False
+        for text in (self.findings, self._notes):
+            text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._figures: list[tuple[QWidget, QLabel, QLabel]] = []
         for _ in range(_FIGURES):
             card, name, value = frame(), label(role="small"), label(role="figure")
@@ -59,12 +67,22 @@ class ReportView(QWidget):
         self._table_hint = label(role="small")
         self._notes_heading = label("Notes", "heading")
 
-        tables, body = frame(), QWidget()
+        self._table_card = frame()
+        body = QWidget()
         tabs = row(self.tabs, self.tables_button)
         tabs.setStretch(0, 1)
-        stack(tabs, self._table_hint, self.table, on=tables, margin=10, spacing=4)
+        stack(tabs, self._table_hint, self.table, on=self._table_card, margin=10, spacing=4)
+        self._charts_and_tables = stack(self._grid, self._table_card, spacing=10)
         figures = row(*(card for card, _, _ in self._figures))
-        parts = (self.findings, figures, self.warnings, self._grid, tables, self._notes_heading, self._notes)
+        parts = (
+            self.notice,
+            self.findings,
+            figures,
+            self.warnings,
+            self._charts_and_tables,
+            self._notes_heading,
+            self._notes,
+        )
         stack(*parts, STRETCH, on=body, spacing=10).setContentsMargins(18, 0, 14, 14)
         self.page = scrolling(body, "page")
         header = row(stack(self.title, self._byline, spacing=0), self.export_button, self.next_button)
@@ -72,18 +90,22 @@ class ReportView(QWidget):
         header.setContentsMargins(18, 12, 14, 0)
         stack(header, self.page, on=self)
 
-    def present(self, report: Report, next_step: str) -> None:
+    def present(self, report: Report, next_step: str, *, name: str = "", tables_first: bool = False) -> None:
+        """`name` is the user's own for the run. A report on the project has its `tables_first`."""
         alike = [table.name for table in report.tables] == [table.name for table in self.report.tables]
         self.report = report
-        self.title.setText(_LONG_WORD.sub(r"\1…\2", report.title))  # the byline has a file's whole name
-        self._byline.setText(report.byline)
+        self._tables_first = tables_first
+        direction = QBoxLayout.Direction.BottomToTop if tables_first else QBoxLayout.Direction.TopToBottom
+        self._charts_and_tables.setDirection(direction)
+        self.title.setText(_LONG_WORD.sub(r"\1…\2", name or report.title))  # the byline has a file's whole name
+        self._byline.setText(" · ".join(filter(None, [name and report.title, report.byline])))
         self.next_button.setText(f"{next_step}  →")
         self.next_button.setVisible(bool(next_step))
         self.findings.setText("\n".join(report.findings))
-        for index, (card, name, value) in enumerate(self._figures):
+        for index, (card, heading, value) in enumerate(self._figures):
             card.setVisible(index < len(report.figures))
             if index < len(report.figures):
-                name.setText(report.figures[index].label)
+                heading.setText(report.figures[index].label)
                 value.setText(report.figures[index].text)
         self._show_warnings(_FIRST_WARNINGS)
         self._show_charts(alike)
@@ -100,6 +122,9 @@ class ReportView(QWidget):
                 self.tabs.addTab(table.title)
             self.tabs.blockSignals(False)
             self.page.verticalScrollBar().setValue(0)
+        for index, table in enumerate(self._tables):  # tables of one name may be titled after their runs
+            if self.tabs.tabText(index) != table.title:
+                self.tabs.setTabText(index, table.title)
         self._show_table()
 
     def _show_warnings(self, most: int) -> None:
@@ -122,10 +147,10 @@ class ReportView(QWidget):
             self.cards.append(ChartCard())
             self.cards[-1].date_chosen.connect(self.date_chosen)
             self.cards[-1].refused.connect(self.warnings.refuse)
-        for card in self.cards[len(groups) * alike :]:
+        for card in self.cards[len(groups) if alike else 0 :]:
             card.hide()
         self.undrawn = list(enumerate(groups.values()))
-        self._draw_some(_ALIKE_SECONDS * alike)
+        self._draw_some(_ALIKE_SECONDS if alike else 0)
 
     def _draw_some(self, seconds: float = 0) -> None:
         """A chart or a few at a time, so that the window answers in between."""
@@ -153,22 +178,22 @@ class ReportView(QWidget):
 
     def _present(self, table: Table, only: str = "") -> None:
         self.table.present(table)
-        self.table.setFixedHeight(self.table.height_for(_TABLE_ROWS))
-        hints = (
-            only,
-            "Click a date to see its curve." * bool(table.opens),
-            "Click a name for its parts." * bool(table.drills),
-        )
-        self._table_hint.setText(" ".join(filter(None, hints)))
-        self._table_hint.setVisible(any(hints))
+        self.table.setFixedHeight(self.table.height_for(_TABLE_ROWS_WHEN_FIRST if self._tables_first else _TABLE_ROWS))
+        hints = [only] if only else []
+        if table.opens:
+            hints.append("Click a date to see its curve.")
+        if table.drills:
+            hints.append("Click a name for its parts.")
+        self._table_hint.setText(" ".join(hints))
+        self._table_hint.setVisible(bool(hints))
 
     def _drill(self, table: Table, number: int) -> None:
-        finer = next(own for own in self._tables if own.name == table.drills)
-        wanted = {own.key: own.values[number] for own in table.columns if own.kind == "text"}
-        rows = np.all([finer[key].values == own for key, own in wanted.items()], axis=0)
+        finer = next(other for other in self._tables if other.name == table.drills)
+        wanted = {column.key: column.values[number] for column in table.columns if column.kind == "text"}
+        rows = np.all([finer[key].values == text for key, text in wanted.items()], axis=0)
         with QSignalBlocker(self.tabs):
             self.tabs.setCurrentIndex(self._tables.index(finer))
-        part = replace(finer, columns=tuple(replace(own, values=own.values[rows]) for own in finer.columns))
+        part = replace(finer, columns=tuple(replace(column, values=column.values[rows]) for column in finer.columns))
         self._present(part, f"Only {' · '.join(wanted.values())}: click the tab for all.")
 
     def _open_row(self, index: QModelIndex) -> None:

@@ -1,7 +1,7 @@
 """The contents of the docks. Private."""
 
 from ratesdesk.gui.panels._data import DataPanel
-from ratesdesk.gui.panels._panel import READING, Panel
+from ratesdesk.gui.panels._panel import Panel
 from ratesdesk.gui.panels._runs import RunsPanel
 
-__all__ = ["READING", "DataPanel", "Panel", "RunsPanel"]
+__all__ = ["DataPanel", "Panel", "RunsPanel"]

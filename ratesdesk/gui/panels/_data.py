@@ -22,9 +22,9 @@ from ratesdesk.core import (
     distinct,
 )
 from ratesdesk.files import file_source, read_dataset
-from ratesdesk.gui.panels._panel import READING, Panel
+from ratesdesk.gui.panels._panel import Panel
 from ratesdesk.gui.panels._series_list import SeriesList
-from ratesdesk.gui.state import Workspace
+from ratesdesk.gui.state import READING, UPDATING, Workspace
 from ratesdesk.gui.widgets import (
     STRETCH,
     Choice,
@@ -65,7 +65,9 @@ class DataPanel(Panel):
         self.paste_button = button("Paste", self.paste, tip="Read a range copied from Excel (Ctrl+V)")
         self.refresh_button = button("Refresh", self.refresh, tip="Refresh from file, with the same choices (F5)")
         self.remove_button = button("Remove", self._remove, tip="Take these data out of the project; results stay")
-        self.chooser, self.series, self.preview = Choice(), SeriesList(), TableView(sortable=False)
+        self.chooser = Choice()
+        self.series = SeriesList()
+        self.preview = TableView(sortable=False)
         self.chooser.setAccessibleName("Dataset")
         self.selection = Form(Selection, without=["columns"])
         self.options = Form(ImportOptions, without=["tenors"])
@@ -98,7 +100,7 @@ class DataPanel(Panel):
     def open(self, source: Source) -> None:
         """A file that is open already is refreshed, so that its choices are kept."""
         commit_typing()
-        known = [own for own in self.workspace.project.datasets if source.path and own.source.path == source.path]
+        known = self._datasets_from(source)
         if known:
             self._refresh(known[-1])
         else:
@@ -107,12 +109,16 @@ class DataPanel(Panel):
 
     def open_table(self, source: Source) -> None:
         """For another dock, which stays in front unless the file is not understood."""
-        known = next((own for own in self.workspace.project.datasets if own.source.path == source.path), None)
-        if known and known.records is not None:
-            self._refresh(known)
+        known = self._datasets_from(source)
+        if known and known[0].records is not None:
+            self._refresh(known[0])
         else:
             options = ImportOptions(layout="table")
             self._read(source, partial(read_dataset, source, options), fresh=True, options=options)
+
+    def _datasets_from(self, source: Source) -> list[Dataset]:
+        datasets = self.workspace.project.datasets
+        return [dataset for dataset in datasets if source.path and dataset.source.path == source.path]
 
     def open_samples(self, samples: list[Sample]) -> None:
         self.read_samples(samples)
@@ -121,7 +127,7 @@ class DataPanel(Panel):
     def read_samples(self, samples: list[Sample]) -> None:
         commit_typing()
         for sample in samples:
-            if known := [own for own in self.workspace.project.datasets if own.source == sample.source]:
+            if known := [dataset for dataset in self.workspace.project.datasets if dataset.source == sample.source]:
                 self._switch_to(known[0])
             else:
                 for sheet in [*sample.sheets] or [""]:
@@ -132,7 +138,7 @@ class DataPanel(Panel):
         if files := [url.toLocalFile() for url in clipboard.mimeData().urls() if url.isLocalFile()]:
             self.open(file_source(files[0]))
         elif text := clipboard.text():
-            name = distinct(["Pasted range"], (own.source.name for own in self.workspace.project.datasets))[0]
+            name = distinct(["Pasted range"], (dataset.source.name for dataset in self.workspace.project.datasets))[0]
             self.open(Source(name, pasted=text))
         else:
             self.message.say("error", "There is nothing to paste. Copy a range in Excel first.")
@@ -177,7 +183,11 @@ class DataPanel(Panel):
         """Another sheet is a dataset of its own, and starts from what is detected in it."""
         current = self.workspace.current
         source = self._unread or (current and current.source)
-        known = [own for own in self.workspace.project.datasets if own.source == source and own.identity[1] == sheet]
+        known = [
+            dataset
+            for dataset in self.workspace.project.datasets
+            if dataset.source == source and dataset.inspection.detected["sheet"] == sheet
+        ]
         if known:
             self._switch_to(known[0])
         elif source and (sheet or self._unread):
@@ -187,7 +197,7 @@ class DataPanel(Panel):
     def _correct_tenor(self, correction: str) -> None:
         name = correction.rpartition("=")[0]
         earlier = self._showing.options.tenors if self._showing else ()
-        self.options.set("tenors", (*(own for own in earlier if own.rpartition("=")[0] != name), correction))
+        self.options.set("tenors", (*(text for text in earlier if text.rpartition("=")[0] != name), correction))
         self.apply()
 
     def _read(
@@ -202,15 +212,16 @@ class DataPanel(Panel):
         part: str = "",
     ) -> None:
         """A `fresh` file that is not understood waits, with its `options`, for the user's corrections."""
-        request, channel = self.workspace.request(), _channel(source) + part
+        request = self.workspace.request()
+        channel = _channel(source) + part
 
         def work(progress: Progress) -> tuple[Job, Report]:
-            job = Job("import", (read(progress),))
+            job = Job.of("import", data=read(progress))
             return job, run_job(job, progress)
 
         def done(outcome: tuple[Job, Report]) -> None:
             self._pending.pop(channel, None)
-            read_from = outcome[0].datasets[0].source
+            read_from = outcome[0].dataset("data").source
             if self._unread == source or self.workspace.is_latest(request):
                 self._unread = self._showing = None
             self.workspace.put_dataset(*outcome, request, replacing)
@@ -236,8 +247,14 @@ class DataPanel(Panel):
 
     def _watch_reads(self) -> None:
         """After a cancelled read the forms go back to the data. During a refresh they wait for it."""
-        running = {channel: own for channel, own in self._pending.items() if channel in self.workspace.workers.tasks}
-        cancelled, self._pending = len(running) < len(self._pending), running
+        running = {
+            channel: is_refresh
+            for channel, is_refresh in self._pending.items()
+            if channel in self.workspace.workers.tasks
+        }
+        cancelled = len(running) < len(self._pending)
+        self._pending = running
+        self.setEnabled(UPDATING not in self.workspace.workers.tasks)
         self.tabs.setEnabled(not any(running.values()))
         if cancelled:
             self._undo_edits()
@@ -251,7 +268,8 @@ class DataPanel(Panel):
         if error.setting == "tenors" and self._showing:
             self._undo_edits()
         elif self._showing:
-            self.workspace.unapplied, actions = self._showing, {"Undo": self._undo_edits}
+            self.workspace.unapplied = self._showing
+            actions = {"Undo": self._undo_edits}
         self.show_refusal(error, [self.options, self.selection], self.apply, actions)
         if error.setting in self.options.fields:
             self.tabs.setCurrentIndex(_LAYOUT)
@@ -278,12 +296,15 @@ class DataPanel(Panel):
         if source := unread or (current and current.source):
             self.workspace.workers.cancel(_channel(source))
         if current and not unread:
-            self.workspace.remove(current.name, dataset=current)
+            self.workspace.remove_dataset(current)
         self._show_current()
 
     def _show_current(self) -> None:
-        datasets, current = self.workspace.project.datasets, None if self._unread else self.workspace.current
-        names = [own.name for own in datasets] + ([f"{self._unread.name} (not read)"] if self._unread else [])
+        datasets = self.workspace.project.datasets
+        current = None if self._unread else self.workspace.current
+        names = [dataset.name for dataset in datasets]
+        if self._unread:
+            names.append(f"{self._unread.name} (not read)")
         self.chooser.fill(names, datasets.index(current) if current else len(names) - 1)
         for widget in (self.chooser, self.tabs):
             widget.setVisible(bool(names))
@@ -293,7 +314,8 @@ class DataPanel(Panel):
         self.tabs.setTabEnabled(_USE, bool(current and current.history))
         if current is self._showing:
             return
-        self._showing, self.workspace.unapplied = current, None
+        self._showing = current
+        self.workspace.unapplied = None
         if current is None:
             return
         self.selection.load(current.selection)
@@ -304,18 +326,18 @@ class DataPanel(Panel):
 
     def _ask(self, dataset: Dataset) -> None:
         """Put the reader's open questions beside the fields that answer them."""
-        questions = [own for own in dataset.notes if own.level == "warning" and own.setting in self.options.fields]
-        self.options.mark([own.setting for own in questions], "warning")
+        questions = [note for note in dataset.notes if note.level == "warning" and note.setting in self.options.fields]
+        self.options.mark([question.setting for question in questions], "warning")
         if not questions:
             self.message.clear()
             if dataset.history and dataset.options == ImportOptions() and not self.options.isAncestorOf(self._focus()):
                 self.tabs.setCurrentIndex(_USE)
             return
         name, actions = str(questions[0].setting), {}
-        if found := dataset.inspection.detected.get(name):
+        if detected := dataset.inspection.detected.get(name):
 
             def confirm() -> None:
-                self.options.set(name, self.options.fields[name].parse(found))
+                self.options.set(name, self.options.fields[name].parse(detected))
                 self.apply()
 
             if getattr(dataset.options, name) is None:
@@ -332,8 +354,8 @@ class DataPanel(Panel):
         if options:
             self.options.load(options)
         self.options.show_detected(seen.detected)
-        numbers = [str(own) for own in seen.preview.columns[0].cells()] if seen.preview.columns else []
-        letters = [own.key for own in seen.preview.columns]
+        numbers = [str(number) for number in seen.preview.columns[0].cells()] if seen.preview.columns else []
+        letters = [column.key for column in seen.preview.columns]
         header, dates = seen.detected.get("header_row"), seen.detected.get("date_column")
         self.preview.source.highlighted = (
             numbers.index(header) if header in numbers else -1,

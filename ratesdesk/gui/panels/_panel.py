@@ -10,8 +10,6 @@ from ratesdesk.core import InputError
 from ratesdesk.gui.state import Workspace
 from ratesdesk.gui.widgets import Form, Message
 
-READING = "read "  # the start of the channel on which a file is read
-
 
 class Panel(QWidget):
     key: str  # names its icon, and its page of the manual

@@ -21,6 +21,8 @@ class Task:
     title: str  # empty for work too quick or too routine to list
     done: Callable[[Any], None]
     refused: Callable[[InputError], None]
+    # Work in steps, or a save, has something to report even if it is cancelled. It stays listed until it ends.
+    answers_when_cancelled: bool = False
     progress: Progress = field(default_factory=Progress)
 
 
@@ -56,11 +58,13 @@ class Workers(QObject):
         work: Callable[[Progress], Any],
         done: Callable[[Any], None],
         refused: Callable[[InputError], None],
+        *,
+        answers_when_cancelled: bool = False,
     ) -> None:
-        """`work` runs on the pool and must touch no Qt object. A cancelled task calls nothing back."""
+        """`work` runs on the pool and must touch no Qt object. As a rule, a cancelled task calls nothing back."""
         if channel in self.tasks:
             self.tasks[channel].progress.cancel()
-        task = self.tasks[channel] = Task(channel, title, done, refused)
+        task = self.tasks[channel] = Task(channel, title, done, refused, answers_when_cancelled)
         progress, outcomes, ended = task.progress, self._outcomes, self._ended
 
         def run() -> None:
@@ -75,13 +79,18 @@ class Workers(QObject):
         self.changed.emit()
 
     def cancel(self, channel: str) -> None:
-        if task := self.tasks.pop(channel, None):
+        if task := self.tasks.get(channel):
             task.progress.cancel()
+            if not task.answers_when_cancelled:
+                del self.tasks[channel]
             self.changed.emit()
 
     def cancel_all(self) -> None:
-        for channel in list(self.tasks):
-            self.cancel(channel)
+        """For when the project goes, and so no answer is wanted."""
+        for task in self.tasks.values():
+            task.progress.cancel()
+        self.tasks.clear()
+        self.changed.emit()
 
     def shut_down(self) -> None:
         self.cancel_all()
@@ -115,5 +124,7 @@ class Workers(QObject):
             gc.freeze()
         # As the collector would do by itself; but a full collection can be slow, so it waits for a quiet moment.
         due = [count > limit for count, limit in zip(gc.get_count(), gc.get_threshold(), strict=True)]
-        if due[0]:
-            gc.collect(2 if due[2] and not self.tasks else 1 if due[1] else 0)
+        if due[0] and due[2] and not self.tasks:
+            gc.collect(2)
+        elif due[0]:
+            gc.collect(1 if due[1] else 0)

@@ -9,12 +9,20 @@ from ratesdesk.gui.widgets._basics import (
     empty,
     frame,
     label,
+    restyle,
     row,
     scrolling,
     stack,
     tooltip,
 )
-from ratesdesk.gui.widgets._dialogs import ErrorDialog, ask_to_save, ask_to_stop, choose_source, choose_target
+from ratesdesk.gui.widgets._dialogs import (
+    ErrorDialog,
+    ask_for_name,
+    ask_to_save,
+    ask_to_stop,
+    choose_source,
+    choose_target,
+)
 from ratesdesk.gui.widgets._form import Form
 from ratesdesk.gui.widgets._message import Message
 from ratesdesk.gui.widgets._table import TableView
@@ -32,6 +40,7 @@ __all__ = [
     "TableView",
     "TaskBar",
     "apply_theme",
+    "ask_for_name",
     "ask_to_save",
     "ask_to_stop",
     "button",
@@ -43,6 +52,7 @@ __all__ = [
     "frame",
     "icon",
     "label",
+    "restyle",
     "row",
     "scrolling",
     "stack",

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QMessageBox, QPlainTextEdit, QWidget
+from PySide6.QtWidgets import QApplication, QDialog, QFileDialog, QInputDialog, QMessageBox, QPlainTextEdit, QWidget
 
 from ratesdesk.core import listing
 from ratesdesk.files import Logged
@@ -23,6 +23,12 @@ def ask_to_stop(parent: QWidget, titles: list[str]) -> bool:
     text = f"Work is still running: {listing(titles)}. Discard it?"
     buttons = _Button.Discard | _Button.Cancel
     return QMessageBox.question(parent, "Work in progress", text, buttons, _Button.Cancel) == _Button.Discard
+
+
+def ask_for_name(parent: QWidget, question: str, name: str) -> str | None:
+    """None if the user cancels."""
+    text, accepted = QInputDialog.getText(parent, "Name", question, text=name)
+    return " ".join(text.split()) if accepted else None
 
 
 def choose_source(parent: QWidget, title: str, folder: Path, *, projects: bool = False) -> Path | None:

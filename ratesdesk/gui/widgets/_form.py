@@ -1,6 +1,6 @@
 """A form built from a settings class."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import Signal
@@ -24,10 +24,14 @@ class Form(QWidget, Generic[S]):
         super().__init__(parent)
         self._settings = settings
         self.fields = {field.name: field for field in fields_of(settings) if field.name not in without}
-        self.others: dict[str, Any] = {f.name: f.default for f in fields_of(settings) if f.name in without}
+        self.others: dict[str, Any] = {
+            field.name: field.default for field in fields_of(settings) if field.name in without
+        }
         self.editors: dict[str, QWidget] = {}
         self._rows: dict[str, tuple[QFormLayout, int]] = {}
         self._before_fixing: dict[str, Any] = {}
+        self._concealed: set[str] = set()
+        self._left_out: set[str] = set()
         self._rare = QWidget(self)
         common, rare = QFormLayout(), QFormLayout(self._rare)
         for layout in (common, rare):
@@ -69,7 +73,10 @@ class Form(QWidget, Generic[S]):
         for widget in (name, editor):
             widget.setToolTip(tooltip(field.help + (" Written as YYYY-MM-DD." if field.is_date else "")))
         self._rows[field.name] = layout, layout.rowCount()
-        layout.addRow(name, row(editor, *([label(field.unit, "small", wrap=False)] if field.unit else [])))
+        line = row(editor)
+        if field.unit:
+            line.addWidget(label(field.unit, "small", wrap=False))
+        layout.addRow(name, line)
 
     def _show_relevant(self) -> None:
         """A field with `when` shows while one of those values is chosen, or one of those fields is filled."""
@@ -80,14 +87,21 @@ class Form(QWidget, Generic[S]):
             elif isinstance(editor, MultiChoice) and editor.values:
                 chosen.update((name, *editor.values))
         for name, field in self.fields.items():
-            if field.when:
-                layout, number = self._rows[name]
-                layout.setRowVisible(number, bool(chosen.intersection(field.when)))
+            layout, number = self._rows[name]
+            is_relevant = not field.when or bool(chosen.intersection(field.when))
+            shown = is_relevant and name not in self._concealed and name not in self._left_out
+            if shown != layout.isRowVisible(number):
+                layout.setRowVisible(number, shown)
 
     def conceal(self, *names: str) -> None:
         """For settings that this form's analysis inherits, and has no use for."""
-        for layout, number in map(self._rows.__getitem__, names):
-            layout.setRowVisible(number, False)
+        self._concealed.update(names)
+        self._show_relevant()
+
+    def leave_out(self, names: Iterable[str]) -> None:
+        """Hide the settings that the chosen inputs have no use for, and show again those hidden so before."""
+        self._left_out = set(names)
+        self._show_relevant()
 
     def _finish(self, name: str) -> None:
         editor = self.editors[name]
@@ -122,8 +136,8 @@ class Form(QWidget, Generic[S]):
     def show_detected(self, detected: Mapping[str, str]) -> None:
         """Say, in each empty field, what leaving it empty came to."""
         for name, field in self.fields.items():
-            found, editor = detected.get(name), self.editors[name]
-            text = f"Found: {(field.choices or {}).get(found, found)}" if found else field.blank
+            value, editor = detected.get(name), self.editors[name]
+            text = f"Found: {(field.choices or {}).get(value, value)}" if value else field.blank
             if isinstance(editor, QLineEdit):
                 editor.setPlaceholderText(text)
             elif isinstance(editor, Choice) and field.optional:

@@ -26,8 +26,12 @@ class TaskBar(QWidget):
 
     def _update(self) -> None:
         if self._task:
-            self._label.setText(f"{self._task.title} · {self._task.progress.fraction:.0%}")
-            self.bar.setValue(round(100 * self._task.progress.fraction))
+            progress = self._task.progress
+            text = f"{self._task.title} · {progress.fraction:.0%}"
+            if self._task.answers_when_cancelled and (progress.cancelled or progress.stage):
+                text += "\nStopping…" if progress.cancelled else f"\n{progress.stage}"
+            self._label.setText(text)
+            self.bar.setValue(round(100 * progress.fraction))
 
     def _cancel(self) -> None:
         if self._task:

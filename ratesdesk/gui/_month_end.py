@@ -1,0 +1,79 @@
+"""What the window does with a whole project: update it, compare two of its runs, and repeat them all."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from ratesdesk.core import Progress, Report, Run
+from ratesdesk.gui._new_files import NewFilesDialog
+from ratesdesk.gui.state import Workspace
+from ratesdesk.gui.widgets import Message, commit_typing
+from ratesdesk.workflow import Update, compare_runs, datasets_in_use, files_in_use, rerun
+
+
+class MonthEnd(QObject):
+    said = Signal(str)
+
+    def __init__(self, window: QWidget, workspace: Workspace, banner: Message) -> None:
+        super().__init__(window)
+        self._window = window
+        self._workspace = workspace
+        self._banner = banner
+        self.dialog: NewFilesDialog | None = None
+        workspace.updated.connect(self._after_update)
+
+    def update_all(self, new_files: Mapping[str, Path] | None = None) -> None:
+        commit_typing()
+        if self._workspace.data_are_changing:
+            self.said.emit("Files are still being read. Update when that has finished.")
+        elif not (self._workspace.project.datasets or self._workspace.project.runs):
+            self.said.emit("There is nothing to update yet.")
+        else:
+            self._banner.clear()
+            self._workspace.update_all(dict(new_files or {}), self._banner.refuse)
+
+    def choose_new_files(self) -> None:
+        project = self._workspace.project
+        self.dialog = NewFilesDialog(
+            self._window, {path: self._state_of(path) for path in files_in_use(project, samples_too=True)}
+        )
+        self.dialog.chosen.connect(self.update_all)
+        self.dialog.open()
+
+    def _state_of(self, path: str) -> str:
+        digests = self._workspace.files.digests
+        if path not in digests:
+            return "The same file"
+        if digests[path] is None:
+            return "⚠ It cannot be found or read"
+        datasets = (dataset for dataset in datasets_in_use(self._workspace.project) if dataset.source.path == path)
+        if any(dataset.file_digest != digests[path] for dataset in datasets):
+            return "The same file, which has changed"
+        return "The same file, unchanged"
+
+    def _after_update(self, update: Update) -> None:
+        if update.unread and not update.cancelled:
+            text = "Not every file could be used. The earlier results are whole."
+            self._banner.say("warning", text, {"Choose other files…": self.choose_new_files})
+        elif self._workspace.last_update:
+            self.said.emit(self._workspace.last_update.report.findings[0])
+
+    def compare(self, first: Run, second: Run) -> None:
+        self._report_on("compare", "", lambda _: compare_runs(first, second))
+
+    def repeat_runs(self) -> None:
+        self._report_on("rerun", "Repeating the runs", partial(rerun, self._workspace.project))
+
+    def _report_on(self, command: str, title: str, work: Callable[[Progress], Report]) -> None:
+        request = self._workspace.request()
+
+        def done(report: Report) -> None:
+            if self._workspace.is_latest(request):
+                self._workspace.show_report(command, report)
+            else:
+                self.said.emit(report.findings[-1])
+
+        self._workspace.workers.start(command, title, work, done, self._banner.refuse)

@@ -1,0 +1,196 @@
+"""What an update did, with the headline figures before and after."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ratesdesk.core import (
+    Chart,
+    Dataset,
+    Figure,
+    Note,
+    Project,
+    Report,
+    Run,
+    Table,
+    column,
+    count,
+    fields_of,
+    info,
+    listing,
+    text_column,
+    warning,
+)
+from ratesdesk.workflow._figures import paired_figures
+from ratesdesk.workflow._graph import name_of, with_their_foundations
+from ratesdesk.workflow._loading import analysis_called
+from ratesdesk.workflow._overlay import Side, overlay
+from ratesdesk.workflow._provenance import version_fact
+from ratesdesk.workflow._update import Redone, Update
+
+
+def update_report(update: Update, project: Project) -> Report:
+    """`project` holds the update's runs under their final numbers, which a merge may have changed."""
+    redone = [Redone(_as_listed(pair.before, project), _as_listed(pair.after, project)) for pair in update.redone]
+    charts, chart_tables = _charts(redone)
+    changed_files = list(dict.fromkeys(reread.after.source.name for reread in update.reread))
+    notes = [
+        *(warning(text) for text in update_faults(update, project)),
+        *_notes_on_files(update),
+        *(note for pair in redone for note in _kept_settings(pair)),
+        *_fixed_models(project),
+    ]
+    if redone:
+        notes.append(info("Each earlier result is kept, and can be compared with the run that redid it."))
+    return Report(
+        title=_title(update),
+        findings=(_finding(update, changed_files),),
+        figures=(
+            Figure("Files changed", f"{len(changed_files):,}"),
+            Figure("Runs redone", f"{len(redone):,}"),
+            Figure("Not redone", f"{len(update.not_redone):,}"),
+        ),
+        charts=charts,
+        tables=(_figures(redone), _runs(update, redone, project), _files(update), *chart_tables),
+        notes=tuple(sorted(dict.fromkeys(notes), key=lambda note: note.level != "warning")),
+        provenance=(version_fact(),),
+    )
+
+
+def update_faults(update: Update, project: Project) -> list[str]:
+    """A sentence or two for each cause of failure, naming the runs that it held back."""
+    held_back: dict[str, list[str]] = {reason: [] for reason in update.unread.values()}
+    for failure in update.not_redone:
+        held_back.setdefault(failure.reason, []).append(name_of(project, failure.run))
+    return [
+        f"Not redone: {listing(runs, 20)}. {reason}" if runs else f"Not read again. {reason}"
+        for reason, runs in held_back.items()
+    ]
+
+
+def _as_listed(run: Run, project: Project) -> Run:
+    return project.run_like(run) or replace(run, number=0)
+
+
+def _title(update: Update) -> str:
+    if update.cancelled:
+        return "Update cancelled"
+    return "Update: before and after" if update.complete else "Update incomplete"
+
+
+def _finding(update: Update, changed_files: list[str]) -> str:
+    if update.complete and not update.redone and not changed_files:
+        return "No file has changed, and every run is up to date."
+    sentences = []
+    if changed_files:
+        sentences.append(f"New data were read from {listing(changed_files, 4)}.")
+    sentences.append(f"Redone: {count(len(update.redone), 'run')}.")
+    if update.not_redone:
+        sentences.append(f"Not redone: {count(len(update.not_redone), 'run')}, whose earlier results stand.")
+    elif update.complete:
+        sentences.append("Every run is now up to date.")
+    return " ".join(sentences)
+
+
+def _figures(redone: list[Redone]) -> Table:
+    """The results come before the data, whose figures only count rows."""
+    ordered = sorted(redone, key=lambda pair: pair.after.job.analysis == "import")
+    rows = [(pair.after, row) for pair in ordered for row in paired_figures(pair.before.report, pair.after.report)]
+    columns = (
+        column("run", "Run", np.array([run.number for run, _ in rows], dtype=int), 0),
+        text_column("title", "Title", (run.title for run, _ in rows)),
+        text_column("figure", "Figure", (row.label for _, row in rows)),
+        text_column("before", "Before", (row.first for _, row in rows)),
+        text_column("after", "After", (row.second for _, row in rows)),
+        text_column("difference", "Difference", (row.difference for _, row in rows)),
+    )
+    return Table("figures", "Headline figures", columns, main=bool(rows))
+
+
+def _runs(update: Update, redone: list[Redone], project: Project) -> Table:
+    def warnings_in(run: Run) -> int:
+        return sum(note.level == "warning" for note in run.report.notes)
+
+    failed = [_as_listed(failure.run, project) for failure in update.not_redone]
+    earlier = [*(pair.before for pair in redone), *failed]
+    blanks = [np.nan] * len(failed)
+    columns = (
+        column("earlier_run", "Earlier run", np.array([run.number or np.nan for run in earlier], dtype=float), 0),
+        column("run", "Redone as", np.array([*(pair.after.number for pair in redone), *blanks], dtype=float), 0),
+        text_column("title", "Title", (run.title for run in (*(pair.after for pair in redone), *failed))),
+        column("warnings_before", "Warnings before", np.array(list(map(warnings_in, earlier)), dtype=int), 0),
+        column("warnings", "Warnings now", np.array([*(warnings_in(pair.after) for pair in redone), *blanks]), 0),
+        text_column("reason", "Why not", [""] * len(redone) + [failure.reason for failure in update.not_redone]),
+    )
+    return Table("runs", "Runs", columns, main=bool(earlier))
+
+
+def _files(update: Update) -> Table:
+    rows = dict.fromkeys(
+        (reread.before.name, _extent(reread.before), reread.after.name, _extent(reread.after))
+        for reread in update.reread
+    )
+    labels = {"file_before": "File before", "held_before": "It held", "file": "File now", "held": "It holds"}
+    columns = tuple(
+        text_column(key, label, (row[position] for row in rows)) for position, (key, label) in enumerate(labels.items())
+    )
+    return Table("files", "Files", columns, main=bool(rows))
+
+
+def _extent(dataset: Dataset) -> str:
+    return dataset.history.span if dataset.history else count(len(dataset.records or ()), "row")
+
+
+def _notes_on_files(update: Update) -> Iterator[Note]:
+    for reread in update.reread:
+        for note in reread.notes:
+            yield Note(note.level, f"{reread.after.name}: {note.text}")
+
+
+def _kept_settings(pair: Redone) -> Iterator[Note]:
+    """What the user chose stays, so say what may have belonged to the earlier data."""
+    before, after = pair.before, pair.after
+    kind = analysis_called(after.job.analysis).settings
+    settings = kind.from_plain(after.job.settings)
+    has_new_table = any(
+        old.records is not None and old.reading != new.reading
+        for old, new in zip(before.job.datasets, after.job.datasets, strict=True)
+    )
+    doubtful, dates = [], []
+    for field in fields_of(kind):
+        value = getattr(settings, field.name)
+        if value == field.default:
+            continue
+        if field.of_table and (has_new_table or field.is_date):
+            doubtful.append(field.label if isinstance(value, str) else f"{field.label} ({field.describe(value)})")
+        elif field.is_date:
+            dates.append(f"{field.label} ({field.describe(value)})")
+    if doubtful:
+        yield warning(
+            f"Run {after.number} keeps what you gave for the earlier data: {listing(doubtful)}. If that has changed, "
+            "duplicate the run and change it."
+        )
+    if dates:
+        yield info(f"Run {after.number} keeps what you chose: {listing(dates)}.")
+
+
+def _fixed_models(project: Project) -> Iterator[Note]:
+    """A model that was kept without its data, such as another project's scorecard, cannot be fitted again."""
+    for run in with_their_foundations(project):
+        if not run.job.inputs and project.run_like(run) is None and analysis_called(run.job.analysis).inputs:
+            yield info(f"'{run.title}' was not fitted again, as its data are not in this project.")
+
+
+def _charts(redone: list[Redone]) -> tuple[tuple[Chart, ...], tuple[Table, ...]]:
+    """The main chart of the first and the last result: what moved in the market, and what came of it."""
+    drawn = []
+    for pair in redone:
+        if pair.after.job.analysis != "import":
+            first = Side(pair.before.report, f"before_{pair.after.number}", "before")
+            second = Side(pair.after.report, f"after_{pair.after.number}", "after")
+            charts, tables = overlay(first, second, main_only=True)
+            if charts:
+                drawn.append((replace(charts[0], title=f"Run {pair.after.number}: {charts[0].title}"), tables))
+    ends = drawn[:1] + drawn[1:][-1:]
+    return tuple(chart for chart, _ in ends), tuple(table for _, tables in ends for table in tables)
