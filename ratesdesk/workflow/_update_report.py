@@ -153,16 +153,19 @@ def _kept_settings(pair: Redone) -> Iterator[Note]:
     before, after = pair.before, pair.after
     kind = analysis_called(after.job.analysis).settings
     settings = kind.from_plain(after.job.settings)
-    has_new_table = any(
-        old.records is not None and old.reading != new.reading
-        for old, new in zip(before.job.datasets, after.job.datasets, strict=True)
-    )
+    tables = [dataset for dataset in after.job.datasets if dataset.records is not None]
+    same_tables = [table for table in tables if table in before.job.datasets]
+    for table in same_tables:
+        yield warning(
+            f"Run {after.number} is still on {table.name}, which has not changed. If there is a later file, update "
+            "with it."
+        )
     doubtful, dates = [], []
     for field in fields_of(kind):
         value = getattr(settings, field.name)
         if value == field.default:
             continue
-        if field.of_table and (has_new_table or field.is_date):
+        if field.of_table and (tables != same_tables or field.is_date):
             doubtful.append(field.label if isinstance(value, str) else f"{field.label} ({field.describe(value)})")
         elif field.is_date:
             dates.append(f"{field.label} ({field.describe(value)})")

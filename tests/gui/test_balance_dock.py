@@ -73,7 +73,7 @@ def test_each_currency_takes_its_fitted_curve_rate_and_shocks_and_keeps_them(des
     assert "three sizes" in editor.message.text
     for place in (1, 2):
         editor.sizes.item(1, place).setText("200")
-    editor.own.setPlainText("Up 1%: 100")
+    editor.shocks.setPlainText("Up 1%: 100")
     desk.click(editor.keep_button)
     desk.click(panel.run_button)
     assert "with your changes" in desk.view.findings.text()

@@ -165,6 +165,6 @@ def _currency_notes(held: Sequence[Currency], at_par: Collection[str]) -> list[N
         notes.append(warning("No exchange rate is 1, so every amount was converted.", "exchange_rates"))
     if len(at_par) > 1:
         notes.append(warning(f"{listing(at_par)} have the same exchange rate of 1.", "exchange_rates"))
-    if len({currency.dataset.name for currency in held}) < len(held):
+    if len({(currency.dataset.name, currency.dataset.rates.digest) for currency in held}) < len(held):
         notes.append(warning("Two currencies share one curve.", "currencies"))
     return notes

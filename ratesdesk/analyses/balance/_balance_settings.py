@@ -58,7 +58,12 @@ class _Balance(Settings):
         (), "Currencies", "The currency of each curve, in order.", blank="The only one"
     )
     exchange_rates: tuple[float, ...] = setting(
-        (), "Exchange rates", "What one unit of each is worth in the reporting currency.", bounds=(1e-9, 1e6), blank="1"
+        (),
+        "Exchange rates",
+        "What one unit of each is worth in the reporting currency.",
+        bounds=(1e-9, 1e6),
+        blank="1",
+        of_table=True,
     )
     curve_settings: str | None = setting(
         None, "Settings of each curve", 'As JSON, such as {"EUR": {"quotes": "zero"}}.', blank="The same for all"

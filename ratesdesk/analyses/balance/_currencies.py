@@ -36,7 +36,7 @@ def currencies_of(job: Job, settings: BalanceSettings) -> Currencies:
     sources = job.given("curves")
     codes = _codes(job.dataset("positions"), len(sources), settings)
     exchange_rates = _exchange_rates(codes, settings)
-    all_fit_settings = _fit_settings(codes, settings)
+    all_fit_settings = _fit_settings(codes, sources, settings)
 
     by_code = {}
     notes: list[Note] = []
@@ -88,7 +88,9 @@ def _exchange_rates(codes: Sequence[str], settings: BalanceSettings) -> tuple[fl
     return settings.exchange_rates
 
 
-def _fit_settings(codes: Sequence[str], settings: BalanceSettings) -> list[FitSettings]:
+def _fit_settings(
+    codes: Sequence[str], sources: Sequence[Dataset | Run], settings: BalanceSettings
+) -> list[FitSettings]:
     """For each curve, the settings that all share, with any that `curve_settings` gives for its currency."""
     shared = {field.name: getattr(settings, field.name) for field in fields(FitSettings)}
     try:
@@ -98,6 +100,11 @@ def _fit_settings(codes: Sequence[str], settings: BalanceSettings) -> list[FitSe
         raise InputError(text, setting="curve_settings") from None
     if stray := by_code.keys() - set(codes):
         raise InputError(f"There are settings for {listing(sorted(stray))}, but no curve.", setting="curve_settings")
+    if saved := [
+        code for code, source in zip(codes, sources, strict=True) if isinstance(source, Run) and code in by_code
+    ]:
+        text = f"There are settings for {listing(saved)}, but a saved curve is fitted already."
+        raise InputError(text, setting="curve_settings")
     return [FitSettings.from_plain(shared | by_code.get(code, {})) for code in codes]
 
 

@@ -30,7 +30,7 @@ class ShockEditor(QDialog):
 
         self.sizes = _size_table(self._codes)
         self._fill(self._usual_sizes | edited_sizes)
-        self.own = _shock_box(shocks)
+        self.shocks = _shock_box(shocks)
         self.message = Message()
         self.keep_button = button("Keep", self._keep, "primary")
         stack(
@@ -38,7 +38,7 @@ class ShockEditor(QDialog):
             self.sizes,
             label("Your own shocks", "heading"),
             label("One a line: a name, and basis points for all tenors or for each that you list.", "muted"),
-            self.own,
+            self.shocks,
             self.message,
             row(
                 button("Usual sizes", lambda: self._fill(self._usual_sizes)),
@@ -69,7 +69,7 @@ class ShockEditor(QDialog):
 
     def _keep(self) -> None:
         typed_sizes = self._typed_sizes()
-        shocks = tuple(line.strip() for line in self.own.toPlainText().splitlines() if line.strip())
+        shocks = tuple(line.strip() for line in self.shocks.toPlainText().splitlines() if line.strip())
         try:
             sizes = read_sizes(typed_sizes.values())
             for shock in shocks:

@@ -1,0 +1,220 @@
+"""The month-end by clicking: out-of-date runs, Update all, comparisons and what-ifs."""
+
+import json
+import threading
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QInputDialog
+
+from ratesdesk.files.export import to_json
+from ratesdesk.workflow import _update
+from tests.balance_books import as_sheet, position
+from tests.gui.conftest import LEFT
+from tests.gui.drawn import assert_drawn
+from tests.helpers import ROOT, as_csv, weekly
+
+
+def rows(desk):
+    runs = desk.window.docks.runs.list
+    return [runs.item(row).text() for row in range(runs.count())]
+
+
+def select(desk, *numbers):
+    runs = desk.window.docks.runs.list
+    for position_in_selection, number in enumerate(numbers):
+        item = runs.item(next(row for row, text in enumerate(rows(desk)) if text.startswith(f"{number}. ")))
+        runs.scrollToItem(item)
+        modifier = Qt.KeyboardModifier.ControlModifier if position_in_selection else Qt.KeyboardModifier.NoModifier
+        desk.qtbot.mouseClick(runs.viewport(), LEFT, modifier, runs.visualItemRect(item).center())
+    desk.idle()
+    return desk.window.docks.runs
+
+
+def main_job(desk, rates, book):
+    """Runs 3 to 7, each by the blue button: curve, calibration, scenarios, market cap, balance sheet."""
+    desk.drop(book)
+    desk.drop(rates)
+    desk.go("scenarios").form.set("paths", 300)
+    for _ in range(5):
+        desk.click(desk.view.next_button)
+    panel = desk.go("balance-sheet")
+    assert "Check the curve of each currency" in panel.message.text
+    desk.click(panel.run_button)
+
+
+def results(runs):
+    return [json.loads(to_json(run.report)) for run in runs]
+
+
+@pytest.fixture
+def book(csv):
+    return csv(as_csv(as_sheet([position(currency="USD")])), "book.csv")
+
+
+@pytest.fixture
+def october(desk, csv, book):
+    main_job(desk, csv(as_csv(weekly(100))), book)
+    return desk
+
+
+def test_november_is_added_to_the_h15_file_and_update_all_gives_what_a_fresh_project_gives(
+    desk, open_desk, shared, csv, book, tmp_path
+):
+    lines = shared("us_fed_h15_cmt_daily_1962_2024.csv").read_text(encoding="utf-8").splitlines(keepends=True)
+
+    def up_to(day):
+        # From 2022, after the last zero rate, which the log-OU model refuses.
+        return csv("".join(lines[:6] + [line for line in lines[6:] if "2022" <= line[:10] <= day]), "h15.csv")
+
+    main_job(desk, up_to("2023-10-31"), book)
+    earlier = results(desk.workspace.project.runs)
+    desk.will_choose(tmp_path / "month.rdesk")
+    desk.window.files.save()
+    desk.idle()
+
+    longer = up_to("2023-11-30")
+    later = open_desk()
+    later.drop(tmp_path / "month.rdesk")
+    runs = later.window.docks.runs
+    later.qtbot.waitUntil(lambda: runs.state.text() == "6 runs are out of date.")
+    assert "out of date: run 3 is out of date" in later.view.notice.text
+    later.click(runs.update_button)
+    figures = later.view.report.table("figures")
+    today = figures["figure"].cells().index("10Y today")
+    assert (figures["before"].text(today), figures["after"].text(today)) == ("4.88%", "4.37%")
+    assert_drawn(later, on_top=True)
+
+    fresh = open_desk()
+    main_job(fresh, longer, book)
+    assert results(later.workspace.project.latest_runs) == results(fresh.workspace.project.runs)
+    assert results(later.workspace.project.runs[:7]) == earlier
+    assert not any("Out of date" in text for text in rows(later))
+
+
+def test_the_cap_and_the_balance_sheet_rest_on_the_one_curve(october):
+    assert [text.splitlines()[1:] for text in rows(october)[:5]] == [
+        ["on book.csv", "and run 3"],
+        ["on run 3"],
+        ["on run 4"],
+        ["on rates.csv"],
+        ["on rates.csv"],
+    ]
+    caps = october.go("caps")
+    assert not caps.form.editors["method"].isVisible()
+    october.pick(caps.pickers["curve"].box, "rates.csv")
+    assert caps.form.editors["method"].isVisible()
+
+
+def test_new_files_take_the_place_of_the_old_and_the_docks_follow(october, csv, book):
+    desk, runs = october, october.window.docks.runs
+    book.unlink()
+    desk.click(runs.update_button)
+    assert "Not redone: run 1 and run 7. There is no file" in desk.view.warnings.text
+    desk.press(desk.window.banner, "Choose other files…")
+    dialog = desk.window.month_end.dialog
+    new_files = (
+        csv(as_csv(as_sheet([position(currency="USD", rate=5)])), "book 2.csv"),
+        csv(as_csv(weekly(104)), "2.csv"),
+    )
+    for choose, path in zip(dialog.choose_buttons.values(), new_files, strict=True):
+        desk.will_choose(path)
+        desk.click(choose)
+    desk.click(dialog.update_button)
+    assert (desk.title, len(rows(desk))) == ("Update: before and after", 7)
+    assert [dataset.name for dataset in desk.workspace.project.datasets] == ["book 2.csv", "2.csv"]
+
+    redone = desk.workspace.project.runs[-1]
+    desk.click(desk.go("balance-sheet").run_button)
+    assert results([desk.workspace.shown]) == results([redone])
+    assert desk.go("scenarios").pickers["calibration"].chosen.number == 11
+    desk.click(runs.earlier_button)
+    select(desk, 3)
+    assert (len(rows(desk)), desk.view.notice.text) == (15, "This is an earlier result. It has been redone as run 10.")
+    desk.press(desk.view.notice, "Compare")
+    assert desk.title == "Run 10 against run 3"
+
+
+def test_a_corrected_reading_puts_runs_out_of_date_and_other_series_do_not(october):
+    desk, data = october, october.go("data")
+    data.series.item(0, 0).setCheckState(Qt.CheckState.Unchecked)
+    desk.idle()
+    assert desk.workspace.out_of_date == {}
+    assert "other series or dates are chosen now" in desk.go("scenarios").stale_inputs.text
+    desk.pick(data.options.editors["unit"], "Basis points")
+    assert sum("Out of date" in text for text in rows(desk)) == 5
+    desk.click(desk.window.docks.runs.update_button)
+    curve = next(run for run in desk.workspace.project.latest_runs if run.job.analysis == "curve")
+    assert (curve.report.figures[0].label, curve.report.figures[0].text) == ("1Y zero rate", "0.020%")
+
+
+def test_cancel_keeps_what_was_finished_and_says_what_was_not(october, csv, monkeypatch):
+    desk, runs, reached, real = october, october.window.docks.runs, threading.Event(), _update.run_job
+
+    def run_job(job, progress):
+        while job.analysis == "scenarios":
+            reached.set()
+            progress.check()
+        return real(job, progress)
+
+    monkeypatch.setattr(_update, "run_job", run_job)
+    csv(as_csv(weekly(104)))
+    desk.click(runs.update_button, wait=False)
+    desk.qtbot.waitUntil(reached.is_set, timeout=20_000)
+    assert not (desk.data.isEnabled() or desk.panels["curves"].run_button.isEnabled())
+    desk.click(runs.bars[0].cancel_button)
+    assert desk.title == "Update cancelled"
+    assert "Not redone: run 5, run 6 and run 7. The update was cancelled." in desk.view.warnings.text
+    assert (runs.state.text(), len(desk.workspace.project.runs)) == ("3 runs are out of date.", 10)
+
+
+def test_a_what_if_keeps_the_original_s_own_data_and_is_compared_with_it(october):
+    desk = october
+    desk.go("data").series.item(0, 0).setCheckState(Qt.CheckState.Unchecked)  # the Data dock moves on
+    desk.idle()
+    desk.press(select(desk, 4), "Duplicate")
+    panel = desk.panels["calibration"]
+    assert panel.pickers["rates"].box.currentText() == "rates.csv, as it was"
+    desk.type(panel.form, "shift", "1")
+    desk.click(panel.run_button)
+    assert desk.title == "Log-OU by tenor: what-if"
+    desk.press(panel.what_if, "Compare them")
+    assert desk.view.report.table("settings")["setting"].cells() == ["Shift"]
+    assert len(desk.view.report.table("data")) == 0
+    assert_drawn(desk, on_top=True)
+
+    what_if = desk.workspace.project.runs[-1].number
+    assert not select(desk, 4, 5).compare_action.isEnabled()
+    desk.press(select(desk, what_if, 4), "Compare…")
+    assert desk.title == f"Run {what_if} against run 4"
+
+
+def test_runs_are_named_and_deleted_with_undo_and_what_rests_on_them_survives(october, csv, monkeypatch):
+    desk = october
+    monkeypatch.setattr(QInputDialog, "getText", lambda *_, **__: ("<b>Month-end</b>", True))
+    desk.press(select(desk, 3), "Name…")
+    assert (desk.title, rows(desk)[4].splitlines()[0]) == ("<b>Month-end</b>", "3. <b>Month-end</b>")
+    before = rows(desk)
+    desk.press(select(desk, 3, 4), "Delete")
+    assert "on 'Log-OU calibration' (not in the project)" in rows(desk)[2]
+    desk.press(desk.window.banner, "Undo")
+    assert rows(desk) == before
+
+    desk.press(select(desk, 4), "Delete")
+    csv(as_csv(weekly(104)))
+    desk.click(desk.window.docks.runs.update_button)
+    scenarios = next(run for run in desk.workspace.project.latest_runs if run.job.analysis == "scenarios")
+    assert len(scenarios.job.calibration("calibration").history) == 104
+    assert any("Month-end" in text for text in rows(desk))
+
+
+def test_the_choices_of_a_version_1_project_give_its_numbers_again(desk):
+    desk.drop(ROOT / "tests" / "fixtures" / "version-1-models.rdesk")
+    saved = desk.workspace.project.runs[3]
+    assert desk.go("scenarios").pickers["calibration"].chosen.number == 5
+    panel = desk.go("balance-sheet")
+    desk.click(panel.run_button)
+    assert results([desk.workspace.shown])[0]["tables"]["shocks"] == results([saved])[0]["tables"]["shocks"]
+    desk.press(select(desk, 4), "Duplicate")
+    desk.click(panel.run_button)
+    assert results([desk.workspace.shown])[0]["tables"] == results([saved])[0]["tables"]

@@ -1,0 +1,281 @@
+"""Update all, as the command line does it."""
+
+import json
+from datetime import date
+from typing import NamedTuple
+
+import pytest
+
+from ratesdesk.cli import main
+from ratesdesk.core import Progress
+from ratesdesk.files.export import to_json
+from ratesdesk.files.projects import load_project
+from ratesdesk.workflow import _update, update_all, update_report
+from tests.balance_books import as_sheet, position
+from tests.helpers import MORTGAGE, as_csv, column_of, weekly, workbook
+from tests.loan_books import as_rows, loan_columns
+
+
+class Refused(NamedTuple):
+    report: dict
+    message: str
+
+
+@pytest.fixture
+def book(csv):
+    return lambda rate=4, name="book.csv": csv(as_csv(as_sheet([position(rate=rate)])), name)
+
+
+@pytest.fixture
+def main_job(cli):
+    """A curve (run 1), a calibration and its scenarios (2, 3), and a cap and a balance sheet on the curve (4, 5)."""
+
+    def run(history, positions, project):
+        cli("curve", history, "--method=bootstrap", "--project", project)
+        cli("scenarios", history, "--paths=200", "--columns=1Y,10Y", "--project", project)
+        cli("market-cap", f"{project}:1", "--volatility=30", "--project", project, "--run-name=Hedge")
+        cli("balance-sheet", positions, f"{project}:1", "--tier-1=2e5", "--project", project)
+
+    return run
+
+
+@pytest.fixture
+def refused(capsys):
+    def run(*words):
+        assert main([*map(str, words), "--json"]) == 2
+        out, err = capsys.readouterr()
+        return Refused(json.loads(out), err)
+
+    return run
+
+
+def results(runs):
+    return [to_json(run.report) for run in runs]
+
+
+def states(cli, project):
+    return column_of(cli("runs", project), "runs", "state")
+
+
+@pytest.mark.parametrize("renamed", [False, True])
+def test_an_update_gives_what_a_fresh_project_gives_and_keeps_what_was_there(
+    cli, main_job, rates, book, project, tmp_path, renamed
+):
+    main_job(rates(100), book(), project)
+    before = results(load_project(project).runs)
+    assert states(cli, project) == ["up to date"] * 5
+    if renamed:
+        history, positions = rates(104, "next=month.csv"), book(5, "book 2.csv")
+        cli("update", project, "--replace", f"RATES.csv={history}", "--replace", f"book.csv={positions}")
+    else:
+        history, positions = rates(104), book(5)
+        assert states(cli, project) == ["out of date"] * 5
+        cli("update", project)
+
+    main_job(history, positions, tmp_path / "fresh.rdesk")
+    updated = load_project(project)
+    assert results(updated.runs) == before + results(load_project(tmp_path / "fresh.rdesk").runs)
+    assert [run.name for run in updated.latest_runs] == ["", "", "", "Hedge", ""]
+    assert {dataset.source.name for dataset in updated.datasets} == {history.name, positions.name}
+    listed = cli("runs", project)
+    assert column_of(listed, "runs", "state") == ["earlier"] * 5 + ["up to date"] * 5
+    assert column_of(listed, "runs", "rests_on")[7:] == ["run 7", "run 6", f"{positions.name}, run 6"]
+    assert column_of(cli("rerun", project), "runs", "same") == [True] * 10
+
+
+def test_the_figures_are_those_of_the_two_results_and_a_second_update_changes_nothing(cli, rates, project):
+    cli("scenarios", rates(100), "--paths=200", "--project", project)
+    rates(104)
+    today = next(row for row in cli("update", project)["tables"]["figures"] if row["figure"] == "10Y today")
+    then, now = weekly(104)[100][3], weekly(104)[104][3]
+    assert (today["run"], today["before"], today["after"]) == (4, f"{then:.2f}%", f"{now:.2f}%")
+    assert today["difference"] == f"{round(now, 2) - round(then, 2):+.2f} % points"
+
+    saved = project.read_bytes()
+    again = cli("update", project)
+    assert (again["tables"]["figures"], project.read_bytes()) == ([], saved)
+    rates(108)
+    assert column_of(cli("update", project), "runs", "earlier_run") == [3, 4]
+
+
+def test_the_latest_date_moves_on_and_a_chosen_one_stays(cli, rates, project):
+    history = rates(100)
+    for options in ((), ("--date=2021-01-01",), ("--end=2021-06-04",)):
+        cli("curve", history, *options, "--project", project)
+    rates(104)
+    result = cli("update", project)
+    dates = [title.split()[-1] for title in column_of(result, "runs", "title")]
+    assert dates == [str(weekly(104)[-1][0]), "2021-01-01", "2021-06-04"]
+    assert "Run 5 keeps what you chose: Date (2021-01-01)" in result["said"]
+    assert "The new dates are not used, because To is 2021-06-04" in result["warnings"]
+
+
+def test_each_run_keeps_its_own_way_of_reading_a_file(cli, rates, project):
+    history = rates(100)
+    cli("curve", history, "--tenors=B=2Y", "--project", project)
+    cli("curve", history, "--project", project)
+    assert states(cli, project) == ["up to date"] * 2
+    rates(104)
+    cli("update", project)
+    assert [run.report.figures[0].label for run in load_project(project).latest_runs] == [
+        "2Y zero rate",
+        "1Y zero rate",
+    ]
+
+
+def test_only_what_rests_on_a_changed_file_is_redone(cli, main_job, rates, book, project):
+    main_job(rates(100), book(), project)
+    book(5)
+    assert states(cli, project) == ["up to date"] * 4 + ["out of date"]
+    result = cli("update", project)
+    assert column_of(result, "runs", "earlier_run") == [5]
+    assert "Run 6 keeps what you gave for the earlier data: Tier 1 (200000)" in result["warnings"]
+    rates(104)
+    assert "is still on book.csv, which has not changed" in cli("update", project)["warnings"]
+
+
+def test_a_missing_file_is_named_and_holds_back_only_its_own_runs(cli, refused, main_job, rates, book, project):
+    positions = book()
+    main_job(rates(100), positions, project)
+    before = results(load_project(project).runs)
+    positions.unlink()
+    rates(104)
+    report, message = refused("update", project)
+    assert f"Not redone: run 5. There is no file {positions}" in message
+    assert column_of(report, "runs", "run") == [6, 7, 8, 9, None]
+    assert results(load_project(project).runs[:5]) == before
+    assert states(cli, project)[4] == "out of date"
+
+    book()  # once it is back, the run catches up with the curve that was redone without it
+    assert column_of(cli("update", project), "runs", "earlier_run") == [5]
+    assert column_of(cli("runs", project), "runs", "rests_on")[-1] == "book.csv, run 6"
+
+
+def test_a_run_that_fails_holds_back_those_that_rest_on_it(refused, main_job, rates, book, csv, project):
+    main_job(rates(100), book(), project)
+    history = weekly(104)
+    history[-2][1] = -0.1
+    csv(as_csv(history))
+    report, message = refused("update", project)
+    assert "Not redone: run 2. The log-OU model needs rates above zero" in message
+    assert "Not redone: run 3. It rests on run 2, which was not redone." in message
+    assert (report["title"], len(load_project(project).runs)) == ("Update incomplete", 8)
+
+
+@pytest.mark.parametrize(
+    ("old", "text", "reason"),
+    [
+        ("rates.csv", as_csv(as_sheet([position()] * 3)), "it is a table of records"),
+        ("rates.csv", as_csv(weekly(30, ("Prime", "Base"))), "none of the series 1Y, 5Y and 10Y"),
+        ("book.csv", as_csv(weekly(30)), "it lacks most of the columns"),
+    ],
+    ids=["table for rates", "other series", "rates for a table"],
+)
+def test_a_file_of_another_kind_is_named_and_changes_nothing(
+    refused, cli, rates, book, csv, project, old, text, reason
+):
+    cli("balance-sheet", book(), rates(100), "--project", project)
+    saved = project.read_bytes()
+    _, message = refused("update", project, "--replace", f"{old}={csv(text, 'other.csv')}")
+    assert f"other.csv is not of the same kind as the {old}" in message
+    assert reason in message
+    assert project.read_bytes() == saved
+
+
+def test_a_replacement_must_name_one_file_of_the_project(cli, refusal, rates, project, tmp_path):
+    (tmp_path / "usd").mkdir()
+    for name in ("rates.csv", "usd/rates.csv"):
+        cli("curve", rates(100, name), "--project", project)
+    new = rates(104, "new.csv")
+    assert "Its files: rates.csv and rates.csv" in refusal("update", project, "--replace", f"old.csv={new}")
+    assert "Give the whole path" in refusal("update", project, "--replace", f"rates.csv={new}")
+    assert "is the input file" in refusal("update", project, "--out", tmp_path / "rates.csv")
+    result = cli("update", project, "--replace", f"{tmp_path / 'usd' / 'rates.csv'}={new}")
+    assert column_of(result, "runs", "earlier_run") == [2]
+
+
+def test_revised_history_is_warned_of_in_the_update_and_in_its_results(cli, rates, csv, project):
+    cli("log-ou", rates(100), "--project", project)
+    history = weekly(104)
+    history[3][1] += 0.05
+    csv(as_csv(history))
+    assert "1 earlier value changed in the file, on 2020-01-17" in cli("update", project)["warnings"]
+    assert "1 earlier value changed" in to_json(load_project(project).runs[-1].report)
+
+
+def test_two_sheets_of_one_workbook_stay_apart(cli, project, tmp_path):
+    def write(weeks):
+        return workbook(tmp_path / "all.xlsx", EUR=weekly(weeks), USD=weekly(weeks, seed=8))
+
+    for sheet in ("EUR", "USD"):
+        cli("curve", write(50), "--sheet", sheet, "--project", project)
+    path = write(54)
+    cli("update", project)
+    for run, sheet in zip(load_project(project).latest_runs, ("EUR", "USD"), strict=True):
+        assert json.loads(to_json(run.report))["tables"] == cli("curve", path, "--sheet", sheet)["tables"]
+
+
+@pytest.mark.parametrize("stage", ["Reading", "3 of 5"])
+def test_a_cancelled_update_keeps_what_it_finished_and_names_the_rest(main_job, rates, book, project, stage):
+    main_job(rates(100), book(), project)
+    rates(104)
+    before = load_project(project)
+    progress = Progress(lambda _, now: now.startswith(stage) and progress.cancel())
+    update = update_all(before, progress)
+    finished = 0 if stage == "Reading" else 2
+    assert (update.project.runs[:5], len(update.project.runs)) == (before.runs, 5 + finished)
+    assert [failure.run.number for failure in update.not_redone] == list(range(finished + 1, 6))
+    assert "run 4 and run 5. The update was cancelled." in update_report(update, update.project).notes[0].text
+
+    rest = update_all(update.project, Progress())
+    assert (rest.complete, len(rest.project.runs), len(rest.project.latest_runs)) == (True, 10, 5)
+
+
+@pytest.mark.parametrize(("error", "status"), [(KeyboardInterrupt, 130), (ZeroDivisionError, 2)])
+def test_an_interrupt_or_a_crash_in_one_run_loses_no_other(cli, capsys, monkeypatch, rates, project, error, status):
+    cli("scenarios", rates(100), "--paths=200", "--project", project)
+    rates(104)
+    real = _update.run_job
+
+    def run_job(job, progress):
+        if job.analysis == "scenarios":
+            raise error
+        return real(job, progress)
+
+    monkeypatch.setattr(_update, "run_job", run_job)
+    assert main(["update", str(project)]) == status
+    assert "Not redone: run 2." in capsys.readouterr().out
+    assert [run.job.analysis for run in load_project(project).runs] == ["log-ou", "scenarios", "log-ou"]
+
+
+def test_another_project_s_scorecard_scores_the_new_applicants_and_brings_no_borrower(cli, csv, project, tmp_path):
+    card = tmp_path / "card.rdesk"
+    cli("scorecard", csv(as_csv(as_rows(loan_columns(600))), "loans.csv"), "--project", card)
+    cli("score", csv(as_csv(as_rows(loan_columns(30, seed=2))), "new.csv"), "--scorecard", card, "--project", project)
+    assert [dataset.name for dataset in load_project(project).runs[0].job.all_datasets] == ["new.csv"]
+    later = csv(as_csv(as_rows(loan_columns(40, seed=3))), "new.csv")
+    assert "was not fitted again" in cli("update", project)["said"]
+    scores = json.loads(to_json(load_project(project).runs[-1].report))["tables"]
+    assert scores == cli("score", later, "--scorecard", card)["tables"]
+
+
+def test_a_saved_calibration_is_used_as_it_is(cli, refusal, rates, project):
+    history = rates(100)
+    cli("log-ou", history, "--shift=1", "--project", project)
+    saved = cli("scenarios", "--calibration", project, "--paths=200", "--project", project)
+    assert saved == cli("scenarios", history, "--shift=1", "--paths=200")
+    assert column_of(cli("runs", project), "runs", "rests_on") == ["rates.csv", "run 1"]
+    for words in ((history,), ("--shift=2",), ("--model=hjm",), ("--start=2021-01-01",)):
+        assert "is for calibrating" in refusal("scenarios", "--calibration", project, *words)
+    assert "has no such calibration" in refusal("model-cap", "--calibration", project)
+    assert "has no such curve" in refusal("market-cap", project)
+    assert "is a project" in refusal("cap", project, "--project", project)
+
+
+def test_options_for_fitting_are_refused_beside_a_saved_curve(cli, refusal, rates, book, project):
+    cli("curve", rates(100), "--project", project)
+    assert "--method is for fitting" in refusal("market-cap", project, "--method=bootstrap")
+    assert "--end is for fitting" in refusal("balance-sheet", book(), project, f"--end={date(2021, 1, 1)}")
+    assert "fitted already" in refusal("balance-sheet", book(), project, '--curve-settings={"EUR": {"quotes": "zero"}}')
+    assert "Its curves are the runs 1" in refusal("market-cap", f"{project}:2")
+    assert "Give --project too" in refusal("cap", MORTGAGE, "--run-name=Cap")
