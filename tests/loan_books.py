@@ -1,16 +1,28 @@
 """Simulated applicants, as columns and as rows of a sheet."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ratesdesk.core._resources import shipped
 
 LOANS = shipped("resources", "samples", "simulated_loan_book.xlsx")
-# The target, its bad value, and the validation AUC of optbinning and of scorecardpy with every third row held out.
+
+
+class CreditSet(NamedTuple):
+    """A public data set, with the validation AUC of two peers when every third row is held out."""
+
+    target: str
+    bad_value: str | int
+    optbinning_auc: float
+    scorecardpy_auc: float
+
+
 CREDIT_SETS = {
-    "german_labelled": ("creditability", "bad", 0.8078, 0.7795),
-    "hmeq": ("BAD", 1, 0.9091, 0.9107),
-    "credit_data": ("Status", "bad", 0.8124, 0.8075),
-    "taiwan_default": ("DEFAULT", 1, 0.7692, 0.7718),
+    "german_labelled": CreditSet("creditability", "bad", 0.8078, 0.7795),
+    "hmeq": CreditSet("BAD", 1, 0.9091, 0.9107),
+    "credit_data": CreditSet("Status", "bad", 0.8124, 0.8075),
+    "taiwan_default": CreditSet("DEFAULT", 1, 0.7692, 0.7718),
 }
 
 
@@ -31,9 +43,9 @@ def simulated_loans(rows=900, seed=1):
 
 def loan_columns(rows=900, seed=1, **more):
     columns, bad, _ = simulated_loans(rows, seed)
-    return {name: own.astype(object) for name, own in {**columns, "Bad": bad.astype(int)}.items()} | more
+    return {name: values.astype(object) for name, values in {**columns, "Bad": bad.astype(int)}.items()} | more
 
 
 def as_rows(columns):
-    cells = ([None if cell != cell else cell for cell in np.asarray(own, object)] for own in columns.values())
+    cells = ([None if cell != cell else cell for cell in np.asarray(values, object)] for values in columns.values())
     return [list(columns), *map(list, zip(*cells, strict=True))]

@@ -31,7 +31,7 @@ def test_the_sample_builds_with_no_choices_and_every_model_ranks(cli):
 
 def test_a_loan_book_is_recognised_though_it_has_dates_and_a_target_rate_is_not_one(cli, book):
     assert len(cli("import", LOANS)["tables"]["records"]) == 3000
-    days = [date(2020, 1, 1) + timedelta(own) for own in range(60)]
+    days = [date(2020, 1, 1) + timedelta(day) for day in range(60)]
     rates = {"Date": days, "Target (%)": [1.25] * 30 + [1.5] * 30, "1Y (%)": np.linspace(1, 2, 60)}
     assert len(cli("import", book(rates))["tables"]["rates"]) == 60
 
@@ -49,7 +49,7 @@ def test_validation_rows_play_no_part_in_any_model(cli, book):
 
 
 def test_the_latest_rows_can_be_held_out(cli, book):
-    path = book(loan_columns(Granted=[date(2020, 1, 1) + timedelta(own) for own in range(900)]))
+    path = book(loan_columns(Granted=[date(2020, 1, 1) + timedelta(day) for day in range(900)]))
     result = cli("scorecard", path, "--out-of-time=Granted", "--validation-from=2022-01-01")
     assert column_of(result, "performance", "rows")[:2] == [731, 169]
 
@@ -116,7 +116,7 @@ def test_a_faulty_target_is_named(cli, refusal, book):
 
 
 def test_text_among_numbers_and_thousands_of_categories_are_named(cli, book):
-    columns = loan_columns(5000, Street=[f"s{own % 2000}" for own in range(5000)])
+    columns = loan_columns(5000, Street=[f"s{row % 2000}" for row in range(5000)])
     columns["Debt"][4] = "see file"
     result = cli("scorecard", book(columns))
     assert "Debt holds numbers, so its text was taken as blank: 1 cell, from B6 ('see file')" in result["warnings"]
@@ -126,7 +126,7 @@ def test_text_among_numbers_and_thousands_of_categories_are_named(cli, book):
 
 
 @pytest.mark.parametrize(
-    ("words", "said"),
+    ("words", "message"),
     [
         ("--weight=Noise", "Weights must be numbers above zero"),
         ("--validation=Job", "must be 1 for validation"),
@@ -139,8 +139,8 @@ def test_text_among_numbers_and_thousands_of_categories_are_named(cli, book):
         ('--bins=[{"name":"Job","cuts":[1],"groups":[0,1,2]}]', "Job must hold numbers"),
     ],
 )
-def test_bad_choices_are_named(refusal, book, words, said):
-    assert said in refusal("scorecard", book(loan_columns()), words)
+def test_bad_choices_are_named(refusal, book, words, message):
+    assert message in refusal("scorecard", book(loan_columns()), words)
 
 
 def test_a_saved_scorecard_scores_as_its_table_says_on_its_own_scale(cli, book, tmp_path):
@@ -181,13 +181,13 @@ def test_a_few_applicants_in_another_unit_or_spelling_are_caught(cli, refusal, b
     new = {"Income": [50, 0.5, 50], "Debt": [0.5, 0.5, 50], "Job": ["farm"] * 3}
     result = cli("score", book(new | {"Noise": [0] * 3}), "--scorecard", project)
     assert column_of(result, "scores", "flags") == [None, "Income out of range", "Debt out of range"]
-    columns["Job"] = [own.upper() for own in columns["Job"]]
+    columns["Job"] = [job.upper() for job in columns["Job"]]
     assert "knows no value of Job" in refusal("score", book(columns), "--scorecard", project)
 
 
 def test_a_default_rate_does_not_make_sound_probabilities_look_wrong(cli, book):
     result = cli("scorecard", book(loan_columns(2400)), "--default-rate=2")
-    caption = next(own for own in result["captions"] if "Hosmer" in own)
+    caption = next(caption for caption in result["captions"] if "Hosmer" in caption)
     assert float(caption.split("p-value is ")[1].split(". ")[0]) > 0.01
 
 

@@ -28,7 +28,7 @@ NEW = {
 @pytest.fixture
 def built(cli, tmp_path):
     columns = loan_columns()
-    columns[JOB] = [TEXTS[own] for own in columns.pop("Job")]
+    columns[JOB] = [TEXTS[job] for job in columns.pop("Job")]
     columns["Income"][:60], columns["score"] = -9, np.arange(900) % 2
     columns["Owner"] = np.where(np.arange(900) % 3, columns["Bad"] == 0, np.arange(900) % 2 == 0).tolist()
     bins = [{"name": "Debt", "cuts": [0.72], "groups": [0, 1, 2]}]
@@ -40,6 +40,12 @@ def built(cli, tmp_path):
     return result
 
 
+def decision_of(applicant):
+    if "unseen" in (applicant["flags"] or ""):
+        return "Check"
+    return "Approve" if applicant["approved"] else "Refuse"
+
+
 def test_sqlite_gives_the_same_scores(built, tmp_path):
     database = sqlite3.connect(":memory:")
     database.create_function("EXP", 1, math.exp)  # not every build of SQLite has it
@@ -49,7 +55,7 @@ def test_sqlite_gives_the_same_scores(built, tmp_path):
     database.close()
     assert list(scores) == column_of(built, "scores", "score")
     assert 100 * np.array(risks) == approx(column_of(built, "scores", "default_pct"), rel=1e-12)
-    assert list(unseen) == [(own or "").count("unseen") for own in column_of(built, "scores", "flags")]
+    assert list(unseen) == [(flags or "").count("unseen") for flags in column_of(built, "scores", "flags")]
 
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
@@ -64,16 +70,13 @@ def test_libreoffice_gives_the_same_scores_for_typed_applicants(built, tmp_path)
     command = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", "done", "typed.xlsx"]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=180)
     rows = list(openpyxl.load_workbook(tmp_path / "done" / "typed.xlsx", data_only=True)["Calculator"].values)[1:]
-    scores, risks, decisions = zip(*(own[:3] for own in rows[:8]), strict=True)
+    scores, risks, decisions = zip(*(row[:3] for row in rows[:8]), strict=True)
     assert list(scores) == column_of(built, "scores", "score")
     assert risks == approx(column_of(built, "scores", "default_pct"), rel=1e-10)
-    assert list(decisions) == [
-        "Check" if "unseen" in (own["flags"] or "") else "Approve" if own["approved"] else "Refuse"
-        for own in built["tables"]["scores"]
-    ]
+    assert list(decisions) == [decision_of(applicant) for applicant in built["tables"]["scores"]]
     assert len(set(decisions)) == 3
     stored = list(openpyxl.load_workbook(tmp_path / "card.xlsx", data_only=True)["Calculator"].values)[1:]
-    assert [own[0] for own in rows[8:]] == [own[0] for own in stored[8:]]
+    assert [row[0] for row in rows[8:]] == [row[0] for row in stored[8:]]
 
 
 def test_scores_name_the_loan_book_behind_the_scorecard_and_repeat_its_warnings(cli, tmp_path):

@@ -31,11 +31,17 @@ def peer(table, bad):
 
 def simulated(rows, seed):
     """Twenty numbers with some blanks. Each third is linear in the log odds, curved, or noise."""
-    rng, columns, odds = np.random.default_rng(seed), {}, np.full(rows, -2.5)
+    rng = np.random.default_rng(seed)
+    columns = {}
+    odds = np.full(rows, -2.5)
     for number in range(20):
-        columns[f"x{number}"] = own = rng.normal(size=rows)
-        odds += (0.4 * own, 0.15 * own**2, 0)[number % 3]
-        own[rng.random(rows) < 0.05] = np.nan
+        values = rng.normal(size=rows)
+        if number % 3 == 0:
+            odds += 0.4 * values
+        elif number % 3 == 1:
+            odds += 0.15 * values**2
+        values[rng.random(rows) < 0.05] = np.nan
+        columns[f"x{number}"] = values
     return pd.DataFrame(columns, copy=False), (rng.logistic(size=rows) < odds).astype(int)
 
 
@@ -48,25 +54,28 @@ def auc(score, table, bad):
 def large(build):
     """In a process of its own, for its peak memory (Linux only). Imports and compiling are not timed."""
     build(*simulated(2000, 0))
-    data, start = simulated(1_000_000, 1), time.perf_counter()
-    score, seconds = build(*data), time.perf_counter() - start
-    peak = next(int(own.split()[1]) for own in Path("/proc/self/status").read_text().splitlines() if "VmHWM" in own)
+    table, bad = simulated(1_000_000, 1)
+    start = time.perf_counter()
+    score = build(table, bad)
+    seconds = time.perf_counter() - start
+    peak = next(int(line.split()[1]) for line in Path("/proc/self/status").read_text().splitlines() if "VmHWM" in line)
     print(json.dumps([seconds, peak / 1024, auc(score, *simulated(100_000, 2))]))
 
 
 def main():
     if not importlib.util.find_spec("optbinning"):
         raise Absent("optbinning is in the bench extra")
-    found = {}
+    fastest = {}
     for name in ("ours", "peer"):
         command = [sys.executable, "-m", __name__, name]
-        found[name] = min(json.loads(subprocess.check_output(command).splitlines()[-1]) for _ in range(2))
-        print("  1,000,000 x 20, {}: {:.2f} s, {:.0f} MB with the data, AUC {:.4f}".format(name, *found[name]))
-    print(f"  {found['peer'][0] / found['ours'][0]:.1f}x")
-    for name, (target, value, *_) in CREDIT_SETS.items():
+        fastest[name] = min(json.loads(subprocess.check_output(command).splitlines()[-1]) for _ in range(2))
+        print("  1,000,000 x 20, {}: {:.2f} s, {:.0f} MB with the data, AUC {:.4f}".format(name, *fastest[name]))
+    print(f"  {fastest['peer'][0] / fastest['ours'][0]:.1f}x")
+    for name, credit_set in CREDIT_SETS.items():
         table = pd.read_csv(shared_file(f"{name}.csv", "credit"), header=int(name == "taiwan_default"))
-        bad = (table.pop(target) == value).to_numpy(int)
-        table, held = table.drop(columns="ID", errors="ignore"), np.arange(len(table)) % 3 == 2
+        bad = (table.pop(credit_set.target) == credit_set.bad_value).to_numpy(int)
+        table = table.drop(columns="ID", errors="ignore")
+        held = np.arange(len(table)) % 3 == 2
         both = (auc(build(table[~held], bad[~held]), table[held], bad[held]) for build in (ours, peer))
         print("  {}: AUC {:.4f}, optbinning {:.4f}".format(name, *both))
 

@@ -9,16 +9,18 @@ from scipy.special import xlogy
 
 from ratesdesk.core._progress import Progress
 from ratesdesk.quant.credit._binning import fine_bins, merged_bins
-from ratesdesk.quant.credit._bins import UNSEEN, Bins, Counts, Variable, round_cut
+from ratesdesk.quant.credit._bins import UNSEEN, Bins, round_cut
+from ratesdesk.quant.credit._counts import Counts
 from ratesdesk.quant.credit._kernels import best_partition
 from ratesdesk.quant.credit._sample import Sample
 from ratesdesk.quant.credit._scorecard_fit import Recipe, develop
+from ratesdesk.quant.credit._variable import Variable
 
 
 def applicants(*groups):
-    """From (value, good, bad)."""
+    """Values and outcomes, from groups of (value, number of good, number of bad)."""
     values = [value for value, good, bad in groups for _ in range(good + bad)]
-    return values, np.array([own >= good for _, good, bad in groups for own in range(good + bad)])
+    return values, np.array([number >= good for _, good, bad in groups for number in range(good + bad)])
 
 
 def fitted(values, bad, weights=None, **recipe):
@@ -45,11 +47,8 @@ def test_labels_of_small_numbers_differ_and_are_exact():
 
 def test_a_special_zero_a_blank_and_a_small_number_are_three_bins():
     bins = fitted(*applicants((0.0, 8, 2), (np.nan, 5, 5), (0.05, 2, 8)), special=(0,)).model.bins[0]
-    assert [bins.labels()[own] for own in bins.place(Variable.of("x", [0, np.nan, 0.05]))] == [
-        "Code 0",
-        "Blank",
-        "Any number",
-    ]
+    places = bins.place(Variable.of("x", [0, np.nan, 0.05]))
+    assert [bins.labels()[place] for place in places] == ["Code 0", "Blank", "Any number"]
 
 
 def test_merging_the_blank_into_a_bin_adds_its_counts():
@@ -78,7 +77,7 @@ def test_a_cut_parts_its_neighbours(pair):
 
 
 def test_cuts_are_round():
-    assert [round_cut(*own) for own in ((0, 1), (3914, 4020), (-0.3, 2), (-27.2, -18.5))] == [1, 4000, 0, -20]
+    assert [round_cut(*pair) for pair in ((0, 1), (3914, 4020), (-0.3, 2), (-27.2, -18.5))] == [1, 4000, 0, -20]
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -87,16 +86,17 @@ def test_the_search_finds_what_trying_every_partition_finds(seed, sign, turns):
     good, bad = np.random.default_rng(seed).integers(1, 30, (2, 9)).astype(float)
 
     def score(starts):
-        g, b = np.add.reduceat(good, starts), np.add.reduceat(bad, starts)
-        rates = b / (g + b)
-        ways = [sign, *np.sign(np.diff(rates))]
-        if (g + b).min() < 40 or sum(one != other for one, other in pairwise(ways)) > turns:
+        good_by_bin, bad_by_bin = np.add.reduceat(good, starts), np.add.reduceat(bad, starts)
+        sizes = good_by_bin + bad_by_bin
+        rates = bad_by_bin / sizes
+        directions = [sign, *np.sign(np.diff(rates))]
+        if sizes.min() < 40 or sum(one != other for one, other in pairwise(directions)) > turns:
             return -np.inf
-        return (xlogy(b, rates) + xlogy(g, 1 - rates) - 0.3).sum()
+        return (xlogy(bad_by_bin, rates) + xlogy(good_by_bin, 1 - rates) - 0.3).sum()
 
-    found, groups = best_partition(good, bad, 40.0, 0.3, sign, turns)
-    assert found == approx(max(score([0, *cuts]) for size in range(9) for cuts in combinations(range(1, 9), size)))
-    assert score(np.unique(groups)) == approx(found)
+    best, groups = best_partition(good, bad, 40.0, 0.3, sign, turns)
+    assert best == approx(max(score([0, *cuts]) for size in range(9) for cuts in combinations(range(1, 9), size)))
+    assert score(np.unique(groups)) == approx(best)
 
 
 def test_monotonic_bins_stay_monotonic_where_the_data_turn():
@@ -104,7 +104,7 @@ def test_monotonic_bins_stay_monotonic_where_the_data_turn():
     values = rng.normal(size=5000)
     bad = rng.logistic(size=5000) < values**2 + values / 2 - 2
     monotonic, turning = (
-        np.diff(fitted(values, bad, shape=own).used[0].counts.bad_rates) for own in ("monotonic", "auto")
+        np.diff(fitted(values, bad, shape=shape).used[0].counts.bad_rates) for shape in ("monotonic", "auto")
     )
     assert (monotonic > 0).all()
     assert turning[0] < 0 < turning[-1]
@@ -117,11 +117,8 @@ def test_deciles_keep_ties_together_and_similar_ones_are_merged():
     values, bad = applicants((1.0, 90, 10), (2.0, 89, 11), (3.0, 50, 50), (4.0, 52, 48), (np.nan, 70, 30))
     variable = Variable.of("x", values)
     fine = fine_bins(variable, 10)
-    assert merged_bins(fine, Counts.of(fine.pieces(variable), 5, bad, None)).labels() == [
-        "Under 3",
-        "3 or more",
-        "Blank",
-    ]
+    counts = Counts.of(fine.pieces(variable), 5, bad, None)
+    assert merged_bins(fine, counts).labels() == ["Under 3", "3 or more", "Blank"]
 
 
 def test_what_development_lacked_gets_no_points():

@@ -10,12 +10,13 @@ from ratesdesk import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.quant import fit_scorecard
 from ratesdesk.quant.credit._binning import fine_bins
-from ratesdesk.quant.credit._bins import Variable
 from ratesdesk.quant.credit._performance import Ranking, stability
 from ratesdesk.quant.credit._sample import Sample
 from ratesdesk.quant.credit._scorecard_fit import Recipe, develop
 from ratesdesk.quant.credit._stepwise import decile_bins, fit_dummies, ratio_test, stepwise
-from ratesdesk.quant.credit._tree import fit_tree, grow, walk
+from ratesdesk.quant.credit._tree import fit_tree
+from ratesdesk.quant.credit._tree_growth import grow, walk
+from ratesdesk.quant.credit._variable import Variable
 from tests.loan_books import simulated_loans
 
 
@@ -25,11 +26,16 @@ def sklearn(module):
 
 def sample_of(rows=3000, weights=None):
     columns, bad, _ = simulated_loans(rows)
-    return Sample([Variable.of(*own) for own in columns.items()], bad, weights)
+    return Sample([Variable.of(name, values) for name, values in columns.items()], bad, weights)
 
 
 def dummies(used):
-    return np.column_stack([np.ones(len(used[0].places)), *(np.eye(len(own.bins))[own.places, 1:] for own in used)])
+    blocks = [np.eye(len(variable.bins))[variable.places, 1:] for variable in used]
+    return np.column_stack([np.ones(len(used[0].places)), *blocks])
+
+
+def log_odds_of(used):
+    return np.column_stack([variable.counts.log_odds[variable.places] for variable in used])
 
 
 def peer(used, sample):
@@ -38,7 +44,7 @@ def peer(used, sample):
 
 def test_coefficients_errors_aic_and_the_ratio_test_equal_statsmodels():
     sample = sample_of()
-    used = [decile_bins(own, sample, ()) for own in sample.variables]
+    used = [decile_bins(variable, sample, ()) for variable in sample.variables]
     ours, theirs = fit_dummies(used, sample, Progress()), peer(used, sample)
     assert ours.fit.coefficients == approx(theirs.params, abs=1e-8)
     assert ours.fit.errors == approx(theirs.bse, rel=1e-4)
@@ -49,25 +55,25 @@ def test_coefficients_errors_aic_and_the_ratio_test_equal_statsmodels():
 
 def test_no_step_from_the_stepwise_model_lowers_statsmodels_aic():
     sample = sample_of(1500)
-    every = [decile_bins(own, sample, ()) for own in sample.variables]
-    model, _, _ = stepwise(every, sample, Progress())
-    names = {own.bins.name for own in model.used}
+    candidates = [decile_bins(variable, sample, ()) for variable in sample.variables]
+    model = stepwise(candidates, sample, Progress()).model
+    names = set(model.names)
     assert names >= {"Income", "Debt", "Job"}
-    for own in every:
-        moved = [other for other in every if other.bins.name in names ^ {own.bins.name}]
+    for candidate in candidates:
+        moved = [other for other in candidates if other.name in names ^ {candidate.name}]
         assert peer(moved, sample).aic > model.fit.aic - 1e-6
 
 
 def test_a_repeated_variable_adds_no_parameters():
     sample = sample_of()
-    own = decile_bins(sample.variables[0], sample, ())
-    assert fit_dummies([own, own], sample, Progress()).fit.aic == approx(peer([own], sample).aic)
+    variable = decile_bins(sample.variables[0], sample, ())
+    assert fit_dummies([variable, variable], sample, Progress()).fit.aic == approx(peer([variable], sample).aic)
 
 
 def test_a_weighted_fit_on_weights_of_evidence_equals_statsmodels_past_one_block_of_rows():
     sample = sample_of(120_000, weights=np.random.default_rng(3).uniform(1, 4, 120_000))
     fit = develop(sample, Recipe(penalised=False), Progress())
-    design = sm.add_constant(np.column_stack([own.counts.log_odds[own.places] for own in fit.used]))
+    design = sm.add_constant(log_odds_of(fit.used))
     theirs = sm.GLM(sample.bad, design, sm.families.Binomial(), var_weights=sample.weights).fit()
     assert fit.logistic.coefficients == approx(theirs.params, abs=1e-7)
 
@@ -75,8 +81,8 @@ def test_a_weighted_fit_on_weights_of_evidence_equals_statsmodels_past_one_block
 def test_a_penalised_fit_equals_scikit_learn_s():
     sample = sample_of(600)
     fit = develop(sample, Recipe(shape="monotonic", penalised=True), Progress())
-    design = np.column_stack([own.counts.log_odds[own.places] for own in fit.used])
-    theirs = sklearn("linear_model").LogisticRegression(C=1 / fit.penalty.weight, solver="newton-cholesky", tol=1e-12)
+    design = log_odds_of(fit.used)
+    theirs = sklearn("linear_model").LogisticRegression(C=1 / fit.penalty.ridge, solver="newton-cholesky", tol=1e-12)
     theirs.fit(design, sample.bad)
     assert fit.logistic.coefficients == approx([*theirs.intercept_, *theirs.coef_[0]], abs=1e-7)
 
@@ -86,8 +92,8 @@ def test_known_probabilities_are_recovered_and_one_applicant_scores_as_in_a_batc
     card = fit_scorecard(pd.DataFrame(columns), bad)
     others, _, odds = simulated_loans(2000, 2)
     assert np.abs(card.probability(others) - expit(odds)).mean() < 0.02
-    assert "Noise" not in [own.name for own in card.bins]
-    alone = [card.score({name: own[row : row + 1] for name, own in others.items()})[0] for row in range(30)]
+    assert "Noise" not in [bins.name for bins in card.bins]
+    alone = [card.score({name: values[row : row + 1] for name, values in others.items()})[0] for row in range(30)]
     assert alone == card.score(others)[:30].tolist()
     assert card.scale.probability([600, 620]) == approx([1 / 51, 1 / 101])
 
@@ -95,8 +101,8 @@ def test_known_probabilities_are_recovered_and_one_applicant_scores_as_in_a_batc
 def test_a_balanced_sample_is_corrected_to_the_portfolio_s_rate():
     columns, bad, _ = simulated_loans(30_000, 4)
     kept = bad | (np.random.default_rng(0).random(len(bad)) < np.exp(logit(bad.mean())))
-    sample = Sample([Variable.of(name, own[kept]) for name, own in columns.items()], bad[kept])
-    plain, corrected = (develop(sample, Recipe(default_rate=own), Progress()).model for own in (None, bad.mean()))
+    sample = Sample([Variable.of(name, values[kept]) for name, values in columns.items()], bad[kept])
+    plain, corrected = (develop(sample, Recipe(default_rate=rate), Progress()).model for rate in (None, bad.mean()))
     assert corrected.probability(columns).mean() == approx(bad.mean(), abs=0.006)
     assert plain.probability(columns).mean() > 1.5 * bad.mean()
 
@@ -121,22 +127,23 @@ def test_auc_and_ks_equal_their_peers_with_ties_and_weights():
 
 def test_the_error_of_auc_is_its_spread_over_samples():
     rng, bad = np.random.default_rng(6), np.arange(400) < 80
-    found = [Ranking.of(rng.normal(size=400) + bad, bad, None) for _ in range(1500)]
-    assert np.mean([own.auc_error for own in found]) == approx(np.std([own.auc for own in found]), rel=0.06)
+    rankings = [Ranking.of(rng.normal(size=400) + bad, bad, None) for _ in range(1500)]
+    spread = np.std([ranking.auc for ranking in rankings])
+    assert np.mean([ranking.auc_error for ranking in rankings]) == approx(spread, rel=0.06)
 
 
 def test_the_tree_and_its_prunings_equal_scikit_learn_s_on_numbers():
     classifier, rng = sklearn("tree").DecisionTreeClassifier, np.random.default_rng(7)
     table = rng.integers(0, 60, (1500, 3)).astype(float)
     bad = rng.logistic(size=1500) < table[:, 0] / 20 - 2 * (table[:, 1] > 30) - 1
-    sample = Sample([Variable.of(str(number), own) for number, own in enumerate(table.T)], bad)
-    fine = [fine_bins(own, 256) for own in sample.variables]
-    pieces = [bins.pieces(own) for bins, own in zip(fine, sample.variables, strict=True)]
+    sample = Sample([Variable.of(str(number), values) for number, values in enumerate(table.T)], bad)
+    fine = [fine_bins(variable, 256) for variable in sample.variables]
+    pieces = [bins.pieces(variable) for bins, variable in zip(fine, sample.variables, strict=True)]
     root = grow(fine, pieces, sample, np.arange(1500), Progress())
     for cost in (2e-4, 5e-4, 2e-3):
         # Gini impurity is twice the squared error.
         theirs = classifier(max_depth=8, min_samples_leaf=20, ccp_alpha=2 * cost).fit(table, bad).tree_
-        ours = sorted(node.rate for node, _ in walk(root, cost) if not node.branches(cost))
+        ours = sorted(node.bad_rate for node, _ in walk(root, cost) if not node.branches(cost))
         assert len(ours) > 2
         assert ours == approx(sorted(theirs.value[theirs.children_left < 0, 0, 1]))
 

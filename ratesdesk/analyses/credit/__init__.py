@@ -1,7 +1,7 @@
 """Building scorecards, and scoring with them. Private."""
 
-from ratesdesk.analyses.credit._bin_editing import Editable
-from ratesdesk.analyses.credit._loan_book import loan_book, may_hold_applicants
+from ratesdesk.analyses.credit._columns import may_hold_applicants
+from ratesdesk.analyses.credit._loan_book import loan_book
 from ratesdesk.analyses.credit._score import SCORE
 from ratesdesk.analyses.credit._scorecard import SCORECARD
 from ratesdesk.analyses.credit._scorecard_settings import ScorecardSettings, read_bins, write_bins
@@ -10,7 +10,6 @@ from ratesdesk.analyses.credit._scorecard_views import bin_columns
 __all__ = [
     "SCORE",
     "SCORECARD",
-    "Editable",
     "ScorecardSettings",
     "bin_columns",
     "loan_book",

@@ -1,15 +1,21 @@
 """Scoring new applicants with a saved scorecard."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 
 from ratesdesk.analyses.common import Analysis, Input, Kind
-from ratesdesk.analyses.credit._loan_book import find_column, may_hold_applicants, reading_notes, variable_of
+from ratesdesk.analyses.credit._applicants import Applicants, read_applicants
+from ratesdesk.analyses.credit._columns import may_hold_applicants, reading_notes
 from ratesdesk.core import (
     Array,
     Chart,
+    Column,
+    Dataset,
     Figure,
-    InputError,
+    Floats,
     Job,
+    Note,
     Progress,
     Report,
     Settings,
@@ -23,141 +29,144 @@ from ratesdesk.core import (
     text_column,
     warning,
 )
-from ratesdesk.files.reading import address, records_of, sheet_rows
-from ratesdesk.quant.credit import UNSEEN, Scorecard, stability
+from ratesdesk.files.reading import records_of, sheet_rows
+from ratesdesk.quant.credit import (
+    SHIFTED_PSI,
+    Decisions,
+    SavedScorecard,
+    Scorecard,
+    main_reasons,
+    shifted_variables,
+)
 
-_REASONS, _SHIFTED, _FEWEST_FOR_PSI, _FEWEST_TO_REFUSE = 3, 0.25, 200, 20
-
-
-def _reasons(card: Scorecard, places: list[Array]) -> list[Array]:
-    """The variables on which each applicant falls furthest short of the best bin."""
-    lost = np.array(
-        [max(own) - card._points(number, places[number]) for number, own in enumerate(card.points)], dtype=np.float32
-    )
-    texts = [
-        np.array([f"{bins.name}: {own}" for own in (*bins.labels(), "unseen value")], dtype=object)
-        for bins in card.bins
-    ]
-    everyone, reasons = np.arange(lost.shape[1]), []
-    for _ in range(_REASONS):
-        worst, reason = lost.argmax(axis=0), np.full(len(everyone), None, dtype=object)
-        for number, own in enumerate(texts):
-            rows = (worst == number) & (lost[number] > 0)
-            reason[rows] = own[places[number][rows]]
-        lost[worst, everyone] = 0
-        reasons.append(reason)
-    return reasons
-
-
-def _far(values: Array, seen: list[float]) -> Array:
-    """Beyond development's range by its width, or under a tenth of a positive least value."""
-    if not seen:
-        return np.zeros(len(values), dtype=bool)
-    low, high = seen
-    return (values > 2 * high - low) | (values < (low / 10 if low > 0 else 2 * low - high))
+_REASONS = 3
+_HISTOGRAM_BARS = 20
 
 
 def _run(job: Job, settings: Settings, progress: Progress) -> Report:
     calibration = job.calibration("scorecard")
-    saved, dataset = calibration.parameters, job.dataset("applicants")
-    card, cut, records = Scorecard._from_plain(saved), saved["cut_off"], records_of(dataset)
-    keys = [own.key.casefold() for own in records.columns]
-    if missing := [own.name for own in card.bins if own.name.casefold() not in keys]:
-        raise InputError(
-            f"{dataset.name} lacks {count(len(missing), 'column')} that the scorecard needs: {listing(missing, 40)}."
-        )
-    places, notes, shifts, flags = [], [], [], np.full(len(records), "", dtype=object)
-    for number, bins in enumerate(card.bins):
-        progress.update(number / len(card.bins), "Scoring")
-        own = find_column(records.columns, bins.name, None)
-        variable, unread = variable_of(dataset, own, bins.categories is None)
-        places.append(bins.place(variable))
-        unseen = np.setdiff1d(np.flatnonzero(places[-1] == UNSEEN), unread)
-        if bins.categories and len(unseen) == len(records) >= _FEWEST_TO_REFUSE:
-            raise InputError(
-                f"The scorecard knows no value of {bins.name}, such as '{own.text(0)}'. "
-                f"It has {listing(bins.categories)}."
-            )
-        far = np.flatnonzero(_far(variable.values, saved["ranges"][number]) & ~np.isin(variable.values, bins.special))
-        for rows, flag, meaning in (
-            (far, "out of range", "a value far outside those of development. Check the unit"),
-            (unread, "text", "text among its numbers, taken as blank"),
-            (unseen, "unseen", "a value that development lacked, which gets 0 points"),
-        ):
-            flags[rows] += f"{bins.name} {flag}; "
-            if len(rows):
-                first = f"{address(dataset, own.key, rows[0])} ('{own.text(rows[0])}')"
-                notes.append(warning(f"{bins.name} has {meaning}: {count(len(rows), 'row')}, from {first}."))
-        shifts.append(
-            stability(np.array([0, *saved["counts"][number]]), np.bincount(places[-1] + 1, minlength=len(bins) + 1))
-        )
-    scores = card._total(places)
-    risks, approved, flagged = card.scale.probability(scores), scores >= cut, flags != ""
-    if len(records) >= _FEWEST_FOR_PSI and (
-        moved := [own.name for own, psi in zip(card.bins, shifts, strict=True) if psi > _SHIFTED]
-    ):
-        notes.append(
-            warning(
-                f"These applicants differ from development in {listing(moved, 10)} (PSI over "
-                f"{_SHIFTED:g}). Check the units."
-            )
-        )
-    results = (
-        column("row", "Row", sheet_rows(dataset), 0),
-        column("score", "Score", scores, card.scale.decimals),
-        column("default_pct", "Probability of default (%)", 100 * risks, 2),
-        column("approved", "Approved", approved),
-        *(
-            text_column(f"reason_{number}", f"Reason {number}", own)
-            for number, own in enumerate(_reasons(card, places), start=1)
-        ),
-        text_column("flags", "Flags", (own[:-2] or None for own in flags)),
-    )
-    names = distinct((own.key for own in records.columns), (own.key for own in results))
-    given = (column(name, own.label, own.values) for name, own in zip(names, records.columns, strict=True))
-    counts, edges = np.histogram(scores, 20)
-    middles = column("score", "Score", (edges[1:] + edges[:-1]) / 2, 1)
-    psi = (
-        text_column("variable", "Variable", (own.name for own in card.bins)),
-        column("psi", "PSI against development", shifts, 4),
-    )
-    bars = (Trace("Applicants", "histogram", "score", "applicants", "bars"),)
+    saved = SavedScorecard.from_plain(calibration.parameters)
+    dataset = job.dataset("applicants")
+    applicants = read_applicants(dataset, saved, progress)
+    decisions = saved.decide(applicants.places)
+    psi_by_name = saved.stability(applicants.places)
     return Report(
-        f"Scores for {dataset.name}",
-        (
-            f"Of {count(len(records), 'applicant')}, {approved.sum():,} reach the cut-off of {cut:g}. "
-            "The mean probability of "
-            f"default is {risks.mean():.1%}"
-            + (f", and {risks[approved].mean():.1%} among those approved." if approved.any() else "."),
+        title=f"Scores for {dataset.name}",
+        findings=(_finding(decisions, saved.cut_off),),
+        figures=_figures(applicants, decisions),
+        charts=(_histogram_chart(saved.cut_off),),
+        tables=(
+            _scores_table(dataset, saved.card, applicants, decisions),
+            _stability_table(psi_by_name),
+            _histogram_table(decisions.scores),
         ),
-        (
-            Figure("Scored", f"{len(records):,}"),
-            Figure("Approved", f"{approved.mean():.0%}"),
-            Figure("Median score", f"{np.median(scores):g}"),
-            Figure("Flagged", f"{flagged.sum():,}"),
-        ),
-        (Chart("Scores", "Score", "Applicants", bars, caption=f"Higher is safer. Scores from {cut:g} are approved."),),
-        (
-            Table("scores", "Scores", (*results, *given)),
-            Table("stability", "Stability", psi, main=False),
-            Table("histogram", "Histogram", (middles, column("applicants", "Applicants", counts, 0)), main=False),
-        ),
-        (
-            *notes,
+        notes=(
+            *applicants.notes,
+            *_shift_warnings(psi_by_name, applicants),
             info("The reasons are the variables on which an applicant lost most points against the best bin."),
             *reading_notes(dataset),
-            *(warning(f"When it was built: {own.text}") for own in calibration.notes if own.level == "warning"),
+            *(warning(f"When it was built: {note.text}") for note in calibration.notes if note.level == "warning"),
         ),
+    )
+
+
+def _finding(decisions: Decisions, cut_off: float) -> str:
+    risks, approved = decisions.risks, decisions.approved
+    finding = (
+        f"Of {count(len(risks), 'applicant')}, {approved.sum():,} reach the cut-off of {cut_off:g}. "
+        f"The mean probability of default is {risks.mean():.1%}"
+    )
+    if approved.any():
+        finding += f", and {risks[approved].mean():.1%} among those approved"
+    return f"{finding}."
+
+
+def _figures(applicants: Applicants, decisions: Decisions) -> tuple[Figure, ...]:
+    flagged = len(applicants) - applicants.flags.count(None)
+    return (
+        Figure("Scored", f"{len(applicants):,}"),
+        Figure("Approved", f"{decisions.approved.mean():.0%}"),
+        Figure("Median score", f"{np.median(decisions.scores):g}"),
+        Figure("Flagged", f"{flagged:,}"),
+    )
+
+
+def _shift_warnings(psi_by_name: Mapping[str, float], applicants: Applicants) -> list[Note]:
+    shifted = shifted_variables(psi_by_name, len(applicants))
+    if not shifted:
+        return []
+    names = listing(shifted, 10)
+    return [
+        warning(f"These applicants differ from development in {names} (PSI over {SHIFTED_PSI:g}). Check the units.")
+    ]
+
+
+def _scores_table(dataset: Dataset, card: Scorecard, applicants: Applicants, decisions: Decisions) -> Table:
+    """The results, and then the applicants' own columns."""
+    results = (
+        column("row", "Row", sheet_rows(dataset), 0),
+        column("score", "Score", decisions.scores, card.scale.decimals),
+        column("default_pct", "Probability of default (%)", 100 * decisions.risks, 2),
+        column("approved", "Approved", decisions.approved),
+        *_reason_columns(card, applicants.places),
+        text_column("flags", "Flags", applicants.flags),
+    )
+    originals = records_of(dataset).columns
+    keys = distinct((original.key for original in originals), taken=(result.key for result in results))
+    copies = (column(key, original.label, original.values) for key, original in zip(keys, originals, strict=True))
+    return Table("scores", "Scores", (*results, *copies))
+
+
+def _reason_columns(card: Scorecard, places: Sequence[Array]) -> list[Column]:
+    # For each variable, the words for each bin. The last are for bin −1.
+    wordings = [
+        np.array([f"{bins.name}: {label}" for label in (*bins.labels(), "unseen value")], dtype=object)
+        for bins in card.bins
+    ]
+    columns = []
+    for rank, variable_numbers in enumerate(main_reasons(card, places, _REASONS), start=1):
+        reasons = np.full(len(variable_numbers), None, dtype=object)
+        for number, wording in enumerate(wordings):
+            rows = variable_numbers == number
+            reasons[rows] = wording[places[number][rows]]
+        columns.append(text_column(f"reason_{rank}", f"Reason {rank}", reasons))
+    return columns
+
+
+def _stability_table(psi_by_name: Mapping[str, float]) -> Table:
+    columns = (
+        text_column("variable", "Variable", psi_by_name),
+        column("psi", "PSI against development", list(psi_by_name.values()), 4),
+    )
+    return Table("stability", "Stability", columns, main=False)
+
+
+def _histogram_table(scores: Floats) -> Table:
+    counts, edges = np.histogram(scores, _HISTOGRAM_BARS)
+    columns = (
+        column("score", "Score", (edges[1:] + edges[:-1]) / 2, 1),
+        column("applicants", "Applicants", counts, 0),
+    )
+    return Table("histogram", "Histogram", columns, main=False)
+
+
+def _histogram_chart(cut_off: float) -> Chart:
+    return Chart(
+        title="Scores",
+        x_label="Score",
+        y_label="Applicants",
+        traces=(Trace("Applicants", table="histogram", x="score", y="applicants", style="bars"),),
+        caption=f"Higher is safer. Scores from {cut_off:g} are approved.",
     )
 
 
 SCORE = Analysis(
-    "score",
-    "Score applicants",
-    "Give each row of a workbook its score, probability of default and main reasons.",
-    "Score",
-    Settings,
-    _run,
+    command="score",
+    title="Score applicants",
+    summary="Give each row of a workbook its score, probability of default and main reasons.",
+    action="Score",
+    settings=Settings,
+    run=_run,
     inputs=(
         Input("scorecard", "Scorecard", Kind.SCORECARD, runs_of=("scorecard",)),
         Input(

@@ -1,88 +1,139 @@
 """From a loan book to a validated points table, beside the chapter's own models."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from ratesdesk.analyses.common import Analysis, Input, Kind
-from ratesdesk.analyses.credit._chapter_models import chapter_models
-from ratesdesk.analyses.credit._loan_book import loan_book, may_hold_applicants, reading_notes
-from ratesdesk.analyses.credit._scorecard_exports import SQL, calculator
+from ratesdesk.analyses.common import Analysis, Input, Kind, Section
+from ratesdesk.analyses.credit._calculator import calculator_section
+from ratesdesk.analyses.credit._chapter_views import chapter_comparison
+from ratesdesk.analyses.credit._columns import may_hold_applicants, reading_notes
+from ratesdesk.analyses.credit._doubts import doubts
+from ratesdesk.analyses.credit._loan_book import DEVELOPMENT, VALIDATION, LoanBook, loan_book
+from ratesdesk.analyses.credit._performance_views import SCORECARD_MODEL, performance_section
 from ratesdesk.analyses.credit._scorecard_settings import ScorecardSettings
-from ratesdesk.analyses.credit._scorecard_validation import cut_off, performance, reliability
-from ratesdesk.analyses.credit._scorecard_views import doubts, points, variables
-from ratesdesk.core import Calibration, Figure, Job, Progress, RateHistory, Report, count, info, listing, warning
-from ratesdesk.quant.credit import Variable, develop
+from ratesdesk.analyses.credit._scorecard_views import points_section, variables_section
+from ratesdesk.analyses.credit._sql import SQL
+from ratesdesk.analyses.credit._validation_views import cut_off_section, reliability_section
+from ratesdesk.core import (
+    Calibration,
+    Chart,
+    Figure,
+    Job,
+    Note,
+    Progress,
+    RateHistory,
+    Report,
+    Table,
+    count,
+    info,
+    listing,
+    warning,
+)
+from ratesdesk.quant.credit import (
+    Recipe,
+    SavedScorecard,
+    ScorecardFit,
+    ScoredSample,
+    compare_cut_offs,
+    develop,
+    diagnose,
+    hosmer_lemeshow,
+    portfolio_weights,
+    stability_between,
+)
 
-_FIRST = ("performance", "points", "scale", "variables")
+_FIRST_TABLES = ("performance", "points", "scale", "variables")
 _NO_RATES = RateHistory(np.empty(0), (), np.empty((0, 0)), np.empty(0))
 
 
-def _range(variable: Variable, special: tuple[float, ...]) -> list[float]:
-    """The least and the greatest number, or nothing."""
-    values = variable.values[np.isfinite(variable.values) & ~np.isin(variable.values, special)]
-    return [float(values.min()), float(values.max())] if variable.categories is None and len(values) else []
-
-
 def _run(job: Job, settings: ScorecardSettings, progress: Progress) -> Report:
-    book, recipe = loan_book(job.dataset("loans"), settings, progress.part(0, 0.1)), settings.recipe
-    learning, notes = book.samples["development"], []
-    if stray := [name for name in recipe.edited if name not in book.named("development")]:
-        notes.append(warning(f"The edited bins of {listing(stray)} were not used, as no such variable is modelled."))
-    fit = develop(learning, recipe, progress.part(0.1, 0.3))
+    dataset = job.dataset("loans")
+    book = loan_book(dataset, settings, progress.part(0, 0.1))
+    recipe = settings.recipe
+    fit = develop(book.development, recipe, progress.part(0.1, 0.3))
     card = fit.model
-    places = {name: [own.place(book.named(name)[own.name]) for own in card.bins] for name in book.samples}
-    scores = {name: card._total(own) for name, own in places.items()}
-    risks, chapter = chapter_models(book, settings, progress.part(0.3, 0.9))
+    development = ScoredSample.of(card, book.development)
+    validation = ScoredSample.of(card, book.validation)
+    chapter = chapter_comparison(book, settings, progress.part(0.3, 0.9))
+
     progress.update(0.9, "Validating")
-    judged = performance(book, {"scorecard": {name: -own for name, own in scores.items()}, **risks}, progress)
-    cut, decision = cut_off(book, card, scores, settings)
+    scorecard_risks = {DEVELOPMENT: -development.scores, VALIDATION: -validation.scores}
+    performance = performance_section(book, {SCORECARD_MODEL: scorecard_risks, **chapter.risks}, progress)
+    weights = portfolio_weights(book.validation, book.development, recipe.default_rate)
+    cut_offs = compare_cut_offs(card.scale, validation, weights, settings.cost_ratio)
+    calibration_test = hosmer_lemeshow(card.scale, development, validation, weights)
+    stability = stability_between(card, development, validation)
+    diagnostics = diagnose(fit)
+
+    decision = cut_off_section(cut_offs, card.scale, book, settings)
     sections = (
-        judged,
-        points(fit, book),
+        performance,
+        points_section(fit, book),
         decision,
-        variables(fit, book, recipe.edited),
-        reliability(book, fit, places, scores, settings),
-        chapter,
-        calculator(card, book, cut),
+        variables_section(fit, diagnostics, book, recipe.edited),
+        reliability_section(calibration_test, stability, card.scale),
+        chapter.section,
+        calculator_section(card, book.validation, cut_offs.break_even),
     )
-    sizes = " and ".join(f"{len(own.bad):,} {name}" for name, own in book.samples.items())
-    notes += [
-        *doubts(fit, book, places["validation"]),
+    summary = f"The scorecard uses {count(len(card.bins), 'variable')} to predict {book.target} = {book.bad_value}."
+    return Report(
+        title=f"Scorecard for {book.target}",
+        findings=(f"{summary} {performance.finding}", decision.finding),
+        figures=(*performance.figures, Figure("Cut-off", f"{cut_offs.break_even:g}")),
+        charts=_charts_in_order(sections),
+        tables=_tables_in_order(sections),
+        notes=(
+            *book.notes,
+            *_unused_edits(recipe, book),
+            *doubts(fit, diagnostics, validation),
+            *_notes_on_method(book, fit),
+            *(note for section in sections for note in section.notes),
+            *reading_notes(dataset),
+        ),
+        calibration=Calibration(
+            model="scorecard",
+            title=f"a scorecard for {book.target}",
+            history=_NO_RATES,
+            parameters=SavedScorecard.of(fit, book.development, cut_offs.break_even).to_plain(),
+        ),
+    )
+
+
+def _charts_in_order(sections: Sequence[Section]) -> tuple[Chart, ...]:
+    """A wide chart has a row to itself, so it comes last."""
+    charts = [chart for section in sections for chart in section.charts]
+    return tuple(sorted(charts, key=lambda chart: chart.wide))
+
+
+def _tables_in_order(sections: Sequence[Section]) -> tuple[Table, ...]:
+    tables = [table for section in sections for table in section.tables]
+    return tuple(sorted(tables, key=lambda table: table.name not in _FIRST_TABLES))
+
+
+def _unused_edits(recipe: Recipe, book: LoanBook) -> list[Note]:
+    unused = [name for name in recipe.edited if name not in book.development.by_name]
+    if not unused:
+        return []
+    return [warning(f"The edited bins of {listing(unused)} were not used, as no such variable is modelled.")]
+
+
+def _notes_on_method(book: LoanBook, fit: ScorecardFit) -> list[Note]:
+    sizes = " and ".join(f"{len(sample):,} {name}" for name, sample in book.samples.items())
+    return [
         info(f"There are {sizes} rows. Validation is on {book.held_out}, and plays no part in any choice."),
         info(f"The scorecard's fit is: {fit.penalty.name.lower()}.", "fit"),
         info("The sample holds only accepted applicants, if it is a loan book. Those who were refused may differ."),
     ]
-    counts = [(own.counts.total / own.counts.unit).tolist() for own in fit.used]
-    ranges = [_range(book.named("development")[own.name], own.special) for own in card.bins]
-    title = f"Scorecard for {book.target}"
-    charts = [chart for own in sections for chart in own.charts]
-    tables = [table for own in sections for table in own.tables]
-    return Report(
-        title,
-        (
-            f"The scorecard uses {count(len(card.bins), 'variable')} to predict {book.target} = "
-            f"{book.bad}. {judged.finding}",
-            decision.finding,
-        ),
-        (*judged.figures, Figure("Cut-off", f"{cut:g}")),
-        tuple(sorted(charts, key=lambda own: own.wide)),
-        tuple(sorted(tables, key=lambda own: own.name not in _FIRST)),
-        (*book.notes, *notes, *(note for own in sections for note in own.notes), *reading_notes(job.dataset("loans"))),
-        calibration=Calibration(
-            "scorecard",
-            f"a scorecard for {book.target}",
-            _NO_RATES,
-            {**card._plain(), "cut_off": cut, "counts": counts, "ranges": ranges},
-        ),
-    )
 
 
 SCORECARD = Analysis(
-    "scorecard",
-    "Build a scorecard",
-    "Bin a loan book, fit a points table and the paper's models, and validate them all.",
-    "Build",
-    ScorecardSettings,
-    _run,
+    command="scorecard",
+    title="Build a scorecard",
+    summary="Bin a loan book, fit a points table and the paper's models, and validate them all.",
+    action="Build",
+    settings=ScorecardSettings,
+    run=_run,
     inputs=(Input("loans", "Loan book", Kind.TABLE, suits=may_hold_applicants),),
     extras=(SQL,),
 )

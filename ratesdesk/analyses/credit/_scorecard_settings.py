@@ -1,12 +1,53 @@
 """The settings of a scorecard, and the bins that a user has edited."""
 
+import datetime
 import json
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 
-from ratesdesk.analyses.credit._loan_book import BookChoices
-from ratesdesk.core import InputError, setting
+from ratesdesk.core import InputError, Settings, setting
 from ratesdesk.quant.credit import LEAST_INFORMATION, SHAPES, Bins, Recipe, Scale
+
+
+@dataclass(frozen=True)
+class BookChoices(Settings):
+    """How a table is read as a loan book, and divided into samples."""
+
+    target: str | None = setting(None, "Target", "The column that says who defaulted.", offers="columns")
+    bad: str | None = setting(None, "Bad value", "The target's value for a default.", offers="outcomes")
+    exclude: tuple[str, ...] = setting((), "Left out", "Columns that no model may use.", offers="columns", blank="None")
+    validation: str | None = setting(
+        None, "Validate on", "A column in which 1 marks a validation row.", offers="columns", blank="A random third"
+    )
+    out_of_time: str | None = setting(
+        None, "Or by date", "A column of dates. The latest rows are held out.", offers="dates", blank="No"
+    )
+    validation_from: datetime.date | None = setting(
+        None, "Validate from", "The first date held out.", blank="The last third", advanced=True, of_table=True
+    )
+    indeterminate: tuple[str, ...] = setting(
+        (),
+        "Neither",
+        "Values of the target that are neither good nor bad. Their rows are left out.",
+        offers="outcomes",
+        blank="None",
+        advanced=True,
+    )
+    weight: str | None = setting(
+        None, "Weights", "A column of sampling weights.", offers="columns", blank="Equal", advanced=True
+    )
+    categorical: tuple[str, ...] = setting(
+        (), "Numbers as codes", "Columns of numbers that have no order.", offers="columns", blank="None", advanced=True
+    )
+    numeric: tuple[str, ...] = setting(
+        (),
+        "Text as numbers",
+        "Columns that are numbers, with any text blank.",
+        offers="columns",
+        blank="None",
+        advanced=True,
+    )
+    seed: int = setting(1, "Seed", "For the random third and the cross-validation.", bounds=(0, 10**12), advanced=True)
 
 
 @dataclass(frozen=True)
@@ -76,27 +117,34 @@ class ScorecardSettings(BookChoices):
 
     @property
     def edited(self) -> dict[str, Bins]:
-        return {name: own.with_codes(self.special) for name, own in read_bins(self.bins).items()}
+        """The edited bins by variable, with a bin for each special code that was named after they were edited."""
+        return {name: bins.with_codes(self.special) for name, bins in read_bins(self.bins).items()}
 
     @property
     def recipe(self) -> Recipe:
-        scale = Scale(self.base_score, self.base_odds, self.points_to_double)
-        rate, penalised = (
-            None if self.default_rate is None else self.default_rate / 100,
-            None if self.fit is None else self.fit == "penalised",
+        return Recipe(
+            shape=self.shape,
+            penalised=None if self.fit is None else self.fit == "penalised",
+            special=self.special,
+            least_information=self.least_information,
+            scale=Scale(score=self.base_score, odds=self.base_odds, doubling=self.points_to_double),
+            edited=self.edited,
+            default_rate=None if self.default_rate is None else self.default_rate / 100,
+            seed=self.seed,
         )
-        return Recipe(self.shape, penalised, self.special, self.least_information, self.edited, scale, rate, self.seed)
 
 
 def read_bins(text: str | None) -> dict[str, Bins]:
+    """The bins that the setting `bins` holds as JSON, by variable."""
     try:
-        return {own.name: own for own in map(Bins.from_plain, json.loads(text or "[]"))}
-    except InputError:
+        return {bins.name: bins for bins in map(Bins.from_plain, json.loads(text or "[]"))}
+    except InputError:  # it is a ValueError too, and already says what is wrong
         raise
     except (ValueError, TypeError, AttributeError):
         raise InputError("The edited bins are not in the form that the manual gives.", setting="bins") from None
 
 
-def write_bins(bins: Iterable[Bins]) -> str | None:
-    plain = [{name: value for name, value in asdict(own).items() if value is not None} for own in bins]
+def write_bins(edited: Iterable[Bins]) -> str | None:
+    """The value of the setting `bins` that holds them."""
+    plain = [{name: value for name, value in asdict(bins).items() if value is not None} for bins in edited]
     return json.dumps(plain, ensure_ascii=False) if plain else None

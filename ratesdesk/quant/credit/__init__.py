@@ -1,55 +1,105 @@
 """Credit scorecards; exported by `ratesdesk.quant`. Private."""
 
-from ratesdesk.quant.credit._binning import FINE, SHAPES, fine_bins, supervised_bins
-from ratesdesk.quant.credit._bins import SMOOTHING, UNSEEN, Bins, Counts, Variable, exact, round_cut
-from ratesdesk.quant.credit._performance import Ranking, stability
-from ratesdesk.quant.credit._sample import Sample, screen, stratified
-from ratesdesk.quant.credit._scorecard import Scale, Scorecard
-from ratesdesk.quant.credit._scorecard_fit import (
-    LEAST_INFORMATION,
-    SEARCH_ROWS,
-    Binned,
-    Recipe,
-    ScorecardFit,
-    develop,
-    fit_scorecard,
+from ratesdesk.quant.credit._bin_editing import EditableVariable
+from ratesdesk.quant.credit._binning import SHAPES
+from ratesdesk.quant.credit._bins import UNSEEN, Bins, exact, range_count
+from ratesdesk.quant.credit._chapter_models import (
+    ChapterModels,
+    ShortList,
+    fit_chapter_models,
+    short_list,
+    widest_disagreements,
 )
-from ratesdesk.quant.credit._stepwise import Dummies, decile_bins, fit_dummies, ratio_test, stepwise
-from ratesdesk.quant.credit._tree import Node, Tree, fit_tree, walk
+from ratesdesk.quant.credit._counts import SMOOTHING, Counts, strongest_first
+from ratesdesk.quant.credit._diagnostics import (
+    COLLINEAR_INFLATION,
+    LEAKING_INFORMATION,
+    MANY_CATEGORIES,
+    SMALL_BIN,
+    Diagnostics,
+    NamedBin,
+    diagnose,
+)
+from ratesdesk.quant.credit._performance import Ranking, RankingVerdict, judge_ranking
+from ratesdesk.quant.credit._sample import Sample, stratified
+from ratesdesk.quant.credit._scorecard import Scale, Scorecard, points_at
+from ratesdesk.quant.credit._scorecard_fit import LEAST_INFORMATION, Recipe, ScorecardFit, develop, fit_scorecard
+from ratesdesk.quant.credit._scoring import SHIFTED_PSI, Decisions, SavedScorecard, main_reasons, shifted_variables
+from ratesdesk.quant.credit._screening import why_unusable
+from ratesdesk.quant.credit._stepwise import Dummies, Search, ratio_test
+from ratesdesk.quant.credit._tree import Tree
+from ratesdesk.quant.credit._tree_growth import Node, Turn, walk
+from ratesdesk.quant.credit._validation import (
+    UNSTABLE_PSI,
+    CalibrationTest,
+    CutOffs,
+    ScoredSample,
+    Stability,
+    compare_cut_offs,
+    hosmer_lemeshow,
+    looks_balanced,
+    portfolio_weights,
+    stability_between,
+)
+from ratesdesk.quant.credit._variable import Variable
 
 __all__ = [
-    "FINE",
+    "COLLINEAR_INFLATION",
+    "LEAKING_INFORMATION",
     "LEAST_INFORMATION",
-    "SEARCH_ROWS",
+    "MANY_CATEGORIES",
     "SHAPES",
+    "SHIFTED_PSI",
+    "SMALL_BIN",
     "SMOOTHING",
     "UNSEEN",
-    "Binned",
+    "UNSTABLE_PSI",
     "Bins",
+    "CalibrationTest",
+    "ChapterModels",
     "Counts",
+    "CutOffs",
+    "Decisions",
+    "Diagnostics",
     "Dummies",
+    "EditableVariable",
+    "NamedBin",
     "Node",
     "Ranking",
+    "RankingVerdict",
     "Recipe",
     "Sample",
+    "SavedScorecard",
     "Scale",
     "Scorecard",
     "ScorecardFit",
+    "ScoredSample",
+    "Search",
+    "ShortList",
+    "Stability",
     "Tree",
+    "Turn",
     "Variable",
-    "decile_bins",
+    "compare_cut_offs",
     "develop",
+    "diagnose",
     "exact",
-    "fine_bins",
-    "fit_dummies",
+    "fit_chapter_models",
     "fit_scorecard",
-    "fit_tree",
+    "hosmer_lemeshow",
+    "judge_ranking",
+    "looks_balanced",
+    "main_reasons",
+    "points_at",
+    "portfolio_weights",
+    "range_count",
     "ratio_test",
-    "round_cut",
-    "screen",
-    "stability",
-    "stepwise",
+    "shifted_variables",
+    "short_list",
+    "stability_between",
     "stratified",
-    "supervised_bins",
+    "strongest_first",
     "walk",
+    "why_unusable",
+    "widest_disagreements",
 ]

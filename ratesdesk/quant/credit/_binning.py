@@ -1,111 +1,169 @@
-"""Finding bins: the chapter's deciles and merging, and a supervised search. Both see development data alone."""
+"""Finding bins: the chapter's deciles and merging, and a supervised search. Both see development data alone.
+
+Both start from fine pieces, put those that may be joined in a chain, and join neighbours in it. Comparisons are made
+on rounded numbers, so that the scale of the weights cannot break a tie.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from ratesdesk.core import Array
-from ratesdesk.quant.credit._bins import UNSEEN, Bins, Counts, Variable, round_cut
+from ratesdesk.core import Array, Floats
+from ratesdesk.quant.credit._bins import UNSEEN, Bins, range_count, round_cut
+from ratesdesk.quant.credit._counts import NEARLY, Counts
+from ratesdesk.quant.credit._variable import Variable
 
 FINE = 40  # pieces from which a supervised search starts
 SHAPES = {"auto": "Monotonic or a clear U", "monotonic": "Monotonic", "free": "Free"}
-LEAST_SHARE, FEWEST_IN_A_BIN = 0.01, 25
-_FEWEST_ALONE = 5
+_MOST_TURNS = {"monotonic": 0, "auto": 1, "free": 4}  # changes in the direction of bad rates, for each shape
+_RISING, _FALLING = 1, -1
+
+_LEAST_SHARE = 0.01  # of applicants, in a bin
+_FEWEST_IN_A_BIN = 25
+_FEWEST_ALONE = 5  # applicants with a special code or a blank, for it to have a bin
 _SORTED_ROWS = 200_000  # quantiles of more come from evenly spaced rows
-_COST, _COST_A_ROW, _TURN = 0.25, 1e-4, 8.0  # of a bin, in log-likelihood; and of a turn, in bins
+_LEAST_BIN_COST = 0.25  # in log-likelihood
+_BIN_COST_PER_APPLICANT = 1e-4
+_TURN_COST = 8.0  # in bins
 _SIMILAR = 3.84  # χ² at 5%
+
+Chain = list[list[int]]  # links in order, each of one or more pieces that stay together
 
 
 def fine_bins(variable: Variable, parts: int, special: Sequence[float] = (), weights: Array | None = None) -> Bins:
-    """Each piece is a bin. Ranges hold equal shares, but equal values stay together."""
+    """Makes each piece a bin. A number has up to `parts` ranges of equal shares, but equal values stay together."""
     if variable.categories is not None:
-        return Bins(variable.name, tuple(range(len(variable.categories) + 1)), categories=variable.categories)
+        return Bins(variable.name, groups=tuple(range(len(variable.categories) + 1)), categories=variable.categories)
     rows = slice(None, None, 1 + len(variable.values) // _SORTED_ROWS)
     values = variable.values[rows]
-    plain = ~np.isnan(values) & ~np.isin(values, special)
+    ordinary = ~np.isnan(values) & ~np.isin(values, special)
     if weights is None:
-        distinct, sizes = np.unique(values[plain], return_counts=True)
+        distinct, sizes = np.unique(values[ordinary], return_counts=True)
     else:
-        distinct, places = np.unique(values[plain], return_inverse=True)
-        sizes = np.bincount(places, weights[rows][plain])
-    lasts = np.arange(len(distinct) - 1)
-    if len(distinct) > parts:
-        shares, wanted = np.round(np.cumsum(sizes)[:-1] / sizes.sum(), 12), np.arange(1, parts) / parts
-        above = np.minimum(np.searchsorted(shares, wanted), len(shares) - 1)
-        lasts = np.unique(above - (above > 0) * (wanted - shares[above - 1] < shares[above] - wanted))
-    cuts = tuple(round_cut(distinct[own], distinct[own + 1]) for own in lasts)
-    return Bins(variable.name, tuple(range(len(cuts) + len(special) + 2)), cuts, tuple(dict.fromkeys(special)))
+        distinct, positions = np.unique(values[ordinary], return_inverse=True)
+        sizes = np.bincount(positions, weights[rows][ordinary])
+    cuts = tuple(round_cut(distinct[last], distinct[last + 1]) for last in _ends_of_ranges(sizes, parts))
+    pieces = len(cuts) + 1 + len(special) + 1
+    return Bins(variable.name, groups=tuple(range(pieces)), cuts=cuts, special=tuple(dict.fromkeys(special)))
 
 
-def _chain(fine: Bins, counts: Counts) -> list[list[int]]:
+def _ends_of_ranges(sizes: Array, parts: int) -> Array:
+    """The distinct values, by position, that a cut follows: those at which the share so far is nearest a quantile."""
+    if len(sizes) <= parts:
+        return np.arange(len(sizes) - 1)
+    shares = np.round(np.cumsum(sizes)[:-1] / sizes.sum(), 12)
+    quantiles = np.arange(1, parts) / parts
+    above = np.minimum(np.searchsorted(shares, quantiles), len(shares) - 1)
+    below_is_nearer = (above > 0) & (quantiles - shares[above - 1] < shares[above] - quantiles)
+    return np.unique(np.where(below_is_nearer, above - 1, above))
+
+
+def without_empty_bins(fine: Bins, counts: Counts, groups: Array) -> Bins:
+    """Puts the pieces in those groups, except that a group with no applicant counts as unseen."""
+    filled = np.append(counts.grouped(groups).total, 0)[groups] > 0
+    return fine.regrouped(np.where(filled, groups, UNSEEN))
+
+
+def _chain(fine: Bins, counts: Counts) -> Chain:
     """The pieces that may be joined, in order: ranges by value, categories by bad rate with the rare ones as one."""
-    total = counts.total
     if fine.categories is None:
-        return [[piece] for piece in range(len(fine.cuts) + 1)]
+        return [[piece] for piece in range(range_count(fine))]
+    total = counts.total
     seen = np.flatnonzero(total[:-1])
     enough = min(max(0.005 * total.sum(), 10 * counts.unit), 0.05 * total.sum())
-    common = [
-        own
-        for own in seen[np.argsort(-total[seen], kind="stable")][:FINE].tolist()
-        if total[own] >= enough * (1 - 1e-9)
-    ]
-    links = filter(None, [*([own] for own in common), np.setdiff1d(seen, common).tolist()])
-    return sorted(links, key=lambda own: round(counts.bad[own].sum() / total[own].sum(), 12))
+    largest = seen[np.argsort(-total[seen], kind="stable")][:FINE].tolist()
+    common = [piece for piece in largest if total[piece] >= enough * NEARLY]
+    rare = np.setdiff1d(seen, common).tolist()
+    links = [[piece] for piece in common]
+    if rare:
+        links.append(rare)
+    return sorted(links, key=lambda link: round(counts.bad[link].sum() / total[link].sum(), 12))
 
 
-def _assembled(fine: Bins, counts: Counts, chain: list[list[int]], groups: Sequence[int] | Array) -> Bins:
-    """Special codes and the blank keep bins of their own. With too few applicants, they join the most average one."""
-    every = np.where(counts.total > 0, len(fine.groups) + np.arange(len(fine.groups)), UNSEEN)
-    if any(counts.total[link].any() for link in chain):
-        for link, group in zip(chain, groups, strict=True):
-            every[link] = group
-        joined = counts.grouped(np.where(every < len(fine.groups), every, UNSEEN))
-        few = (every >= len(fine.groups)) & (counts.total < _FEWEST_ALONE * counts.unit * (1 - 1e-9))
-        every[few] = np.nanargmin(np.abs(joined.bad_rates - counts.bad.sum() / counts.total.sum()).round(12))
-    return fine.regrouped(every)
+def _applicants_by_link(chain: Chain, counts: Counts) -> tuple[Floats, Floats]:
+    """The good and the bad in each link, in typical applicants."""
+    good = np.array([counts.good[link].sum() for link in chain]) / counts.unit
+    bad = np.array([counts.bad[link].sum() for link in chain]) / counts.unit
+    return good, bad
 
 
 def supervised_bins(fine: Bins, counts: Counts, shape: str) -> Bins:
-    """The partition with the highest penalised likelihood, found exactly."""
+    """The bins of that shape with the highest penalised likelihood, found exactly. `counts` are of the fine pieces."""
+    chain = _chain(fine, counts)
+    link_groups = _best_link_groups(chain, counts, shape) if chain else []
+    return _assembled(fine, counts, chain, link_groups)
+
+
+def _best_link_groups(chain: Chain, counts: Counts, shape: str) -> list[int]:
     from ratesdesk.quant.credit._kernels import best_partition
 
-    chain, rows = _chain(fine, counts), counts.total.sum() / counts.unit
-    if not chain:
-        return _assembled(fine, counts, chain, [])
-    good, bad = (np.array([own[link].sum() for link in chain]) / counts.unit for own in counts[:2])
-    least, cost = min(max(LEAST_SHARE * rows, FEWEST_IN_A_BIN), rows / 5), max(_COST, _COST_A_ROW * rows)
-    turns = {"monotonic": (0,), "auto": (0, 1), "free": (0, 1, 2, 3, 4)}[shape]
-    found = [
-        (score - own * _TURN * cost * (shape == "auto"), groups)
-        for own in turns
-        for score, groups in (
-            best_partition(good, bad, least, cost * min(rows / 100, 1), sign, own) for sign in (1, -1)
-        )
-    ]
-    return _assembled(fine, counts, chain, max(found, key=lambda own: round(own[0], 7))[1])
+    good, bad = _applicants_by_link(chain, counts)
+    applicants = counts.total.sum() / counts.unit
+    least_size = min(max(_LEAST_SHARE * applicants, _FEWEST_IN_A_BIN), applicants / 5)
+    full_bin_cost = max(_LEAST_BIN_COST, _BIN_COST_PER_APPLICANT * applicants)
+    bin_cost = full_bin_cost * min(applicants / 100, 1)  # a tiny sample could not pay in full for any bin
+    turn_cost = _TURN_COST if shape == "auto" else 0.0  # there a turn must be clear
+
+    scores, partitions = [], []
+    for turns in range(_MOST_TURNS[shape] + 1):
+        for direction in (_RISING, _FALLING):
+            score, partition = best_partition(good, bad, least_size, bin_cost, direction, turns)
+            scores.append(round(score - turns * turn_cost * full_bin_cost, 7))
+            partitions.append(partition)
+    return partitions[scores.index(max(scores))].tolist()
+
+
+def _assembled(fine: Bins, counts: Counts, chain: Chain, link_groups: Sequence[int]) -> Bins:
+    """Gives each special code and the blank a bin. With too few applicants, they join the most average bin."""
+    pieces = len(fine.groups)
+    # A link's group is under `pieces`, so the pieces that stand alone are numbered from there.
+    groups = np.where(counts.total > 0, pieces + np.arange(pieces), UNSEEN)
+    if any(counts.total[link].any() for link in chain):
+        for link, group in zip(chain, link_groups, strict=True):
+            groups[link] = group
+        alone = groups >= pieces
+        joined = counts.grouped(np.where(alone, UNSEEN, groups))
+        gaps_to_average = np.abs(joined.bad_rates - counts.bad.sum() / counts.total.sum())
+        too_few = alone & (counts.total < _FEWEST_ALONE * counts.unit * NEARLY)
+        groups[too_few] = np.nanargmin(gaps_to_average.round(12))
+    return fine.regrouped(groups)
 
 
 def merged_bins(fine: Bins, counts: Counts) -> Bins:
-    """The chapter's: the two most similar neighbours are joined, while χ² cannot tell them apart at 5%.
-
-    A bin with only one class would have an infinite coefficient, so it joins the one with the nearest bad rate.
-    """
+    """The chapter's bins: the two most similar neighbours are joined, while χ² cannot tell them apart at 5%."""
     chain = _chain(fine, counts)
     while len(chain) > 1:
-        good, bad = (np.array([own[link].sum() for link in chain]) / counts.unit for own in counts[:2])
-        sizes, goods, bads = good + bad, good[1:] + good[:-1], bad[1:] + bad[:-1]
-        margins = np.maximum(sizes[1:] * sizes[:-1] * goods * bads, 1e-300)
-        squares = (goods + bads) * (good[1:] * bad[:-1] - good[:-1] * bad[1:]) ** 2 / margins
-        if squares[at := int(np.argmin(squares.round(9)))] >= _SIMILAR:
+        chi_squares = _chi_squares_of_neighbours(*_applicants_by_link(chain, counts))
+        first = int(np.argmin(chi_squares.round(9)))
+        if chi_squares[first] >= _SIMILAR:
             break
-        chain[at : at + 2] = [chain[at] + chain[at + 1]]
-    groups = np.array(fine.groups)
+        chain[first : first + 2] = [chain[first] + chain[first + 1]]
+
+    # Pure bins are joined in the order of these numbers: the links from last to first, and then the other pieces.
+    pieces = len(fine.groups)
+    groups = np.where(counts.total > 0, np.array(fine.groups) + pieces + 2, UNSEEN)
     for number, link in enumerate(chain):
-        groups[link] = -2 - number
-    groups = np.where((counts.total > 0) | (groups < -1), groups + len(groups) + 2, UNSEEN)
-    while len(sizes := (own := counts.grouped(groups)).total[own.total > 0]) > 1 and own.pure.any():
-        pure = int(np.argmax(own.pure))
-        gaps = np.abs(own.bad_rates - own.bad_rates[pure])
+        groups[link] = pieces - number
+    return without_empty_bins(fine, counts, _without_pure_groups(groups, counts))
+
+
+def _chi_squares_of_neighbours(good: Floats, bad: Floats) -> Floats:
+    """Pearson's statistic for the two-by-two table of each link and the next."""
+    sizes = good + bad
+    good_of_pair = good[1:] + good[:-1]
+    bad_of_pair = bad[1:] + bad[:-1]
+    margins = np.maximum(sizes[1:] * sizes[:-1] * good_of_pair * bad_of_pair, 1e-300)
+    determinants = good[1:] * bad[:-1] - good[:-1] * bad[1:]
+    return (good_of_pair + bad_of_pair) * determinants**2 / margins
+
+
+def _without_pure_groups(groups: Array, counts: Counts) -> Array:
+    """A bin with only one class would have an infinite coefficient, so it joins the one with the nearest bad rate."""
+    joined = counts.grouped(groups)
+    while np.count_nonzero(joined.total > 0) > 1 and joined.pure.any():
+        pure = int(np.argmax(joined.pure))
+        gaps = np.abs(joined.bad_rates - joined.bad_rates[pure])
         gaps[pure] = np.nan
-        groups[groups == pure] = np.nanargmin(gaps)
-    return fine.regrouped(np.where(np.append(counts.grouped(groups).total, 0)[groups] > 0, groups, UNSEEN))
+        groups = np.where(groups == pure, np.nanargmin(gaps), groups)
+        joined = counts.grouped(groups)
+    return groups

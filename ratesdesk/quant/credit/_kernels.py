@@ -10,20 +10,25 @@ from ratesdesk.quant.jit import compiled
 
 @compiled
 def locate(values: Floats, cuts: Floats, special: Floats) -> Array:
+    """Each value's piece. The ranges come first, then the special codes, and then the blank."""
+    first_code = len(cuts) + 1
+    blank = first_code + len(special)
     pieces = np.empty(len(values), dtype=np.int16)
     for row in range(len(values)):
-        value, piece = values[row], 0
+        value = values[row]
+        piece = 0
         for cut in cuts:  # no branch to mispredict, so it beats a bisection
             piece += value >= cut
-        for number in range(len(special)):
-            if value == special[number]:
-                piece = len(cuts) + 1 + number
-        pieces[row] = len(cuts) + 1 + len(special) if math.isnan(value) else piece
+        for code in range(len(special)):
+            if value == special[code]:
+                piece = first_code + code
+        pieces[row] = blank if math.isnan(value) else piece
     return pieces
 
 
 @compiled
 def tally(places: Array, size: int, bad: Array, weights: Floats | None) -> tuple[Floats, Floats]:
+    """The weights of the good and of the bad in each of `size` bins. A place of −1 counts in none."""
     sums = np.zeros((2, size + 1))
     for row in range(len(places)):
         sums[int(bad[row]), places[row] + 1] += 1.0 if weights is None else weights[row]
@@ -32,57 +37,87 @@ def tally(places: Array, size: int, bad: Array, weights: Floats | None) -> tuple
 
 @compiled
 def logistic_pass(
-    cells: Array, effects: Floats, bad: Array, weights: Floats, curvature: bool
+    cells: Array, effects: Floats, bad: Array, weights: Floats, with_curvature: bool
 ) -> tuple[float, Floats, Floats]:
-    """The log-likelihood, its slope and its curvature's lower half, where a row's log odds sum its cells' effects."""
-    likelihood, slope, gram = 0.0, np.zeros(len(effects)), np.zeros((len(effects), len(effects)))
+    """The log-likelihood, its gradient in the effects, and the lower half of its curvature.
+
+    An applicant's log odds of default are the sum of the effects of the cells in that row of `cells`.
+    """
+    log_likelihood = 0.0
+    gradient = np.zeros(len(effects))
+    curvature = np.zeros((len(effects), len(effects)))
     for row in range(len(cells)):
-        own, odds = cells[row], 0.0
-        for cell in own:
-            odds += effects[cell]
-        small = math.exp(-abs(odds))
-        chance = (1 if odds > 0 else small) / (1 + small)
-        likelihood += weights[row] * (odds * bad[row] - max(odds, 0.0) - math.log1p(small))
-        miss, spread = weights[row] * (bad[row] - chance), weights[row] * small / (1 + small) ** 2
-        for i in range(len(own)):
-            slope[own[i]] += miss
-            if curvature:
-                line = gram[own[i]]
+        row_cells = cells[row]
+        log_odds = 0.0
+        for cell in row_cells:
+            log_odds += effects[cell]
+        lesser_odds = math.exp(-abs(log_odds))  # of the less likely outcome, which cannot overflow
+        probability = (1 if log_odds > 0 else lesser_odds) / (1 + lesser_odds)
+        log_likelihood += weights[row] * (log_odds * bad[row] - max(log_odds, 0.0) - math.log1p(lesser_odds))
+        residual = weights[row] * (bad[row] - probability)
+        variance = weights[row] * lesser_odds / (1 + lesser_odds) ** 2
+        for i in range(len(row_cells)):
+            gradient[row_cells[i]] += residual
+            if with_curvature:
+                line = curvature[row_cells[i]]
                 for j in range(i + 1):
-                    line[own[j]] += spread
-    return likelihood, slope, gram
+                    line[row_cells[j]] += variance
+    return log_likelihood, gradient, curvature
 
 
 @compiled
-def best_partition(good: Floats, bad: Floats, least: float, cost: float, sign: int, turns: int) -> tuple[float, Array]:
-    """Join neighbours into bins of at least `least`, for the highest log-likelihood less `cost` a bin.
+def best_partition(
+    good: Floats, bad: Floats, least_size: float, bin_cost: float, first_direction: int, most_turns: int
+) -> tuple[float, Array]:
+    """Joins neighbouring links into bins, for the highest log-likelihood less `bin_cost` for each bin.
 
-    Bad rates first go the way of `sign`, and may change direction `turns` times. Gives that score, and each one's bin.
+    A bin has at least `least_size` applicants. Bad rates first rise if `first_direction` is 1 and fall if it is −1,
+    and may change direction `most_turns` times. Returns the best score, and for each link the first link of its bin.
     """
-    size = len(good)
-    goods, bads = np.append(0.0, np.cumsum(good)), np.append(0.0, np.cumsum(bad))
-    # By (turns so far, start of the last bin, its end).
-    score, rates = np.full((turns + 1, size + 1, size + 1), -np.inf), np.zeros((size + 1, size + 1))
-    before = np.zeros((turns + 1, size + 1, size + 1, 2), dtype=np.int64)
-    for end in range(1, size + 1):
+    links = len(good)
+    good_before = np.append(0.0, np.cumsum(good))
+    bad_before = np.append(0.0, np.cumsum(bad))
+    bad_rates = np.zeros((links + 1, links + 1))  # by the start and the end of a bin
+
+    # Dynamic programming. A state is the turns so far, and the start and the end of the last bin.
+    states = (most_turns + 1, links + 1, links + 1)
+    scores = np.full(states, -np.inf)
+    previous_turns = np.zeros(states, dtype=np.int64)
+    previous_starts = np.zeros(states, dtype=np.int64)
+    for end in range(1, links + 1):
         for start in range(end):
-            g, b = goods[end] - goods[start], bads[end] - bads[start]
-            if g + b < least * (1 - 1e-9) and end - start < size:
+            good_in_bin = good_before[end] - good_before[start]
+            bad_in_bin = bad_before[end] - bad_before[start]
+            size = good_in_bin + bad_in_bin
+            if size < least_size * (1 - 1e-9) and end - start < links:  # one bin of everything is always allowed
                 continue
-            rates[start, end] = rate = b / max(g + b, 1e-300)
-            own = -cost + (b * math.log(rate) + g * math.log1p(-rate) if 0 < rate < 1 else 0.0)
+            bad_rate = bad_in_bin / max(size, 1e-300)
+            bad_rates[start, end] = bad_rate
+            bin_score = -bin_cost
+            if 0 < bad_rate < 1:
+                bin_score += bad_in_bin * math.log(bad_rate) + good_in_bin * math.log1p(-bad_rate)
             if start == 0:
-                score[0, 0, end] = own
-            for earlier in range(start):
-                for turned in range(turns + 1):
-                    onward = (rate - rates[earlier, start]) * sign * (1 - 2 * (turned % 2)) > 0
-                    now = turned if onward else turned + 1
-                    if now <= turns and score[turned, earlier, start] + own > score[now, start, end] + 1e-9:
-                        score[now, start, end] = score[turned, earlier, start] + own
-                        before[now, start, end, 0], before[now, start, end, 1] = turned, earlier
-    turned, start = divmod(int(np.argmax(score[:, :, size].copy())), size + 1)
-    best, end, groups = score[turned, start, size], size, np.zeros(size, dtype=np.int64)
+                scores[0, 0, end] = bin_score
+            for previous_start in range(start):
+                for turns_before in range(most_turns + 1):
+                    direction = first_direction if turns_before % 2 == 0 else -first_direction
+                    goes_on = (bad_rate - bad_rates[previous_start, start]) * direction > 0
+                    turns = turns_before if goes_on else turns_before + 1
+                    score = scores[turns_before, previous_start, start] + bin_score
+                    if turns <= most_turns and score > scores[turns, start, end] + 1e-9:
+                        scores[turns, start, end] = score
+                        previous_turns[turns, start, end] = turns_before
+                        previous_starts[turns, start, end] = previous_start
+
+    # Walk back from the best of the states that end with the last link.
+    turns, start = divmod(int(np.argmax(scores[:, :, links].copy())), links + 1)
+    end = links
+    best_score = scores[turns, start, end]
+    groups = np.zeros(links, dtype=np.int64)
     while end > 0:
         groups[start:end] = start
-        turned, start, end = before[turned, start, end, 0], before[turned, start, end, 1], start
-    return best, groups
+        state = (turns, start, end)
+        end = start
+        turns = previous_turns[state]
+        start = previous_starts[state]
+    return best_score, groups
