@@ -3,49 +3,59 @@
 import csv
 import io
 import re
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from ratesdesk.core import InputError, Progress
-from ratesdesk.files.formats._sheet import Book, Sheet, check_size
+from ratesdesk.files.formats._sheet import Book, Cell, Sheet, check_size
 
 _SAMPLE = 100_000  # characters
+_SEPARATORS = "\t;|,"  # in order of preference; a space is the last resort
+_DOS_END_OF_FILE = "\x1a"
 
 
 def open_delimited(text: str, progress: Progress) -> Book:
-    return Book({"Text": False}, lambda _: _read(text.rstrip("\x1a"), progress))
+    return Book(hidden={"Text": False}, read=lambda _: _read(text.rstrip(_DOS_END_OF_FILE), progress))
 
 
 def _read(text: str, progress: Progress) -> Sheet:
     if declared := re.match(r'"?sep=(.)"?(?=[\r\n])', text, re.IGNORECASE):
-        separator, text = declared[1], text[declared.end() :]
+        separator = declared[1]
+        text = text[declared.end() :]
     else:
         separator = _separator(text[:_SAMPLE])
-    rows, numbers, cells, fields = [], [], 0, (0, 0)
-    for number, row in enumerate(_rows(text, separator)):
-        fields = fields[1], len(row)
-        row = [cell.strip() for cell in row]
+    rows: list[list[str]] = []  # those that hold something, without their trailing blanks
+    positions: list[int] = []  # of those rows in the file
+    cell_count = last_width = previous_width = 0
+    for position, fields in enumerate(_rows(text, separator)):
+        previous_width = last_width
+        last_width = len(fields)
+        row = [field.strip() for field in fields]
         while row and not row[-1]:
             row.pop()
         if row:
             rows.append(row)
-            numbers.append(number)
-            check_size(cells := cells + len(row))
-        if not number % 5_000:
+            positions.append(position)
+            cell_count += len(row)
+            check_size(cell_count)
+        if position % 5_000 == 0:
             progress.check()
     width = max(map(len, rows), default=0)
-    if len(rows) * width > 4 * cells:  # ragged, or a stray cell far to the right
-        pairs = zip(numbers, rows, strict=True)
-        scattered = ((down, across, cell, False) for down, row in pairs for across, cell in enumerate(row))
-        return Sheet.from_cells(scattered, progress)
+    if len(rows) * width > 4 * cell_count:  # ragged, or a stray cell far to the right
+        return Sheet.from_cells(_single_cells(rows, positions), progress)
     grid = np.full((len(rows), width), "", dtype=object)
     for index, row in enumerate(rows):
         grid[index, : len(row)] = row
-    cut_short = fields[1] < fields[0] and not text.endswith(("\n", "\r"))
-    return replace(Sheet.from_grid(grid, rows=np.array(numbers, dtype=int)), cut_short=cut_short)
+    cut_short = last_width < previous_width and not text.endswith(("\n", "\r"))
+    return replace(Sheet.from_grid(grid, rows=np.array(positions, dtype=int)), cut_short=cut_short)
+
+
+def _single_cells(rows: list[list[str]], positions: list[int]) -> Iterator[Cell]:
+    for position, row in zip(positions, rows, strict=True):
+        for column, text in enumerate(row):
+            yield position, column, text, False
 
 
 def _rows(text: str, separator: str) -> Iterator[list[str]]:
@@ -67,15 +77,18 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
 
 
 def _aligned(text: str) -> str:
-    """Text in columns of spaces. An empty cell leaves no trace there, so every row of data must be full."""
+    """Prepare text that stands in columns of spaces.
+
+    An empty cell leaves no trace there, so every row that begins with a date must be full.
+    """
     lines = [line.strip(" ") for line in text.splitlines()]
     widths = {
         number: len(line.split()) for number, line in enumerate(lines, start=1) if re.match(r"\d[\d./-]{5,} ", line)
     }
     widest = max(widths.values(), default=0)
-    if short := [number for number, width in widths.items() if width < widest]:
+    if short_lines := [number for number, width in widths.items() if width < widest]:
         raise InputError(
-            f"Line {short[0]} has fewer values than others, and spaces do not show which is missing. "
+            f"Line {short_lines[0]} has fewer values than others, and spaces do not show which is missing. "
             "Write NA in the empty places, or save the file with commas or tabs."
         )
     # '3 Mo' is one header.
@@ -88,16 +101,18 @@ def _holds_rows(cell: str, separator: str) -> bool:
 
 
 def _separator(sample: str) -> str:
-    """The separator that splits the most lines alike. Commas also stand in numbers, so they rank low."""
-    agreement = {}
-    for separator in "\t;|, ":
-        rows = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
-        widths = Counter(len(row) for row in rows if any(re.search(r"\d", cell) for cell in row))
-        split = sum(lines for width, lines in widths.items() if width > 1)
-        agreement[separator] = split / max(widths.total(), 1)
+    """The separator that splits the most lines. Commas also stand in numbers, so they rank low."""
+    shares = {separator: _share_split(sample, separator) for separator in _SEPARATORS + " "}
     if re.search(r"(?m)^ *[\d./-]{6,10} +-?\d+,\d+( +-?\d+,\d+)*\s*$", sample):
-        agreement[","] = 0  # decimal commas between spaces
-    best = max(agreement[separator] for separator in "\t;|,")
-    if best < 0.3 < agreement[" "]:
+        shares[","] = 0  # decimal commas between spaces
+    best = max(shares[separator] for separator in _SEPARATORS)
+    if best < 0.3 < shares[" "]:
         return " "
-    return next((separator for separator in "\t;|," if agreement[separator] > 0.6 * best), ",")
+    return next((separator for separator in _SEPARATORS if shares[separator] > 0.6 * best), ",")
+
+
+def _share_split(sample: str, separator: str) -> float:
+    """The share of the lines with a digit that this separator splits."""
+    rows = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
+    widths = [len(row) for row in rows if any(re.search(r"\d", cell) for cell in row)]
+    return sum(width > 1 for width in widths) / max(len(widths), 1)

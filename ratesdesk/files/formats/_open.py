@@ -17,9 +17,13 @@ from ratesdesk.files.formats._xlsx import open_xlsx
 from ratesdesk.files.formats._xml2003 import open_xml2003
 
 _FORMATS = "RatesDesk reads xlsx, xlsm, xls, xlsb, ods, Excel 2003 XML and delimited text."
+_ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
+_OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"  # the container of xls files, and of any workbook with a password
+_MARKS_AND_SPACES = b"\xef\xbb\xbf\xff\xfe \t\r\n"  # byte-order marks
 
 
 def open_book(data: bytes, encoding: str | None, progress: Progress) -> Book:
+    """Open a file's contents. `encoding` is for text files, and is detected if it is None."""
     with _damage_named():
         book = _open(data, encoding, progress)
 
@@ -48,28 +52,38 @@ def _damage_named() -> Iterator[None]:
 def _open(data: bytes, encoding: str | None, progress: Progress) -> Book:
     if not data.strip():
         raise InputError("The file is empty.")
-    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        archive = open_archive(data)
-        parts = set(archive.namelist())
-        if "xl/workbook.xml" in parts:
-            return open_xlsx(data, archive, progress)
-        if "xl/workbook.bin" in parts:
-            return open_xlsb(archive, progress)
-        if "content.xml" in parts:
-            return open_ods(archive, progress)
-        raise InputError(f"The file is a zip archive but not a workbook. Unpack it first. {_FORMATS}")
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+    if data.startswith(_ZIP_SIGNATURES):
+        return _open_zipped(data, progress)
+    if data.startswith(_OLE_SIGNATURE):
         if "EncryptedPackage".encode("utf-16-le") in data:
             raise encrypted()
         return open_xls(data, progress)
     if data.startswith(b"%PDF"):
         raise InputError(f"The file is a PDF. {_FORMATS}")
-    start = data[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    start = data[:4000].replace(b"\0", b"").lstrip(_MARKS_AND_SPACES)  # without its zeros, UTF-16 reads as ASCII
     if start.startswith(b"<?xml") and b"office:spreadsheet" in start and b"<html" not in start.lower():
         return open_xml2003(data, progress)
     if re.match(rb"(?i)<(\?xml|!doctype|html|table|meta|head)\b|\{\s*\"|\[\s*\{", start):
         raise InputError(f"The file is a web page, XML or JSON. Save it from Excel as a workbook. {_FORMATS}")
-    text, encoding, notes = decode(data, encoding)
-    if len(re.findall(r"[\x00-\x08\x0e-\x19]", text[:4000])) > 2:
+    return _open_text(data, encoding, progress)
+
+
+def _open_zipped(data: bytes, progress: Progress) -> Book:
+    archive = open_archive(data)
+    parts = set(archive.namelist())
+    if "xl/workbook.xml" in parts:
+        return open_xlsx(data, archive, progress)
+    if "xl/workbook.bin" in parts:
+        return open_xlsb(archive, progress)
+    if "content.xml" in parts:
+        return open_ods(archive, progress)
+    raise InputError(f"The file is a zip archive but not a workbook. Unpack it first. {_FORMATS}")
+
+
+def _open_text(data: bytes, encoding: str | None, progress: Progress) -> Book:
+    decoded = decode(data, encoding)
+    control_characters = re.findall(r"[\x00-\x08\x0e-\x19]", decoded.text[:4000])
+    if len(control_characters) > 2:
         raise InputError(f"The file is neither text nor a workbook. {_FORMATS}")
-    return replace(open_delimited(text, progress), notes=notes, detected={"encoding": encoding})
+    book = open_delimited(decoded.text, progress)
+    return replace(book, notes=decoded.notes, detected={"encoding": decoded.encoding})

@@ -11,8 +11,9 @@ import numpy as np
 from ratesdesk.core import Array, InputError, Note, Progress
 
 MOST_CELLS = 40_000_000
+SERIAL_LIMIT = 2_900_000  # days; a little further on, a serial number passes the year 9999
 
-# Row and column from 0, the value, and whether it is formatted as a percentage.
+# Row and column from 0, the value, and whether it is formatted as a percentage. A plain tuple, as there are millions.
 Cell = tuple[int, int, Any, bool]
 
 
@@ -26,10 +27,18 @@ NO_VALUE = CellError("a formula with no saved value")
 
 
 def column_letters(index: int) -> str:
-    return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
+    """The spreadsheet's name for a column that is counted from 0: A, B, … Z, AA."""
+    leading = column_letters(index // 26 - 1) if index >= 26 else ""
+    return leading + chr(ord("A") + index % 26)
+
+
+def day_zero(date_system: str) -> datetime:
+    """The day from which serial numbers count, in Excel's 1900 or 1904 system."""
+    return datetime(1904, 1, 1) if date_system == "1904" else datetime(1899, 12, 30)
 
 
 def cell_text(value: Any) -> str:
+    """A cell on one line, with numbers to the 15 digits that Excel shows."""
     if isinstance(value, float):
         return f"{value:.15g}"
     if isinstance(value, datetime) and value.time() == time():
@@ -63,34 +72,49 @@ class Sheet:
 
     @classmethod
     def from_grid(cls, cells: Array, percent: Array | None = None, rows: Array | None = None) -> "Sheet":
+        """From a full rectangle. `rows` says where its rows are in the file, if some were skipped."""
         filled = cells != ""
-        kept_rows, columns = np.flatnonzero(filled.any(axis=1)), np.flatnonzero(filled.any(axis=0))
-        if (len(kept_rows), len(columns)) != cells.shape:
-            kept = np.ix_(kept_rows, columns)
-            cells, percent = cells[kept], None if percent is None else percent[kept]
-        percent = np.broadcast_to(False, cells.shape) if percent is None else percent
-        return cls(cells, percent, kept_rows if rows is None else rows[kept_rows], columns)
+        kept_rows = np.flatnonzero(filled.any(axis=1))
+        kept_columns = np.flatnonzero(filled.any(axis=0))
+        if (len(kept_rows), len(kept_columns)) != cells.shape:
+            kept = np.ix_(kept_rows, kept_columns)
+            cells = cells[kept]
+            if percent is not None:
+                percent = percent[kept]
+        return cls(
+            cells=cells,
+            percent=np.broadcast_to(False, cells.shape) if percent is None else percent,
+            rows=kept_rows if rows is None else rows[kept_rows],
+            columns=kept_columns,
+        )
 
     @classmethod
     def from_cells(cls, cells: Iterable[Cell], progress: Progress) -> "Sheet":
-        parts: tuple[list[Any], ...] = ([], [], [], [])
-        for number, cell in enumerate(cells):
-            if not number % 20_000:
+        """From single cells, which may lie far apart."""
+        cell_rows: list[int] = []
+        cell_columns: list[int] = []
+        values: list[Any] = []
+        percent_flags: list[bool] = []
+        for number, (row, column, value, is_percent) in enumerate(cells):
+            if number % 20_000 == 0:
                 progress.check()
-                check_size(len(parts[0]))
-            if cell[2] is not None and cell[2] != "":
-                for part, item in zip(parts, cell, strict=True):
-                    part.append(item)
-        rows, down = np.unique(np.array(parts[0], dtype=int), return_inverse=True)
-        columns, across = np.unique(np.array(parts[1], dtype=int), return_inverse=True)
+                check_size(len(values))
+            if value is not None and value != "":
+                cell_rows.append(row)
+                cell_columns.append(column)
+                values.append(value)
+                percent_flags.append(is_percent)
+        rows, down = np.unique(np.array(cell_rows, dtype=int), return_inverse=True)
+        columns, across = np.unique(np.array(cell_columns, dtype=int), return_inverse=True)
         check_size(len(rows) * len(columns))
         grid = np.full((len(rows), len(columns)), "", dtype=object)
+        grid[down, across] = np.array(values, dtype=object)
         percent = np.zeros(grid.shape, dtype=bool)
-        grid[down, across], percent[down, across] = np.array(parts[2], dtype=object), parts[3]
-        return cls(grid, percent, rows, columns)
+        percent[down, across] = percent_flags
+        return cls(cells=grid, percent=percent, rows=rows, columns=columns)
 
     def flipped(self) -> "Sheet":
-        """Rows as columns. Addresses stay those of the file."""
+        """The sheet with its rows as columns. Addresses stay those of the file."""
         return replace(
             self,
             cells=self.cells.T,
@@ -104,16 +128,23 @@ class Sheet:
         return cell_text(self.cells[row, column])
 
     def address(self, row: int, column: int) -> str:
+        """The cell's name in the file, such as C3."""
         down, across = int(self.rows[row]), int(self.columns[column])
-        down, across = (across, down) if self.transposed else (down, across)
+        if self.transposed:
+            down, across = across, down
         return f"{column_letters(across)}{down + 1}"
 
     def column_name(self, column: int) -> str:
-        """'C'; or '3' where the sheet is transposed, and the column is a row of the file."""
+        """The column's letters, such as C; or, where the sheet is transposed, the number of that row of the file."""
         index = int(self.columns[column])
         return str(index + 1) if self.transposed else column_letters(index)
 
+    def row_number(self, row: int) -> int:
+        """The number that a spreadsheet shows beside a row of a sheet that is not transposed."""
+        return int(self.rows[row]) + 1
+
     def place(self, column: int) -> str:
+        """The column in a sentence: 'column C', or 'row 3' where the sheet is transposed."""
         return f"{'row' if self.transposed else 'column'} {self.column_name(column)}"
 
     def stand_in(self, column: int) -> str:
@@ -133,5 +164,5 @@ class Book:
 
     @property
     def names(self) -> tuple[str, ...]:
-        """Hidden sheets come last."""
+        """The names of the sheets, with the hidden ones last."""
         return tuple(sorted(self.hidden, key=self.hidden.__getitem__))

@@ -8,7 +8,7 @@ import xlrd
 
 from ratesdesk.core import Progress
 from ratesdesk.files.disk import encrypted
-from ratesdesk.files.formats._sheet import Book, Cell, CellError, Sheet, is_percent_format
+from ratesdesk.files.formats._sheet import SERIAL_LIMIT, Book, Cell, CellError, Sheet, is_percent_format
 
 
 def open_xls(data: bytes, progress: Progress) -> Book:
@@ -19,20 +19,32 @@ def open_xls(data: bytes, progress: Progress) -> Book:
             raise encrypted() from None
         raise
     formats = (book.format_map.get(style.format_key) for style in book.xf_list)
-    percent = [bool(own) and is_percent_format(own.format_str or "") for own in formats]
+    style_is_percent = [
+        bool(number_format) and is_percent_format(number_format.format_str or "") for number_format in formats
+    ]
 
     def cells(name: str) -> Iterator[Cell]:
-        for row, own in enumerate(book.sheet_by_name(name).get_rows()):
-            for column, cell in enumerate(own):
-                yield row, column, _value(cell, book.datemode), percent[cell.xf_index]
+        for row, row_cells in enumerate(book.sheet_by_name(name).get_rows()):
+            for column, cell in enumerate(row_cells):
+                yield row, column, _value(cell, book.datemode), style_is_percent[cell.xf_index]
 
-    hidden = {sheet.name: bool(sheet.visibility) for sheet in book.sheets()}
-    return Book(hidden, lambda name: Sheet.from_cells(cells(name), progress), "1904" if book.datemode else "1900")
+    return Book(
+        hidden={sheet.name: bool(sheet.visibility) for sheet in book.sheets()},
+        read=lambda name: Sheet.from_cells(cells(name), progress),
+        date_system="1904" if book.datemode else "1900",
+    )
+
+
+def error_of(code: int) -> CellError:
+    """The error value that a binary workbook stores as that code."""
+    return CellError(xlrd.error_text_from_code.get(code, "#ERROR"))
 
 
 def _value(cell: Any, date_mode: int) -> Any:
     if cell.ctype == xlrd.XL_CELL_ERROR:
-        return CellError(xlrd.error_text_from_code.get(cell.value, "#ERROR"))
-    if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < 2_900_000:
+        return error_of(cell.value)
+    if cell.ctype == xlrd.XL_CELL_DATE and 0 <= cell.value < SERIAL_LIMIT:
         return xlrd.xldate_as_datetime(cell.value, date_mode)
-    return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
+    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+        return bool(cell.value)
+    return cell.value

@@ -7,63 +7,97 @@ sheet in little memory. The tests check the values against calamine.
 import struct
 import zipfile
 from collections.abc import Iterator
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import Any
 
-import xlrd
-
 from ratesdesk.core import Progress
-from ratesdesk.files.formats._sheet import Book, Cell, CellError, Sheet, is_percent_format
+from ratesdesk.files.formats._sheet import SERIAL_LIMIT, Book, Cell, Sheet, day_zero, is_percent_format
+from ratesdesk.files.formats._xls import error_of
 from ratesdesk.files.formats._xlsx import sheet_parts
 
-# Record types. Where there are two, the second is a formula's result.
-_ROW, _RK, _SHARED_TEXT = 0, 2, 7
-_ERROR, _FLAG, _REAL, _TEXT = (3, 11), (4, 10), (5, 9), (6, 8)
-_STRING, _FORMAT, _STYLE, _PROPERTIES, _SHEET, _CELL_STYLES = 19, 44, 47, 153, 156, 617
+# The types of record that are read. The file has hundreds more, so these are plain numbers and no enum.
+_ROW = 0
+_SHARED_STRING = 19
+_NUMBER_FORMAT = 44
+_STYLE = 47
+_WORKBOOK_PROPERTIES = 153
+_SHEET = 156
+_BEGIN_CELL_STYLES = 617
+# Those of cells that hold a value. Where there are two, the second is a formula's result.
+_PACKED_NUMBER_CELL = 2
+_ERROR_CELLS = (3, 11)
+_FLAG_CELLS = (4, 10)
+_REAL_CELLS = (5, 9)
+_TEXT_CELLS = (6, 8)
+_SHARED_TEXT_CELL = 7
+_VALUE_CELLS = range(2, 12)
+
+_VALUE_START = 8  # bytes into a cell's record, after its column and its style
 
 
 def open_xlsb(archive: zipfile.ZipFile, progress: Progress) -> Book:
-    from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format  # slow to import
-
-    def records(part: str) -> Iterator[tuple[int, bytes]]:
-        return _records(archive.read(part) if part in archive.namelist() else b"")
+    from openpyxl.styles.numbers import is_date_format  # slow to import
 
     targets = sheet_parts(archive, "xl/_rels/workbook.bin.rels")
-    parts, hidden, system = {}, {}, "1900"
-    for kind, body in records("xl/workbook.bin"):
-        if kind == _PROPERTIES and body[0] & 1:
-            system = "1904"
-        elif kind == _SHEET and (link := _text(body, 8)) in targets:
-            name = _text(body, 12 + 2 * len(link))
-            parts[name], hidden[name] = targets[link], body[0] != 0
-    strings = [_text(body, 1) for kind, body in records("xl/sharedStrings.bin") if kind == _STRING]
-
-    codes, formats, in_cell_styles = dict(BUILTIN_FORMATS), [], False
-    for kind, body in records("xl/styles.bin"):
-        in_cell_styles |= kind == _CELL_STYLES
-        if kind == _FORMAT:
-            codes[int.from_bytes(body[:2], "little")] = _text(body, 2)
-        elif kind == _STYLE and in_cell_styles:
-            formats.append(codes.get(int.from_bytes(body[2:4], "little"), ""))
-    dated = {index for index, code in enumerate(formats) if is_date_format(code)}
-    percent = {index for index, code in enumerate(formats) if is_percent_format(code)}
-    epoch = datetime(1904, 1, 1) if system == "1904" else datetime(1899, 12, 30)
+    parts: dict[str, str] = {}
+    hidden: dict[str, bool] = {}
+    date_system = "1900"
+    for kind, body in _records_of_part(archive, "xl/workbook.bin"):
+        if kind == _WORKBOOK_PROPERTIES and body[0] & 1:
+            date_system = "1904"
+        elif kind == _SHEET:
+            link = _text(body, 8)
+            if link in targets:
+                name = _text(body, 12 + 2 * len(link))
+                parts[name] = targets[link]
+                hidden[name] = body[0] != 0
+    string_records = _records_of_part(archive, "xl/sharedStrings.bin")
+    strings = [_text(body, 1) for kind, body in string_records if kind == _SHARED_STRING]
+    formats = _style_formats(archive)
+    date_styles = {style for style, code in enumerate(formats) if is_date_format(code)}
+    percent_styles = {style for style, code in enumerate(formats) if is_percent_format(code)}
+    epoch = day_zero(date_system)
 
     def cells(name: str) -> Iterator[Cell]:
         row = 0
         for kind, body in _records(archive.read(parts[name])):
             if kind == _ROW:
                 row = int.from_bytes(body[:4], "little")
-            elif _RK <= kind <= _ERROR[1]:
-                style, value = int.from_bytes(body[4:7], "little"), _value(kind, body, strings)
-                if style in dated and isinstance(value, float) and 0 <= value < 2_900_000:
+            elif kind in _VALUE_CELLS:
+                column = int.from_bytes(body[:4], "little")
+                style = int.from_bytes(body[4:7], "little")
+                value = _value(kind, body, strings)
+                if style in date_styles and isinstance(value, float) and 0 <= value < SERIAL_LIMIT:
                     value = epoch + timedelta(days=value)
-                yield row, int.from_bytes(body[:4], "little"), value, style in percent
+                yield row, column, value, style in percent_styles
 
-    return Book(hidden, lambda name: Sheet.from_cells(cells(name), progress), system)
+    return Book(hidden=hidden, read=lambda name: Sheet.from_cells(cells(name), progress), date_system=date_system)
+
+
+def _style_formats(archive: zipfile.ZipFile) -> list[str]:
+    """The number format of each style that a cell can have."""
+    from openpyxl.styles.numbers import BUILTIN_FORMATS  # slow to import
+
+    codes = dict(BUILTIN_FORMATS)
+    formats = []
+    in_cell_styles = False
+    for kind, body in _records_of_part(archive, "xl/styles.bin"):
+        if kind == _BEGIN_CELL_STYLES:
+            in_cell_styles = True
+        elif kind == _NUMBER_FORMAT:
+            codes[int.from_bytes(body[:2], "little")] = _text(body, 2)
+        elif kind == _STYLE and in_cell_styles:
+            formats.append(codes.get(int.from_bytes(body[2:4], "little"), ""))
+    return formats
+
+
+def _records_of_part(archive: zipfile.ZipFile, part: str) -> Iterator[tuple[int, bytes]]:
+    """A part that is absent has no records."""
+    return _records(archive.read(part) if part in archive.namelist() else b"")
 
 
 def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
+    """The type and the body of each record."""
     position = 0
     while position < len(data):
         kind, position = _variable_integer(data, position)
@@ -73,29 +107,41 @@ def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
 
 
 def _variable_integer(data: bytes, position: int) -> tuple[int, int]:
+    """A number of seven bits a byte, whose top bit says that more follow; and the position after it."""
     number = 0
     for shift in (0, 7, 14, 21):
-        number |= (data[position] & 0x7F) << shift
+        byte = data[position]
+        number |= (byte & 0x7F) << shift
         position += 1
-        if data[position - 1] < 0x80:
+        if byte < 0x80:
             break
     return number, position
 
 
 def _text(body: bytes, start: int) -> str:
+    """Text is stored as four bytes of length, and then UTF-16."""
     length = int.from_bytes(body[start : start + 4], "little")
     return body[start + 4 : start + 4 + 2 * length].decode("utf-16-le", errors="replace")
 
 
 def _value(kind: int, body: bytes, strings: list[str]) -> Any:
-    if kind in _REAL:
-        return struct.unpack_from("<d", body, 8)[0]
-    if kind == _RK:  # 30 bits of an integer or of a float, and two flags
-        (packed,) = struct.unpack_from("<i", body, 8)
-        number = packed >> 2 if packed & 2 else struct.unpack("<d", struct.pack("<ii", 0, packed & ~3))[0]
-        return number / (100 if packed & 1 else 1)
-    if kind == _SHARED_TEXT:
-        return strings[int.from_bytes(body[8:12], "little")]
-    if kind in _TEXT:
-        return _text(body, 8)
-    return bool(body[8]) if kind in _FLAG else CellError(xlrd.error_text_from_code.get(body[8], "#ERROR"))
+    if kind in _REAL_CELLS:
+        return struct.unpack_from("<d", body, _VALUE_START)[0]
+    if kind == _PACKED_NUMBER_CELL:
+        return _unpacked(struct.unpack_from("<i", body, _VALUE_START)[0])
+    if kind == _SHARED_TEXT_CELL:
+        return strings[int.from_bytes(body[_VALUE_START : _VALUE_START + 4], "little")]
+    if kind in _TEXT_CELLS:
+        return _text(body, _VALUE_START)
+    if kind in _ERROR_CELLS:
+        return error_of(body[_VALUE_START])
+    assert kind in _FLAG_CELLS
+    return bool(body[_VALUE_START])
+
+
+def _unpacked(packed: int) -> float:
+    """Excel's RK number: 30 bits of an integer or of the top of a float, and two flags."""
+    in_hundredths = packed & 1
+    is_integer = packed & 2
+    number = packed >> 2 if is_integer else struct.unpack("<d", struct.pack("<ii", 0, packed & ~3))[0]
+    return number / (100 if in_hundredths else 1)
