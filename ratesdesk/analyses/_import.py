@@ -2,23 +2,21 @@
 
 import numpy as np
 
-from ratesdesk.analyses.common import (
-    Analysis,
-    Input,
-    Kind,
-    data_notes,
-)
+from ratesdesk.analyses.common import Analysis, Input, Kind, data_notes
 from ratesdesk.core import (
     UNITS,
     Chart,
     Dataset,
     Figure,
+    Floats,
     Job,
+    Note,
     Progress,
     RateHistory,
     Report,
     Selection,
     Settings,
+    Style,
     Table,
     Trace,
     column,
@@ -38,101 +36,135 @@ _NO_SELECTION = "Series, dates and frequency are chosen in rate histories only. 
 
 def _run(job: Job, settings: Settings, progress: Progress) -> Report:
     dataset = job.dataset("data")
-    notes = (*([info(dataset.source.origin)] if dataset.source.origin else []), *data_notes(dataset))
-    quality = (dataset.quality,) if len(dataset.quality) else ()
-    if (records := dataset.records) is not None:
-        return Report(
-            f"Data: {dataset.name}",
-            (f"The table has {count(len(records), 'record')}. {_verdict(dataset)} {_CHECKED_LATER}",),
-            (Figure("Records", f"{len(records):,}"), Figure("Fields", f"{len(records.columns):,}")),
-            tables=(records, _fields(records), *quality, dataset.inspection.preview),
-            notes=notes if dataset.selection == Selection() else (*notes, warning(_NO_SELECTION)),
-        )
+    if dataset.records is not None:
+        return _records_report(dataset, dataset.records)
+    return _rates_report(dataset)
+
+
+def _records_report(dataset: Dataset, records: Table) -> Report:
+    notes = _reading_notes(dataset)
+    if dataset.selection != Selection():
+        notes.append(warning(_NO_SELECTION))
+    return Report(
+        title=f"Data: {dataset.name}",
+        findings=(f"The table has {count(len(records), 'record')}. {_verdict(dataset)} {_CHECKED_LATER}",),
+        figures=(Figure("Records", f"{len(records):,}"), Figure("Fields", f"{len(records.columns):,}")),
+        tables=(records, _fields_table(records), *_reading_tables(dataset)),
+        notes=tuple(notes),
+    )
+
+
+def _rates_report(dataset: Dataset) -> Report:
     rates = dataset.rates
-    values = percent(rates.values)
-    recent = values[-500:]
-    decimals = next((d for d in range(2, 5) if np.allclose(recent.round(d), recent, 0, 1e-9, equal_nan=True)), 5)
-    columns = (column(name, f"{name} (%)", values[:, i], decimals) for i, name in enumerate(rates.names))
-    table = Table("rates", "Rates", (column("date", "Date", rates.dates), *columns))
+    notes = _reading_notes(dataset)
     if len(rates) > 1 and len(rates.names) > _MOST_LINES:
-        notes += (info(f"The chart shows {_MOST_LINES} of the {len(rates.names)} series; the table has all."),)
+        notes.append(info(f"The chart shows {_MOST_LINES} of the {len(rates.names)} series; the table has all."))
     names = listing(shorten(name) for name in rates.names)
     return Report(
-        f"Data: {dataset.name}",
-        (f"{count(len(rates.names), 'series', 'series')} ({names}) on {rates.span}. {_verdict(dataset)}",),
-        (
+        title=f"Data: {dataset.name}",
+        findings=(f"{count(len(rates.names), 'series', 'series')} ({names}) on {rates.span}. {_verdict(dataset)}",),
+        figures=(
             Figure("Rows", f"{len(rates):,}"),
             Figure("Series", f"{len(rates.names):,}"),
             Figure("Last date", str(rates.dates[-1])),
             Figure("Read as", UNITS[dataset.inspection.detected["unit"]]),
         ),
-        (_chart(rates),),
-        (table, _series(dataset), *quality, dataset.inspection.preview),
-        notes,
+        charts=(_chart(rates),),
+        tables=(_rates_table(rates), _series_table(dataset), *_reading_tables(dataset)),
+        notes=tuple(notes),
     )
+
+
+def _reading_notes(dataset: Dataset) -> list[Note]:
+    notes = list(data_notes(dataset))
+    if dataset.source.origin:
+        notes.insert(0, info(dataset.source.origin))
+    return notes
+
+
+def _reading_tables(dataset: Dataset) -> tuple[Table, ...]:
+    preview = dataset.inspection.preview
+    return (dataset.quality, preview) if len(dataset.quality) else (preview,)
 
 
 def _verdict(dataset: Dataset) -> str:
     if not len(dataset.quality):
         return "The quality checks found no fault in any cell."
+    text = f"The quality table lists {count(len(dataset.quality), 'finding')}"
     serious = int(np.sum(dataset.quality["level"].values == "warning"))
-    findings = count(len(dataset.quality), "finding")
-    return f"The quality table lists {findings}" + (f", {serious:,} of them serious." if serious else ".")
+    return f"{text}, {serious:,} of them serious." if serious else f"{text}."
 
 
 def _chart(rates: RateHistory) -> Chart:
+    """A curve, if there is one date; or else the history of some series, spread evenly over them all."""
     if len(rates) == 1 and not np.isnan(rates.tenors).any():
-        trace = Trace("Rate", "series", "years", "last_pct", "points")
-        return Chart(f"Rates on {rates.dates[0]}", "Tenor (years)", "Rate (%)", (trace,))
-    shown = np.unique(np.linspace(0, len(rates.names) - 1, _MOST_LINES).round().astype(int))
-    traces = (
-        Trace(
-            name,
-            "rates",
-            "date",
-            name,
-            "step" if rates.changes_only else "line" if len(rates) > 1 else "points",
-        )
-        for name in (rates.names[i] for i in shown)
-    )
-    return Chart("Rate history", "Date", "Rate (%)", tuple(traces))
+        curve = Trace(label="Rate", table="series", x="years", y="last_pct", style="points")
+        return Chart(title=f"Rates on {rates.dates[0]}", x_label="Tenor (years)", y_label="Rate (%)", traces=(curve,))
+    positions = np.unique(np.linspace(0, len(rates.names) - 1, _MOST_LINES).round().astype(int))
+    names = [rates.names[position] for position in positions]
+    traces = tuple(Trace(label=name, table="rates", x="date", y=name, style=_line_style(rates)) for name in names)
+    return Chart(title="Rate history", x_label="Date", y_label="Rate (%)", traces=traces)
 
 
-def _series(dataset: Dataset) -> Table:
+def _line_style(rates: RateHistory) -> Style:
+    if rates.changes_only:
+        return "step"
+    return "line" if len(rates) > 1 else "points"
+
+
+def _rates_table(rates: RateHistory) -> Table:
+    values = percent(rates.values)
+    decimals = _decimals_needed(values[-500:])
+    series = (column(name, f"{name} (%)", values[:, index], decimals) for index, name in enumerate(rates.names))
+    return Table("rates", "Rates", (column("date", "Date", rates.dates), *series))
+
+
+def _decimals_needed(values: Floats) -> int:
+    """The fewest decimal places, from 2 to 5, that show the values as the file gives them."""
+    for decimals in (2, 3, 4):
+        if np.allclose(values.round(decimals), values, rtol=0, atol=1e-9, equal_nan=True):
+            return decimals
+    return 5
+
+
+def _series_table(dataset: Dataset) -> Table:
     assert dataset.history is not None
-    rates, headers = dataset.rates, dict(zip(dataset.history.names, dataset.inspection.headers, strict=True))
+    rates = dataset.rates
+    headers = dict(zip(dataset.history.names, dataset.inspection.headers, strict=True))
     known = ~np.isnan(rates.values)
-    last = len(rates) - 1 - np.argmax(known[::-1], axis=0)
+    first_rows = np.argmax(known, axis=0)
+    last_rows = len(rates) - 1 - np.argmax(known[::-1], axis=0)
+    last_values = rates.values[last_rows, np.arange(len(rates.names))]
     columns = (
         text_column("series", "Series", rates.names),
         column("years", "Tenor (years)", rates.tenors, 3),
         column("values", "Values", known.sum(axis=0), 0),
-        column("first", "First date", rates.dates[np.argmax(known, axis=0)]),
-        column("last", "Last date", rates.dates[last]),
+        column("first", "First date", rates.dates[first_rows]),
+        column("last", "Last date", rates.dates[last_rows]),
         column("lowest_pct", "Lowest (%)", percent(np.nanmin(rates.values, axis=0)), 3),
         column("highest_pct", "Highest (%)", percent(np.nanmax(rates.values, axis=0)), 3),
-        column("last_pct", "Last (%)", percent(rates.values[last, np.arange(len(last))]), 3),
+        column("last_pct", "Last (%)", percent(last_values), 3),
         text_column("header", "Header in the file", (headers[name] for name in rates.names)),
     )
     return Table("series", "Series", columns, main=False)
 
 
-def _fields(records: Table) -> Table:
-    missing = [own.cells().count(None) for own in records.columns]
+def _fields_table(records: Table) -> Table:
+    fields = records.columns
     columns = (
-        text_column("field", "Field", (own.label for own in records.columns)),
-        text_column("kind", "Read as", (own.kind for own in records.columns)),
-        column("missing", "Missing", missing, 0),
+        text_column("field", "Field", (field.label for field in fields)),
+        text_column("kind", "Read as", (field.kind for field in fields)),
+        column("missing", "Missing", [field.cells().count(None) for field in fields], 0),
     )
     return Table("fields", "Fields", columns)
 
 
 IMPORT = Analysis(
-    "import",
-    "Data",
-    "Read a file, and show what was found in it.",
-    "Show data",
-    Settings,
-    _run,
+    command="import",
+    title="Data",
+    summary="Read a file, and show what was found in it.",
+    action="Show data",
+    settings=Settings,
+    run=_run,
     inputs=(Input("data", "Data", Kind.DATA),),
 )

@@ -1,9 +1,9 @@
 """Reading a user's file, or a pasted range, into a dataset."""
 
 import hashlib
-from collections.abc import Callable
-from datetime import date
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,38 +29,58 @@ from ratesdesk.files.reading import (
     Findings,
     Reading,
     assemble,
-    dates_in,
-    dates_in_sheet,
+    date_outside_sheet,
     find_series,
     is_book,
     parse_number,
     read_records,
 )
 
-_PREVIEW_ROWS, _PREVIEW_COLUMNS = 100, 40
+_PREVIEW_ROWS = 100
+_PREVIEW_COLUMNS = 40
+_MOST_COVER_VALUES = 2  # a cover sheet may happen to have a date with a number beside it
+_FEWEST_DATA_CELLS = 100  # a sheet of this size that fails is more likely the one meant than such a cover
+
+
+class _File(NamedTuple):
+    source: Source
+    digest: str  # SHA-256 of its contents
+    book: Book
+
+
+class _Failure(NamedTuple):
+    cells: int  # the size of the sheet
+    error: ReadError
 
 
 def file_source(path: str | Path) -> Source:
-    return Source(Path(path).name, str(Path(path).absolute()))
+    return Source(name=Path(path).name, path=str(Path(path).absolute()))
 
 
 def read_dataset(source: Source, options: ImportOptions, progress: Progress) -> Dataset:
     """Read the chosen sheet, or else the first that makes sense."""
     progress.update(0.0, "Reading")
-    data = read_bytes(Path(source.path)) if source.path else (source.pasted or "").encode(errors="replace")
+    if source.path:
+        data = read_bytes(Path(source.path))
+        encoding = options.encoding
+    else:
+        data = (source.pasted or "").encode(errors="replace")
+        encoding = None
     try:
-        book = open_book(data, options.encoding if source.path else None, progress)
-        return _first_readable(source, hashlib.sha256(data).hexdigest(), book, options, progress)
+        file = _File(source, hashlib.sha256(data).hexdigest(), open_book(data, encoding, progress))
+        return _first_readable(file, options, progress)
     except InputError as error:
         error.args = (f"{source.name}: {error}",)
         raise
 
 
-def _first_readable(source: Source, digest: str, book: Book, options: ImportOptions, progress: Progress) -> Dataset:
+def _first_readable(file: _File, options: ImportOptions, progress: Progress) -> Dataset:
+    """The first sheet with more than a cover's few values. If there is none, the largest sheet says why."""
+    book = file.book
     names = [name for name in book.names if options.sheet is None or name.casefold() == options.sheet.casefold()]
     if not names:
         raise InputError(f"There is no sheet '{options.sheet}'. It has {listing(book.names, 15)}.", setting="sheet")
-    failures: list[tuple[int, ReadError]] = []
+    failures: list[_Failure] = []
     cover: Dataset | None = None
     for name in names:
         if cover and book.hidden[name]:
@@ -68,74 +88,86 @@ def _first_readable(source: Source, digest: str, book: Book, options: ImportOpti
         sheet = book.read(name)
         progress.update(0.75, "Finding the layout")
         try:
-            dataset = _read_sheet(source, digest, book, name, sheet, options)
+            dataset = _read_sheet(file, name, sheet, options)
         except ReadError as error:
-            failures.append((sheet.cells.size, error))
+            failures.append(_Failure(sheet.cells.size, error))
             continue
-        # A cover sheet may happen to have a date with a number beside it.
-        if (dataset.history.values.size if dataset.history else len(dataset.records or ())) > 2:
+        size = dataset.history.values.size if dataset.history else len(dataset.records or ())
+        if size > _MOST_COVER_VALUES:
             return dataset
         cover = cover or dataset
-    largest = max(failures, key=lambda failure: failure[0], default=None)
-    if cover and (largest is None or largest[0] < 100):
+    if cover and all(failure.cells < _FEWEST_DATA_CELLS for failure in failures):
         return cover
-    assert largest is not None
-    raise largest[1]
+    raise max(failures, key=lambda failure: failure.cells).error
 
 
-def _read_sheet(source: Source, digest: str, book: Book, name: str, sheet: Sheet, options: ImportOptions) -> Dataset:
-    findings = Findings(list(book.notes), {"sheet": name, **book.detected})
-    reading = Reading(sheet, options, options.date_system or book.date_system, findings)
-    history, records, places = None, None, None
+def _read_sheet(file: _File, name: str, sheet: Sheet, options: ImportOptions) -> Dataset:
+    book = file.book
+    findings = Findings(notes=list(book.notes), detected={"sheet": name, **book.detected})
+    date_system = options.date_system or book.date_system
+    reading = Reading(sheet=sheet, options=options, date_system=date_system, findings=findings)
+    history = records = places = None
     headers: tuple[str, ...] = ()
-
-    def inspection(headers: tuple[str, ...] = ()) -> Inspection:
-        return Inspection(_preview(sheet), findings.detected, book.names, findings.value_columns, headers)
-
     try:
-        if not sheet.cells.size:
-            raise InputError("The sheet is empty.", setting="sheet")
-        if len(sheet.rows) == 1 and options.layout is None and not any(map(parse_number, sheet.cells[0])):
-            raise InputError("The sheet has one row of text, and no data under it.")
-        unasked = options.layout is None and not options.date_column
-        if options.layout == "table" or (unasked and is_book(sheet)):
+        _check_has_data(sheet, options)
+        if _is_table(sheet, options):
             records, places = read_records(reading)
         else:
-            history, headers = assemble(*find_series(reading, _date_search(source, book, name)))
+            turned, all_series = find_series(reading, partial(date_outside_sheet, book, name, file.source.name))
+            history, headers = assemble(turned, all_series)
     except InputError as error:
         if len(book.names) > 1:
             error.args = (f"Sheet '{name}': {error}",)
-        raise ReadError(error, inspection()) from None
-    if len(book.names) > 1 and options.sheet is None:
-        others = listing([other for other in book.names if other != name], 4)
-        findings.note(info(f"The sheet '{name}' was read. The workbook also has {others}.", "sheet"))
-    if book.hidden[name] and options.sheet is None:
-        findings.note(warning(f"No visible sheet holds data, and '{name}' is hidden.", "sheet"))
-    quality = findings.quality()
+        raise ReadError(error, _inspection(book, reading)) from None
+    if options.sheet is None:
+        _note_choice_of_sheet(book, name, findings)
     return Dataset(
-        source, digest, options, inspection(headers), quality, tuple(findings.notes), history, records, places=places
+        source=file.source,
+        file_digest=file.digest,
+        options=options,
+        inspection=_inspection(book, reading, headers),
+        quality=findings.quality(),
+        notes=tuple(findings.notes),
+        history=history,
+        records=records,
+        places=places,
     )
 
 
-def _date_search(source: Source, book: Book, name: str) -> Callable[[], tuple[date, str] | None]:
-    def search() -> tuple[date, str] | None:
-        if found := dates_in(name):
-            return found[0], "the sheet's name"
-        if found := dates_in(source.name):
-            return found[0], "the file's name"
-        if name != book.names[0]:
-            cover = book.read(book.names[0])
-            for cell in dates_in_sheet(cover, range(min(len(cover.rows), 30))):
-                return cell[0], f"'{book.names[0]}'!{cell[1]}"
-        return None
+def _check_has_data(sheet: Sheet, options: ImportOptions) -> None:
+    if not sheet.cells.size:
+        raise InputError("The sheet is empty.", setting="sheet")
+    if len(sheet.rows) == 1 and options.layout is None and not any(map(parse_number, sheet.cells[0])):
+        raise InputError("The sheet has one row of text, and no data under it.")
 
-    return search
+
+def _is_table(sheet: Sheet, options: ImportOptions) -> bool:
+    if options.layout is not None:
+        return options.layout == "table"
+    return not options.date_column and is_book(sheet)
+
+
+def _note_choice_of_sheet(book: Book, name: str, findings: Findings) -> None:
+    if others := [other for other in book.names if other != name]:
+        findings.note(info(f"The sheet '{name}' was read. The workbook also has {listing(others, 4)}.", "sheet"))
+    if book.hidden[name]:
+        findings.note(warning(f"No visible sheet holds data, and '{name}' is hidden.", "sheet"))
+
+
+def _inspection(book: Book, reading: Reading, headers: tuple[str, ...] = ()) -> Inspection:
+    return Inspection(
+        preview=_preview(reading.sheet),
+        detected=reading.findings.detected,
+        sheets=book.names,
+        value_columns=reading.findings.value_columns,
+        headers=headers,
+    )
 
 
 def _preview(sheet: Sheet) -> Table:
     rows = range(min(len(sheet.rows), _PREVIEW_ROWS))
     columns = [Column("row", "Row", np.array(sheet.rows[:_PREVIEW_ROWS] + 1))]
-    for index in range(min(len(sheet.columns), _PREVIEW_COLUMNS)):
-        letters = sheet.column_name(index)
-        columns.append(text_column(letters, letters, (shorten(sheet.text(row, index), 200) for row in rows)))
+    for column in range(min(len(sheet.columns), _PREVIEW_COLUMNS)):
+        letters = sheet.column_name(column)
+        columns.append(text_column(letters, letters, (shorten(sheet.text(row, column), 200) for row in rows)))
     return Table("preview", "Top of the sheet", tuple(columns), main=False)

@@ -58,16 +58,17 @@ def test_round_trip(tmp_path_factory, data):
     spell_date, spell_tenor, spell_number = pick(DATES), pick(TENORS), pick(NUMBERS)
     missing = pick([None, "ND", "-", ".", "#N/A", "n/a"])
     rows = [
-        [spell_date(day), *(missing if np.isnan(rate) else spell_number(rate) for rate in own)]
-        for day, own in zip(days, rates.tolist(), strict=True)
+        [spell_date(day), *(missing if np.isnan(rate) else spell_number(rate) for rate in curve)]
+        for day, curve in zip(days, rates.tolist(), strict=True)
     ][:: pick([1, -1])]
-    tenors, layout = [spell_tenor(own) for own in months], pick(["down", "across", "long"])
+    tenors = [spell_tenor(month_count) for month_count in months]
+    layout = pick(["down", "across", "long"])
     table = [["Date", *tenors], *rows]
     if layout == "across":
-        table = [list(own) for own in zip(*table, strict=True)]
+        table = [list(column) for column in zip(*table, strict=True)]
     elif layout == "long":
         table = [["Date", "Tenor", "Rate"]] + [
-            [row[0], *own] for row in rows for own in zip(tenors, row[1:], strict=True)
+            [day, tenor, rate] for day, *curve in rows for tenor, rate in zip(tenors, curve, strict=True)
         ]
     table.insert(pick([1, 3, len(table)]), [])
     table = pick(TITLES) + table + pick([[], [[], ["Source: simulated"]]])
@@ -75,10 +76,11 @@ def test_round_trip(tmp_path_factory, data):
     table = [margin + row for row in table]
 
     path = tmp_path_factory.mktemp("layout") / "rates.dat"
-    if text := pick([None, *TEXT]):
+    if text_format := pick([None, *TEXT]):
+        separator, encoding = text_format
         stream = io.StringIO()
-        csv.writer(stream, delimiter=text[0]).writerows(table)
-        path.write_bytes(stream.getvalue().encode(text[1]))
+        csv.writer(stream, delimiter=separator).writerows(table)
+        path.write_bytes(stream.getvalue().encode(encoding))
     else:
         workbook(path, Sheet=[["See the next sheet"]], Sheet1=table)
 

@@ -28,7 +28,7 @@ def dated(*values, header="Date;Rate"):
     ],
 )
 def test_dates(text, expected):
-    assert str(parse_date(text).readings[0]) == expected
+    assert str(parse_date(text).day_first) == expected
 
 
 @pytest.mark.parametrize(
@@ -312,7 +312,7 @@ def test_columns_of_a_table_share_their_evidence_and_amounts_stay_amounts(csv):
         "1E5;01/15/2024;03/04/2029;45.000;4,5\n2E10;01/16/2024;03/05/2029;52.000;4,25\nSubtotal;;;97.000;\n"
     )
     dataset = read(csv(text), layout="table")
-    assert [own.cells()[0] for own in dataset.records.columns] == [
+    assert [column.cells()[0] for column in dataset.records.columns] == [
         "1E5",
         date(2024, 1, 15),
         date(2029, 3, 4),
@@ -342,7 +342,8 @@ def test_each_detection_can_be_corrected(csv):
 
 def test_serial_dates_in_the_1904_system(csv):
     path = csv("Date,Rate\n43844,1\n43845,2\n")
-    assert [str(read(path, date_system=own).history.dates[0]) for own in (None, "1904")] == ["2020-01-14", "2024-01-15"]
+    first_dates = [str(read(path, date_system=system).history.dates[0]) for system in (None, "1904")]
+    assert first_dates == ["2020-01-14", "2024-01-15"]
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ import json
 from typing import Any
 
 from ratesdesk.files.projects._version_1_choices import choices_in_version_2
+from ratesdesk.files.projects._version_1_notes import with_note_kinds
 
 _Stored = dict[str, Any]
 
@@ -32,6 +33,7 @@ def to_version_2(project: _Stored) -> _Stored:
     for run in runs:
         job = dict(run["job"])
         datasets, calibration = job.pop("datasets"), job.pop("calibration", None)
+        datasets = [with_note_kinds(dataset) for dataset in datasets]
         analysis = job["analysis"]
         job["inputs"] = {} if analysis in _ON_THEIR_MODELS_DATA else _named(analysis, datasets)
         if calibration:
@@ -43,7 +45,8 @@ def to_version_2(project: _Stored) -> _Stored:
             job["inputs"] = {name: [{"run": source["id"]}], **job["inputs"]}
         run["job"] = job
     choices = choices_in_version_2(project.get("inputs", {}), project.get("runs", []), [run["id"] for run in runs])
-    return {**project, "runs": runs, "unlisted_runs": list(unlisted.values()), "inputs": choices}
+    datasets = [with_note_kinds(dataset) for dataset in project.get("datasets", [])]
+    return {**project, "datasets": datasets, "runs": runs, "unlisted_runs": list(unlisted.values()), "inputs": choices}
 
 
 def _id_of(stored: _Stored) -> str:

@@ -3,13 +3,14 @@
 import re
 import unicodedata
 from datetime import date, datetime, timedelta
+from enum import StrEnum
 from functools import cache
 from typing import Any, NamedTuple
 
-from ratesdesk.files.formats import cell_text
+from ratesdesk.files.formats import cell_text, day_zero
 
 ORDERS = ("dmy", "mdy", "ymd")
-_PIVOT = 50  # fixed, so that a file reads the same in any year
+_PIVOT_YEAR = 50  # two-digit years from here on are 19xx. It is fixed, so that a file reads the same in any year
 
 _MONTH_NAMES = (
     "january february march april may june july august september october november december",
@@ -24,41 +25,69 @@ _MONTH_NAMES = (
     "styczen luty marzec kwiecien maj czerwiec lipiec sierpien wrzesien pazdziernik listopad grudzien",
     "stycznia lutego marca kwietnia maja czerwca lipca sierpnia wrzesnia pazdziernika listopada grudnia",
 )
+# Ordinal endings, small words and weekdays, which may stand in a date without changing it.
 _FILLER = re.compile(
     r"st|nd|rd|th|er|de|del|of|r|den|(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?"
     r"|(mon|diens|donners|frei|sams|sonn)tag|mittwoch|mo|di|mi|do|fr|sa|so|(lun|mar|mercre|jeu|vendre|same)di"
 )
+# Japanese eras by their initial, with the year before each one's first.
 _ERAS = {"m": 1867, "t": 1911, "s": 1925, "h": 1988, "r": 2018}
 _ERA_NAMES = {"明治": "m", "大正": "t", "昭和": "s", "平成": "h", "令和": "r", "元": "1"}
 _TIME = re.compile(r"[t ,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m|uhr|z|utc|gmt|[+-]\d\d:?\d\d)?$")
-_THREE = re.compile(r"([mtshr])? ?(\d{1,4})[-/. 年] ?(\d{1,2})[-/. 月] ?(\d{1,4})[日.]?")
-_MONTH = re.compile(r"(?P<y>\d{4})(?:[-/ ]?m|[-/年])(?P<m>\d{1,2})月?|(?P<m2>\d{1,2}(?=[-/])|\d\d)[-/.](?P<y2>\d{4})")
-_QUARTER = re.compile(r"(?P<y>\d{4})[-/ :]?q(?P<q>[1-4])|(?:q(?P<q2>[1-4])|(?P<q3>[1-4])q)[-/ ']?(?P<y2>\d{4}|\d\d)")
+_THREE_NUMBERS = re.compile(r"([mtshr])? ?(\d{1,4})[-/. 年] ?(\d{1,2})[-/. 月] ?(\d{1,4})[日.]?")
+_YEAR_AND_MONTH = re.compile(r"(?P<year>\d{4})(?:[-/ ]?m|[-/年])(?P<month>\d{1,2})月?")
+_MONTH_AND_YEAR = re.compile(r"(?P<month>\d{1,2}(?=[-/])|\d\d)[-/.](?P<year>\d{4})")
+_QUARTERS = (
+    re.compile(r"(?P<year>\d{4})[-/ :]?q(?P<quarter>[1-4])"),
+    re.compile(r"q(?P<quarter>[1-4])[-/ ']?(?P<year>\d{4}|\d\d)"),
+    re.compile(r"(?P<quarter>[1-4])q[-/ ']?(?P<year>\d{4}|\d\d)"),
+)
+_NUMBER_AS_TEXT = re.compile(r"[1-9]\d{3,7}|[1-9]\d{4,7}[.,]\d{1,12}", re.ASCII)
+_DATE_IN_TEXT = re.compile(
+    r"(?<!\d)(?:\d{4}-\d\d-\d\d|\d{1,2}[./-]\d{1,2}[./-]\d{4}|\d{8}|\d{1,2}\.? \w+ \d{4}|\w+ \d{1,2}, \d{4})(?!\d)"
+)
+
+
+class DateForm(StrEnum):
+    """How a cell gives its date."""
+
+    NONE = "none"
+    STORED = "stored"  # as a date, by a spreadsheet
+    TEXT = "text"
+    PERIOD = "period"  # a month or a quarter
+    YEAR = "year"
+    DIGITS = "digits"  # such as 20240131
+    SERIAL = "serial"  # Excel's count of days
 
 
 class DateCell(NamedTuple):
     readings: tuple[date | None, ...]  # one for each of ORDERS
-    # "stored" as a date, "text", "period" (a month, quarter or year), "digits" (20240131) or "serial"
-    form: str
-    short_year: bool = False
+    form: DateForm
+    short_year: bool = False  # the year has two digits
+
+    @property
+    def day_first(self) -> date | None:
+        """The date if the day comes first, which is the date of any cell that has only one reading."""
+        return self.readings[0]
 
     @property
     def numeric(self) -> bool:
         """Whether it could as well be an amount."""
-        return self.form in ("digits", "serial", "year")
+        return self.form in (DateForm.DIGITS, DateForm.SERIAL, DateForm.YEAR)
 
 
-def parse_date(cell: Any, system: str = "1900") -> DateCell | None:
+def parse_date(cell: Any, date_system: str = "1900") -> DateCell | None:
+    """The dates that a cell could mean, or None. `date_system` is Excel's, for serial numbers."""
     if isinstance(cell, date):
         day = cell.date() if isinstance(cell, datetime) else cell
-        return DateCell((day,) * 3, "stored") if 1901 <= day.year <= 2200 else None
+        return _certain(day, DateForm.STORED) if 1901 <= day.year <= 2200 else None
     if type(cell) in (float, int):
-        return _from_number(cell, system)
+        return _from_number(cell, date_system)
     if not isinstance(cell, str) or not 4 <= len(cell) <= 60:
         return None
     text = unicodedata.normalize("NFKC", cell).casefold().strip("'=\" \u200b\u200e\ufeff")
-    if re.fullmatch(r"[1-9]\d{3,7}|[1-9]\d{4,7}[.,]\d{1,12}", text, re.ASCII):
-        return _from_number(float(text.replace(",", ".")), system)
+    if _NUMBER_AS_TEXT.fullmatch(text):
+        return _from_number(float(text.replace(",", ".")), date_system)
     text = _TIME.sub("", re.sub("[–−‐‑]", "-", text))
     if not text.isascii():
         for name, letter in _ERA_NAMES.items():
@@ -68,7 +97,9 @@ def parse_date(cell: Any, system: str = "1900") -> DateCell | None:
 
 def _year(text: str) -> int:
     year = int(text)
-    return year + (2000 if year < _PIVOT else 1900) if len(text) == 2 else year
+    if len(text) != 2:
+        return year
+    return year + (2000 if year < _PIVOT_YEAR else 1900)
 
 
 def _date(year: int, month: int, day: int) -> date | None:
@@ -78,39 +109,43 @@ def _date(year: int, month: int, day: int) -> date | None:
         return None
 
 
-def _certain(day: date | None, form: str, year: str = "") -> DateCell | None:
-    return DateCell((day,) * 3, form, len(year) == 2) if day else None
+def _certain(day: date | None, form: DateForm, year_text: str = "") -> DateCell | None:
+    """A cell that means the same day in every order."""
+    return DateCell((day, day, day), form, short_year=len(year_text) == 2) if day else None
 
 
-def _from_number(number: float, system: str) -> DateCell | None:
+def _from_number(number: float, date_system: str) -> DateCell | None:
+    """A serial number, or digits such as 2024, 202401 and 20240131."""
     if 10_000 <= number < 80_000:
-        epoch = date(1904, 1, 1) if system == "1904" else date(1899, 12, 30)
-        return _certain(epoch + timedelta(days=int(number)), "serial")
+        return _certain(day_zero(date_system).date() + timedelta(days=int(number)), DateForm.SERIAL)
     if not 1900 <= number < 22_000_000 or number % 1:
         return None
-    whole = int(number)
-    if whole <= 2100:
-        return _certain(date(whole, 1, 1), "year")
-    whole = whole * 100 + 1 if whole < 1_000_000 else whole
-    return _certain(_date(whole // 10_000, whole // 100 % 100, whole % 100), "digits")
+    digits = int(number)
+    if digits <= 2100:
+        return _certain(date(digits, 1, 1), DateForm.YEAR)
+    if digits < 1_000_000:
+        digits = digits * 100 + 1  # the first of the month
+    return _certain(_date(digits // 10_000, digits // 100 % 100, digits % 100), DateForm.DIGITS)
 
 
 def _from_digits(text: str) -> DateCell | None:
-    if match := _THREE.fullmatch(text):
+    """A day, month or quarter that is written without a month's name."""
+    if match := _THREE_NUMBERS.fullmatch(text):
         era, first, second, third = match.groups()
         if era or len(first) == 4:
-            return _certain(_date(int(first) + _ERAS.get(era, 0), int(second), int(third)), "text")
-        readings = (
-            _date(_year(third), int(second), int(first)),
-            _date(_year(third), int(first), int(second)),
-            _date(_year(first), int(second), int(third)) if len(third) <= 2 else None,
-        )
-        return DateCell(readings, "text", len(third) <= 2) if any(readings) else None
-    if match := _MONTH.fullmatch(text):
-        return _certain(_date(int(match["y"] or match["y2"]), int(match["m"] or match["m2"]), 1), "period")
-    if match := _QUARTER.fullmatch(text):
-        year, quarter = match["y"] or match["y2"], int(match["q"] or match["q2"] or match["q3"])
-        return _certain(_date(_year(year), 3 * quarter - 2, 1), "period", year)
+            return _certain(_date(int(first) + _ERAS.get(era, 0), int(second), int(third)), DateForm.TEXT)
+        short_year = len(third) <= 2
+        day_first = _date(_year(third), int(second), int(first))
+        month_first = _date(_year(third), int(first), int(second))
+        year_first = _date(_year(first), int(second), int(third)) if short_year else None
+        readings = (day_first, month_first, year_first)
+        return DateCell(readings, DateForm.TEXT, short_year) if any(readings) else None
+    if match := _YEAR_AND_MONTH.fullmatch(text) or _MONTH_AND_YEAR.fullmatch(text):
+        return _certain(_date(int(match["year"]), int(match["month"]), 1), DateForm.PERIOD)
+    for pattern in _QUARTERS:
+        if match := pattern.fullmatch(text):
+            first_month = 3 * int(match["quarter"]) - 2
+            return _certain(_date(_year(match["year"]), first_month, 1), DateForm.PERIOD, match["year"])
     return None
 
 
@@ -126,40 +161,44 @@ def _months() -> dict[str, int]:
 
 
 def month_number(cell: Any) -> int | None:
-    """A month by its name or its number."""
+    """The month, from 1 to 12, that a cell gives by its name or its number."""
     text = _without_accents(cell_text(cell).casefold()).rstrip(".")
     return int(text) if re.fullmatch(r"0?[1-9]|1[0-2]", text) else _months().get(text)
 
 
 def _without_accents(text: str) -> str:
-    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
 
 
 def _from_words(text: str) -> DateCell | None:
-    letters = _without_accents(text)
-    words = [word for word in re.findall(r"[^\W\d_]+", letters) if not _FILLER.fullmatch(word)]
-    if not words and (rest := re.sub(r"^[a-z]+[., ]+|[, ]+[a-z]+$", "", letters)) != letters:
-        return _from_digits(rest)  # a weekday beside a date in digits
-    numbers = re.findall(r"[0-9]+", letters)
-    if len(words) != 1 or not (month := _months().get(words[0])):
+    """A date that names its month or its weekday."""
+    text = _without_accents(text)
+    words = [word for word in re.findall(r"[^\W\d_]+", text) if not _FILLER.fullmatch(word)]
+    if not words:
+        without_weekday = re.sub(r"^[a-z]+[., ]+|[, ]+[a-z]+$", "", text)
+        return _from_digits(without_weekday) if without_weekday != text else None
+    month = _months().get(words[0]) if len(words) == 1 else None
+    if month is None:
         return None
-    if len(numbers) == 1 and (len(numbers[0]) == 4 or letters.startswith(words[0])):
-        return _certain(_date(_year(numbers[0]), month, 1), "period", numbers[0])
-    if [len(own) for own in numbers] == [2, 2] and not letters.startswith(words[0]):
-        usual, rare = (_date(_year(year), month, int(day)) for day, year in (numbers, numbers[::-1]))
-        return DateCell((usual, usual, rare), "text", True) if usual or rare else None
-    if len(numbers) == 2:
-        day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
-        return _certain(_date(_year(year), month, int(day)), "text", year)
-    return None
+    numbers = re.findall(r"[0-9]+", text)
+    month_leads = text.startswith(words[0])
+    if len(numbers) == 1 and (len(numbers[0]) == 4 or month_leads):
+        return _certain(_date(_year(numbers[0]), month, 1), DateForm.PERIOD, numbers[0])
+    if len(numbers) != 2:
+        return None
+    first, second = numbers
+    if len(first) == len(second) == 2 and not month_leads:  # 24-Jan-02
+        year_last = _date(_year(second), month, int(first))
+        year_first = _date(_year(first), month, int(second))
+        readings = (year_last, year_last, year_first)
+        return DateCell(readings, DateForm.TEXT, short_year=True) if any(readings) else None
+    day, year = (second, first) if len(first) == 4 else (first, second)
+    return _certain(_date(_year(year), month, int(day)), DateForm.TEXT, year)
 
 
 def dates_in(text: str) -> list[date]:
-    """Dates with a four-digit year inside a title or a file name, unless day and month are in doubt."""
-    pattern = r"\d{4}-\d\d-\d\d|\d{1,2}[./-]\d{1,2}[./-]\d{4}|\d{8}|\d{1,2}\.? \w+ \d{4}|\w+ \d{1,2}, \d{4}"
-    cells = map(
-        parse_date,
-        re.findall(rf"(?<!\d)(?:{pattern})(?!\d)", re.sub(r"(?<=\b\d\d)_|(?<=_\d\d)_(?=\d)", "-", text)),
-    )
-    readings = [set(filter(None, cell.readings)) for cell in cells if cell]
-    return [own.pop() for own in readings if len(own) == 1]
+    """The dates with a four-digit year inside a title or a file name, unless day and month are in doubt."""
+    hyphenated = re.sub(r"(?<=\b\d\d)_|(?<=_\d\d)_(?=\d)", "-", text)  # as in rates_31_12_2023
+    cells = map(parse_date, _DATE_IN_TEXT.findall(hyphenated))
+    meanings = [set(filter(None, cell.readings)) for cell in cells if cell]
+    return [days.pop() for days in meanings if len(days) == 1]

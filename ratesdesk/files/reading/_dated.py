@@ -3,83 +3,125 @@
 import numpy as np
 
 from ratesdesk.core import Array, InputError
-from ratesdesk.files.reading._date_columns import date_owners, first_row, other_date_columns, with_whole_dates
+from ratesdesk.files.reading._date_columns import (
+    date_column_of_each,
+    first_data_row,
+    other_date_columns,
+    with_whole_dates,
+)
+from ratesdesk.files.reading._dated_table import DatedTable
 from ratesdesk.files.reading._dates import read_dates
+from ratesdesk.files.reading._header_tenors import tenors_above, tenors_of
 from ratesdesk.files.reading._headers import (
     captions,
     header_row,
+    header_text,
     headers_of,
     rows_above,
-    run_together,
-    tenors_above,
-    tenors_of,
+    split_run_together,
 )
-from ratesdesk.files.reading._left_out import report_left_out, report_outside, report_undated, without_strays
+from ratesdesk.files.reading._left_out import rate_columns, report_outside, report_text_columns, report_undated
 from ratesdesk.files.reading._long import long_series
 from ratesdesk.files.reading._numbers import Numbers, is_error
 from ratesdesk.files.reading._series import Reading, Series
 
 
 def read_dated(reading: Reading, date_column: int, other_dates: list[int]) -> list[Series]:
-    """`other_dates` are further columns in which some dates were seen."""
-    chosen = reading.chosen_header()
-    first = first_row(reading, date_column, 0 if chosen is None else chosen + 1)
-    reading = with_whole_dates(reading, date_column, first)
-    sheet, options, findings = reading.sheet, reading.options, reading.findings
-    above, other_dates = rows_above(first), other_date_columns(reading, other_dates, first)
-    columns = [c for c in range(len(sheet.columns)) if c != date_column and c not in other_dates]
-    owners = date_owners(reading, columns, date_column, other_dates, above)
-    dates = {
-        own: read_dates(sheet, own, first, options, reading.date_system, findings)
-        for own in sorted({date_column, *owners.values()})
-    }
-    dated = {own: np.flatnonzero(~np.isnat(days)) for own, days in dates.items()}
-    numbers = {column: reading.numbers(dated[owners[column]], column) for column in columns}
-    valued = [column for column in columns if _is_numeric(reading, dated[owners[column]], column, numbers[column])]
+    """The series beside a column of dates. `other_dates` are further columns in which some dates were seen."""
+    chosen_header = reading.chosen_header()
+    first_row = first_data_row(reading, date_column, start=0 if chosen_header is None else chosen_header + 1)
+    reading = with_whole_dates(reading, date_column, first_row)
+    table = _survey(reading, date_column, other_dates, first_row)
+    report_undated(reading, table)
+    reading.check_last_row(table.dated_rows[date_column])
+    report_outside(reading, table)
+
+    may_be_long = len(table.dates) == 1 and reading.options.layout in (None, "long") and not reading.sheet.transposed
+    if may_be_long and (series := long_series(reading, table)):
+        return series
+    return _wide_series(reading, table)
+
+
+def _survey(reading: Reading, date_column: int, other_dates: list[int], first_row: int) -> DatedTable:
+    """Read the dates, and then the numbers and the name of every column beside them."""
+    sheet, findings = reading.sheet, reading.findings
+    above = rows_above(first_row)
+    other_dates = other_date_columns(reading, other_dates, first_row)
+    columns = [column for column in range(len(sheet.columns)) if column != date_column and column not in other_dates]
+    date_column_of = date_column_of_each(reading, columns, date_column, other_dates, above)
+    date_columns = sorted({date_column, *date_column_of.values()})
+    dates = {column: read_dates(reading, column, first_row) for column in date_columns}
+    dated_rows = {column: np.flatnonzero(~np.isnat(dates[column])) for column in date_columns}
+
+    numbers = {}
+    numeric_columns = []
+    for column in columns:
+        rows = dated_rows[date_column_of[column]]
+        numbers[column] = reading.numbers(rows, column)
+        if _is_numeric(reading, rows, column, numbers[column]):
+            numeric_columns.append(column)
     findings.detected["layout"] = "dates-across" if sheet.transposed else "dates-down"
-    if not valued:
-        raise InputError(
-            f"There are dates in {sheet.place(date_column)}, but no column of numbers beside them.",
-            setting="layout",
-        )
-    header = header_row(sheet, above, valued, date_column) if chosen is None else chosen
+    if not numeric_columns:
+        text = f"There are dates in {sheet.place(date_column)}, but no column of numbers beside them."
+        raise InputError(text, setting="layout")
+
+    header = reading.chosen_header()
+    if header is None:
+        header = header_row(sheet, above, numeric_columns, date_column)
     if sheet.transposed:
         findings.detected["header_row"] = sheet.column_name(date_column)
     else:
-        findings.detected["header_row"] = str(sheet.rows[header] + 1 if header >= 0 else 0)
+        reading.record_header(header)
         findings.detected["date_column"] = sheet.column_name(date_column)
-    names = dict(zip(columns, headers_of(sheet, header, columns, first), strict=True))
-    names |= dict(zip(valued, run_together(headers_of(sheet, header, valued, first), findings), strict=True))
-    for own, rows in dated.items():
-        report_undated(reading, own, first, rows, [c for c in valued if owners[c] == own], header)
-    reading.check_last_row(dated[date_column])
-    for column in (c for c in columns if not numbers[c].count):
-        report_outside(reading, column, np.setdiff1d(np.arange(first, len(sheet.rows)), dated[owners[column]]))
-
-    if len(dates) == 1 and options.layout in (None, "long") and not sheet.transposed:
-        rows = dated[date_column]
-        found = long_series(reading, rows, dates[date_column][rows], names, {c: numbers[c] for c in valued}, above)
-        if found:
-            return found
-    if options.value_column:
-        valued = [reading.column_called(options.value_column, {c: names[c] for c in valued}, "value_column")]
-    else:
-        report_left_out(reading, [c for c in columns if c not in valued], names, numbers)
-        valued = without_strays(reading, valued, names, numbers, date_column, dated[date_column])
-    context = sheet.text(header, date_column) if header >= 0 else ""
-    tenors = tenors_of([names[column] for column in valued], context, findings)
-    if all(tenor is None for tenor in tenors) and chosen is None:
-        tenors = tenors_above(sheet, above, valued, findings) or tenors
-    series = []
-    for column, tenor in zip(valued, tenors, strict=True):
-        rows, text = dated[owners[column]], captions(sheet, above, column)
-        name = names[column] or sheet.stand_in(column)
-        series.append(Series(name, tenor, column, rows, dates[owners[column]][rows], numbers[column], text))
-    return series
+    names = dict(zip(columns, headers_of(sheet, header, columns, first_row), strict=True))
+    # The columns of numbers are named again on their own, so that a column of remarks has no say in it.
+    numeric_names = split_run_together(headers_of(sheet, header, numeric_columns, first_row), findings)
+    names.update(zip(numeric_columns, numeric_names, strict=True))
+    return DatedTable(
+        first_row=first_row,
+        header=header,
+        above=above,
+        date_column=date_column,
+        dates=dates,
+        dated_rows=dated_rows,
+        columns=columns,
+        numeric_columns=numeric_columns,
+        date_column_of=date_column_of,
+        names=names,
+        numbers=numbers,
+    )
 
 
 def _is_numeric(reading: Reading, rows: Array, column: int, numbers: Numbers) -> bool:
+    """Whether a column has at least as many numbers as words. Error cells count as neither."""
     if not numbers.count:
         return False
     unreadable = reading.sheet.cells[rows[numbers.unreadable], column]
     return len(unreadable) <= numbers.count or sum(not is_error(cell) for cell in unreadable) <= numbers.count
+
+
+def _wide_series(reading: Reading, table: DatedTable) -> list[Series]:
+    """A series for each column of rates."""
+    sheet, findings = reading.sheet, reading.findings
+    if reading.options.value_column:
+        headers = {column: table.names[column] for column in table.numeric_columns}
+        columns = [reading.column_called(reading.options.value_column, headers, "value_column")]
+    else:
+        report_text_columns(reading, table)
+        columns = rate_columns(reading, table)
+    corner = header_text(sheet, table.header, table.date_column)
+    tenors = tenors_of([table.names[column] for column in columns], corner, findings)
+    if all(tenor is None for tenor in tenors) and reading.chosen_header() is None:
+        tenors = tenors_above(sheet, table.above, columns, findings) or tenors
+    return [
+        Series(
+            header=table.names[column] or sheet.stand_in(column),
+            tenor=tenor,
+            column=column,
+            rows=table.rows_of(column),
+            dates=table.dates_of(column),
+            numbers=table.numbers[column],
+            captions=captions(sheet, table.above, column),
+        )
+        for column, tenor in zip(columns, tenors, strict=True)
+    ]

@@ -5,135 +5,188 @@ from datetime import date
 
 import numpy as np
 
-from ratesdesk.core import FREQUENCIES, Array, ImportOptions, InputError, count, info, warning
+from ratesdesk.core import FREQUENCIES, Array, InputError, count, info, warning
 from ratesdesk.files.formats import Sheet
-from ratesdesk.files.reading._date_text import ORDERS, DateCell, parse_date
-from ratesdesk.files.reading._findings import Findings
+from ratesdesk.files.reading._date_text import ORDERS, DateCell, DateForm, parse_date
+from ratesdesk.files.reading._findings import FindingKind
+from ratesdesk.files.reading._series import Reading
 
 DATE_WORD = re.compile(r"(?i)dat[aeou]|time|period|\b(day|tag|jour|month|year|quarter)\b|fecha|as of|日")
-_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
-_NO_DATE = DateCell((None,) * 3, "")
-_EPOCH = date(1970, 1, 1).toordinal()
+_ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_NO_DATE = DateCell((None, None, None), DateForm.NONE)
+_NUMPY_EPOCH = date(1970, 1, 1).toordinal()
 
 
-def read_dates(
-    sheet: Sheet, column: int, first_row: int, options: ImportOptions, system: str, findings: Findings
-) -> Array:
+def read_dates(reading: Reading, column: int, first_row: int) -> Array:
     """A date for each row of the sheet, NaT where it has none."""
-    raw = sheet.cells[first_row:, column].tolist()
-    parsed = {cell: parse_date(cell, system) or _NO_DATE for cell in set(raw)}
-    cells = [_NO_DATE] * first_row + [parsed[cell] for cell in raw]
-    forms = np.array([cell.form for cell in cells])
-    if np.any(years := forms == "year") and 2 * years.sum() < np.sum(forms != ""):
-        cells = [_NO_DATE if cell.form == "year" else cell for cell in cells]  # headings between the dates
-        forms[years] = ""
-    stored = forms == "stored"
-    if stored.any() and (forms[~stored] == "").all():
-        dates = _as_array([cell.readings[0] for cell in cells])
+    sheet, findings = reading.sheet, reading.findings
+    contents = sheet.cells[first_row:, column].tolist()
+    parsed = {content: parse_date(content, reading.date_system) or _NO_DATE for content in set(contents)}
+    cells = [_NO_DATE] * first_row + [parsed[content] for content in contents]
+    forms = np.array([cell.form for cell in cells], dtype=object)
+    years = forms == DateForm.YEAR
+    if years.any() and 2 * years.sum() < np.sum(forms != DateForm.NONE):  # headings between the dates
+        cells = [_NO_DATE if is_year else cell for cell, is_year in zip(cells, years, strict=True)]
+        forms[years] = DateForm.NONE
+    stored = forms == DateForm.STORED
+    if stored.any() and (forms[~stored] == DateForm.NONE).all():
+        dates = _as_array([cell.day_first for cell in cells])
     else:
-        readings = {order: _as_array([c.readings[i] for c in cells]) for i, order in enumerate(ORDERS)}
-        dates = readings[_order(sheet, column, readings, options.date_order, findings)]
+        readings = {order: _as_array([cell.readings[index] for cell in cells]) for index, order in enumerate(ORDERS)}
+        dates = readings[_order(reading, column, readings)]
     if stored.any():
-        dates = _unswapped(sheet, column, dates, stored, options.swapped_dates, findings)
+        dates = _unswapped(reading, column, dates, stored)
 
-    if "serial" in forms:
-        findings.detected["date_system"] = system
-        findings.note(info(f"Dates are serial numbers, read in Excel's {system} system.", "date_system"))
-    if "period" in forms or "year" in forms:
+    if DateForm.SERIAL in forms:
+        findings.detected["date_system"] = reading.date_system
+        findings.note(info(f"Dates are serial numbers, read in Excel's {reading.date_system} system.", "date_system"))
+    if DateForm.PERIOD in forms or DateForm.YEAR in forms:
         findings.note(info("Rows that name only a month, quarter or year are dated on its first day."))
     if any(cell.short_year for cell in parsed.values()):
-        steps = np.abs(np.diff(dates[forms == "period"]).astype(int))
-        if len(steps) and np.median(steps) > 360:
-            example = sheet.text(int(np.argmax(forms == "period")), column)
-            findings.note(warning(f"'{example}' was read as a month and a year. If it is a day, add the years."))
-        findings.note(info("Two-digit years were read as 1950 to 2049."))
+        _note_short_years(reading, column, dates, periods=forms == DateForm.PERIOD)
     return dates
 
 
 def _as_array(days: list[date | None]) -> Array:
+    """NumPy's own conversion of date objects is much slower than this."""
     missing = np.iinfo(np.int64).min  # NaT
-    return np.array([day.toordinal() - _EPOCH if day else missing for day in days]).view("datetime64[D]")
+    return np.array([day.toordinal() - _NUMPY_EPOCH if day else missing for day in days]).view("datetime64[D]")
 
 
-def _order(sheet: Sheet, column: int, readings: dict[str, Array], chosen: str | None, findings: Findings) -> str:
-    valid = {order: ~np.isnat(dates) for order, dates in readings.items()}
+def _note_short_years(reading: Reading, column: int, dates: Array, periods: Array) -> None:
+    """Months that lie a year apart, as Jan-02 and Jan-03 do, may be days that lack their year."""
+    steps = np.abs(np.diff(dates[periods]).astype(int))
+    if len(steps) and np.median(steps) > 360:
+        example = reading.sheet.text(int(np.argmax(periods)), column)
+        reading.findings.note(warning(f"'{example}' was read as a month and a year. If it is a day, add the years."))
+    reading.findings.note(info("Two-digit years were read as 1950 to 2049."))
+
+
+def _order(reading: Reading, column: int, readings: dict[str, Array]) -> str:
+    """The chosen order; or else, of those that read the most cells, the one that gives the most regular dates."""
     if all(np.array_equal(readings["dmy"], dates, equal_nan=True) for dates in readings.values()):
         return "dmy"
-
-    def first(mask: Array) -> str:
-        row = int(np.argmax(mask))
-        return f"{sheet.address(row, column)} ('{sheet.text(row, column)}')"
-
-    most = max(own.sum() for own in valid.values())
+    chosen = reading.options.date_order
+    valid = {order: ~np.isnat(dates) for order, dates in readings.items()}
+    most = max(rows.sum() for rows in valid.values())
     possible = [order for order in ORDERS if valid[order].sum() == most]
-    scores = {order: _regularity(readings[order]) for order in possible}
-    if len(possible) > 1 and scores.get("ymd", 1) < 0.5:
+    regularity = {order: _regularity(readings[order]) for order in possible}
+    if len(possible) > 1 and "ymd" in possible and regularity["ymd"] < 0.5:
         possible.remove("ymd")
-    order = chosen or max(possible, key=scores.__getitem__)
-    for other in ("dmy", "mdy") if order != "ymd" or chosen else ():
-        if (only := valid[other] & ~valid[order]).any():
-            if chosen:
-                message = f"{first(only)} cannot be read {_WORDS[order]}. Change the date order or the cell."
-            else:
-                message = (
-                    f"The dates are not all in one order: {first(valid[order] & ~valid[other])} is "
-                    f"{_WORDS[order]}, but {first(only)} is {_WORDS[other]}. Correct them in the file."
-                )
-            raise InputError(message, setting="date_order")
-    findings.detected["date_order"] = order
-    for other in [] if chosen else possible:
-        differs = valid[order] & (readings[other] != readings[order])
+    order = chosen or max(possible, key=regularity.__getitem__)
+    if chosen or order != "ymd":
+        _refuse_mixed_orders(reading, column, valid, order)
+    reading.findings.detected["date_order"] = order
+    if not chosen:
         # Year first is rare: it is a rival only where it gives dates as regular.
-        if differs.any() and (other != "ymd" or scores[other] >= max(scores[order], 0.5)):
-            row = int(np.argmax(differs))
-            question = (
-                f"The date order is ambiguous: is {first(differs)} {readings[order][row]} or "
-                f"{readings[other][row]}? It was read {_WORDS[order]}. Set the date order to confirm."
-            )
-            findings.note(warning(question, "date_order"))
-            break
+        rivals = [rival for rival in possible if rival != "ymd" or regularity[rival] >= max(regularity[order], 0.5)]
+        _ask_if_ambiguous(reading, column, readings, order, rivals)
     return order
 
 
+def _first_cell(sheet: Sheet, column: int, rows: Array) -> str:
+    """The first of the marked rows, as in A2 ('01/02/2020')."""
+    row = int(np.argmax(rows))
+    return f"{sheet.address(row, column)} ('{sheet.text(row, column)}')"
+
+
+def _refuse_mixed_orders(reading: Reading, column: int, valid: dict[str, Array], order: str) -> None:
+    for other in ("dmy", "mdy"):
+        only_other = valid[other] & ~valid[order]
+        if not only_other.any():
+            continue
+        odd_cell = _first_cell(reading.sheet, column, only_other)
+        if reading.options.date_order:
+            message = f"{odd_cell} cannot be read {_ORDER_NAMES[order]}. Change the date order or the cell."
+        else:
+            usual_cell = _first_cell(reading.sheet, column, valid[order] & ~valid[other])
+            message = (
+                f"The dates are not all in one order: {usual_cell} is {_ORDER_NAMES[order]}, but {odd_cell} is "
+                f"{_ORDER_NAMES[other]}. Correct them in the file."
+            )
+        raise InputError(message, setting="date_order")
+
+
+def _ask_if_ambiguous(reading: Reading, column: int, readings: dict[str, Array], order: str, rivals: list[str]) -> None:
+    dates = readings[order]
+    for rival in rivals:
+        differs = ~np.isnat(dates) & (readings[rival] != dates)
+        if differs.any():
+            row = int(np.argmax(differs))
+            question = (
+                f"The date order is ambiguous: is {_first_cell(reading.sheet, column, differs)} {dates[row]} or "
+                f"{readings[rival][row]}? It was read {_ORDER_NAMES[order]}. Set the date order to confirm."
+            )
+            reading.findings.note(warning(question, "date_order"))
+            return
+
+
 def _regularity(dates: Array) -> float:
-    """The share of steps that go one way at one frequency, not counting those into a weekend."""
+    """The share of steps that go one way at one frequency, not counting daily steps into a weekend."""
     dates = dates[~np.isnat(dates)]
-    days = np.diff(dates).astype(int)
-    weekday, days = np.is_busday(dates[1:][days != 0]), days[days != 0]
-    if not len(days):
+    steps = np.diff(dates).astype(int)
+    into_weekday = np.is_busday(dates[1:][steps != 0])
+    steps = steps[steps != 0]
+    if not len(steps):
         return 0.0
-    days = days * (1 if np.median(days) > 0 else -1)
-    return max(
-        float(np.mean((days >= own.usual_days[0]) & (days <= own.usual_days[1]) & (weekday | (name != "daily"))))
-        for name, own in FREQUENCIES.items()
-    )
+    if np.median(steps) <= 0:  # the latest date comes first
+        steps = -steps
+    shares = []
+    for name, frequency in FREQUENCIES.items():
+        shortest, longest = frequency.usual_days
+        regular = (steps >= shortest) & (steps <= longest)
+        if name == "daily":
+            regular &= into_weekday
+        shares.append(float(np.mean(regular)))
+    return max(shares)
 
 
-def _turns(dates: Array) -> int:
-    days = np.diff(dates[~np.isnat(dates)]).astype(int)
-    return int(min((days > 0).sum(), (days < 0).sum()))
+def _steps_out_of_order(dates: Array) -> int:
+    steps = np.diff(dates[~np.isnat(dates)]).astype(int)
+    return int(min((steps > 0).sum(), (steps < 0).sum()))
 
 
-def _unswapped(sheet: Sheet, column: int, dates: Array, stored: Array, choice: str, findings: Findings) -> Array:
-    """Opening dates in the wrong locale swaps day and month up to the 12th, and leaves the rest as text."""
+def _unswapped(reading: Reading, column: int, dates: Array, stored: Array) -> Array:
+    """The dates, with day and month swapped back where that is right and the options allow it.
+
+    Opening dates in the wrong locale swaps day and month up to the 12th, and leaves the rest as text.
+    """
     months = dates.astype("datetime64[M]")
-    day = (dates - months).astype(int)
-    rows = np.flatnonzero(stored & (day < 12) & (day != months.astype(int) % 12))
+    day_of_month = (dates - months).astype(int)  # both count from 0
+    month_of_year = months.astype(int) % 12
+    rows = np.flatnonzero(stored & (day_of_month < 12) & (day_of_month != month_of_year))
+    januaries = dates[rows].astype("datetime64[Y]").astype("datetime64[M]")
     swapped = dates.copy()
-    new_months = dates[rows].astype("datetime64[Y]").astype("datetime64[M]") + day[rows]
-    swapped[rows] = new_months.astype("datetime64[D]") + months[rows].astype(int) % 12
-    if not len(rows) or _turns(swapped) > 0 or _regularity(swapped) <= _regularity(dates):
+    swapped[rows] = (januaries + day_of_month[rows]).astype("datetime64[D]") + month_of_year[rows]
+    if not len(rows) or _steps_out_of_order(swapped) > 0 or _regularity(swapped) <= _regularity(dates):
         return dates
     # Dates that are in order as stored may be what was meant, so they only get a question.
-    proven = _turns(dates) > 0 or (stored.sum() < np.sum(~np.isnat(dates)) and day[stored].max() < 12)
+    text_after_the_12th = stored.sum() < np.sum(~np.isnat(dates)) and day_of_month[stored].max() < 12
+    proven = _steps_out_of_order(dates) > 0 or text_after_the_12th
     if not proven and (len(rows) < 6 or _regularity(swapped) < _regularity(dates) + 0.15):
         return dates
+    choice = reading.options.swapped_dates
     repair = choice == "always" or (proven and choice == "repair")
-    example = f"{sheet.address(rows[0], column)} holds {dates[rows[0]]} but its neighbours suggest {swapped[rows[0]]}"
-    done = "They were swapped back" if repair else "They were kept as stored"
-    text = f"Day and month look swapped in {count(len(rows), 'cell')}: {example}. {done}; check the source."
-    findings.note(warning(text, "swapped_dates"))
-    for row in rows.tolist() if repair else ():
-        detail = f"stored as {dates[row]}, read as {swapped[row]}"
-        findings.fault("Swapped date", sheet.address(row, column), detail, dates=(swapped[row],) * 2, serious=False)
+    _report_swapped(reading, column, rows, dates, swapped, repaired=repair)
     return swapped if repair else dates
+
+
+def _report_swapped(
+    reading: Reading, column: int, rows: Array, dates: Array, swapped: Array, *, repaired: bool
+) -> None:
+    sheet, findings = reading.sheet, reading.findings
+    first = rows[0]
+    example = f"{sheet.address(first, column)} holds {dates[first]} but its neighbours suggest {swapped[first]}"
+    outcome = "They were swapped back" if repaired else "They were kept as stored"
+    text = f"Day and month look swapped in {count(len(rows), 'cell')}: {example}. {outcome}; check the source."
+    findings.note(warning(text, "swapped_dates"))
+    if repaired:
+        for row in rows.tolist():
+            findings.fault(
+                FindingKind.SWAPPED_DATE,
+                sheet.address(row, column),
+                f"stored as {dates[row]}, read as {swapped[row]}",
+                start=swapped[row],
+                end=swapped[row],
+                serious=False,
+            )

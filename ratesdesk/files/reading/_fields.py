@@ -7,8 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ratesdesk.core import BROKEN, OWN_UNIT, Array, Column, Dataset, Floats, InputError, Table, listing, shorten
-from ratesdesk.files.reading._date_text import ORDERS, parse_date
-from ratesdesk.files.reading._numbers import DIVISORS, is_missing, parse_number
+from ratesdesk.files.reading._date_text import ORDERS, DateCell, parse_date
+from ratesdesk.files.reading._numbers import DECIMAL_MARKS, DIVISORS, is_missing, parse_number
+
+_REPEAT_NUMBER = re.compile(r" \(\d+\)$")  # the reader adds it to a header that repeats
+_HEADER_UNIT = re.compile(r"[(\[（].*[)\]）]|(?:\b|_)(?:in )?(?:bps?|pct|percent)$")
 
 
 class Fault(NamedTuple):
@@ -18,141 +21,169 @@ class Fault(NamedTuple):
 
 
 def _bare(header: str) -> str:
-    """Without its unit, case or punctuation."""
-    return re.sub(
-        r"[^a-z0-9]", "", re.sub(r"[(\[（].*[)\]）]|(?:\b|_)(?:in )?(?:bps?|pct|percent)$", "", header.casefold())
-    )
+    """A header without its unit, case or punctuation."""
+    return re.sub(r"[^a-z0-9]", "", _HEADER_UNIT.sub("", header.casefold()))
 
 
 def records_of(dataset: Dataset) -> Table:
+    """The dataset's records. A rate history, or a table whose places in the sheet were not saved, is refused."""
     if dataset.records is None or dataset.places is None:
         text = f"{dataset.name} must be read as a table of records. Set that layout, or refresh it."
         raise InputError(text, setting="layout")
     return dataset.records
 
 
-def _places(dataset: Dataset, key: str | None) -> Column:
+def _places(dataset: Dataset) -> Table:
     records_of(dataset)
     assert dataset.places is not None
-    rows, *fields = dataset.places.columns
-    return rows if key is None else next(own for own in fields if own.key == key)
+    return dataset.places
 
 
 def sheet_rows(dataset: Dataset) -> Array:
-    return _places(dataset, None).values
+    """The number of each record's row, as a spreadsheet shows it."""
+    return _places(dataset).columns[0].values
 
 
 def address(dataset: Dataset, key: str, record: int | np.integer) -> str:
-    return f"{_places(dataset, key).label}{sheet_rows(dataset)[record]}"
+    """The cell, such as C7, that holds a record's value in the column with that key."""
+    return f"{_places(dataset)[key].label}{sheet_rows(dataset)[record]}"
 
 
 def as_numbers(dataset: Dataset, texts: Sequence[str]) -> tuple[Floats, Array]:
-    """NaN where a text is no number; and whether it is then a word, rather than a mark for a blank."""
-    mark = dataset.options.decimal or dataset.inspection.detected.get("decimal", "")
-    found = [parse_number(text, {"point": ".", "comma": ","}.get(mark)) for text in texts]
-    values = np.array([own.value / (own.divisor or 1) if own else np.nan for own in found])
-    return values, np.array([own is None and not is_missing(text) for own, text in zip(found, texts, strict=True)])
+    """The number in each text, or NaN; and whether it is then a word, rather than a mark for a blank."""
+    mark = DECIMAL_MARKS.get(dataset.options.decimal or dataset.inspection.detected.get("decimal", ""))
+    numbers = [parse_number(text, mark) for text in texts]
+    values = np.array([number.value / (number.divisor or 1) if number else np.nan for number in numbers])
+    is_word = np.array([number is None and not is_missing(text) for number, text in zip(numbers, texts, strict=True)])
+    return values, is_word
 
 
 class Fields:
-    """`headers` gives each field's accepted headers. A field without a column reads as blank."""
+    """The fields of a table, given each one's accepted `headers`. A field without a column reads as blank."""
 
     def __init__(self, dataset: Dataset, headers: Mapping[str, Sequence[str]]) -> None:
         records = records_of(dataset)
-        self._dataset, self.size, self.rows = dataset, len(records), sheet_rows(dataset)
+        self._dataset = dataset
+        self.size = len(records)
+        self.rows = sheet_rows(dataset)
         self.faults: list[Fault] = []
         self.columns: dict[str, Column] = {}
         for field, names in headers.items():
-            found = [own for own in records.columns if _bare(re.sub(r" \(\d+\)$", "", own.key)) in map(_bare, names)]
-            if len(found) > 1:
-                raise InputError(f"{dataset.name}: {listing(own.key for own in found)} all name the {field}. Keep one.")
-            if found:
-                self.columns[field] = found[0]
-        self.unused = [own.key for own in records.columns if own not in self.columns.values()]
+            accepted = set(map(_bare, names))
+            matches = [column for column in records.columns if _bare(_REPEAT_NUMBER.sub("", column.key)) in accepted]
+            if len(matches) > 1:
+                keys = listing(column.key for column in matches)
+                raise InputError(f"{dataset.name}: {keys} all name the {field}. Keep one.")
+            if matches:
+                self.columns[field] = matches[0]
+        self.unused = [column.key for column in records.columns if column not in self.columns.values()]
 
-    def _place(self, field: str) -> Column:
-        return _places(self._dataset, self.columns[field].key)
+    def _letters(self, field: str) -> str:
+        """The name of the field's column in the sheet, such as C."""
+        return _places(self._dataset)[self.columns[field].key].label
+
+    def _marked(self, field: str, mark: int) -> Array:
+        """Whether each of the field's cells has that mark: OWN_UNIT or BROKEN."""
+        return np.asarray(_places(self._dataset)[self.columns[field].key].values == mark)
 
     def refuse(self, records: Array | Sequence[int], field: str, reason: str) -> None:
-        """A cell is refused once, for the first reason found."""
+        """List a fault in each record. A cell is refused once, for the first reason found."""
         if not len(records):
             return
-        letters, known = (
-            self._place(field).label if field in self.columns else "row ",
-            {own.cell for own in self.faults},
-        )
+        if field not in self.columns:
+            self.faults += [Fault(int(record), f"row {self.rows[record]}", reason) for record in records]
+            return
+        letters = self._letters(field)
+        refused = {fault.cell for fault in self.faults}
         for record in records:
-            if (cell := f"{letters}{self.rows[record]}") not in known or field not in self.columns:
+            cell = f"{letters}{self.rows[record]}"
+            if cell not in refused:
                 self.faults.append(Fault(int(record), cell, reason))
+
+    def _refuse_text(self, record: int, field: str, text: str, wanted: str) -> None:
+        cell = f"{self._letters(field)}{self.rows[record]}"
+        self.faults.append(Fault(record, cell, f"'{shorten(text)}' is not {wanted}"))
 
     @property
     def sound(self) -> Array:
-        return ~np.isin(np.arange(self.size), [own.record for own in self.faults])
+        """Whether each record is free of faults so far."""
+        return ~np.isin(np.arange(self.size), [fault.record for fault in self.faults])
 
     def _checked(self, field: str) -> Column:
-        broken = np.flatnonzero(self._place(field).values == BROKEN)
+        """The field's column, once its error cells have been refused."""
+        broken = np.flatnonzero(self._marked(field, BROKEN))
         self.refuse(broken, field, "The cell holds an error, or a formula with no value")
         return self.columns[field]
 
     def texts(self, field: str) -> list[str]:
-        """Empty where a cell is blank, or says that it has no value."""
+        """The cells as text, which is empty where a cell is blank or says that it has no value."""
         if field not in self.columns:
             return [""] * self.size
-        own = self._checked(field)
-        cells = own.cells()
-        rows = dict(zip(cells, range(self.size), strict=True))  # each distinct cell is looked at once
-        texts = {cell: "" if is_missing(text := own.text(row)) else text for cell, row in rows.items()}
-        return [texts[cell] for cell in cells]
-
-    def _reject(self, record: int, field: str, text: str, wanted: str) -> None:
-        self.faults.append(
-            Fault(record, f"{self._place(field).label}{self.rows[record]}", f"'{shorten(text)}' is not {wanted}")
-        )
+        column = self._checked(field)
+        cells = column.cells()
+        record_with = dict(zip(cells, range(self.size), strict=True))  # each distinct cell is looked at once
+        text_of = {}
+        for cell, record in record_with.items():
+            text = column.text(record)
+            text_of[cell] = "" if is_missing(text) else text
+        return [text_of[cell] for cell in cells]
 
     def choices(self, field: str, meanings: Mapping[str, str], blank: str) -> Array:
-        """`meanings` maps each accepted word, in lower case, to its value."""
-        texts, wanted = self.texts(field), listing(dict.fromkeys(meanings.values()), joiner="or")
-        unknown = {text for text in set(texts) if text and text.casefold() not in meanings}
-        for record in [record for record, text in enumerate(texts) if text in unknown] if unknown else ():
-            self._reject(record, field, texts[record], wanted)
-        known = {text: meanings.get(text.casefold(), blank) for text in set(texts)}
-        return np.array([known[text] for text in texts], dtype=object)
+        """What each cell means. `meanings` maps each accepted word, in lower case, to its value."""
+        texts = self.texts(field)
+        if unknown := {text for text in set(texts) if text and text.casefold() not in meanings}:
+            wanted = listing(dict.fromkeys(meanings.values()), joiner="or")
+            for record, text in enumerate(texts):
+                if text in unknown:
+                    self._refuse_text(record, field, text, wanted)
+        meaning_of = {text: meanings.get(text.casefold(), blank) for text in set(texts)}
+        return np.array([meaning_of[text] for text in texts], dtype=object)
 
     def numbers(self, field: str, unit: str | None = None) -> Floats:
-        """With a `unit`, rates as decimals. A plain cell has that unit, unless `self.unit` knows better."""
-        values = np.full(self.size, np.nan)
+        """The cells as numbers, with NaN for a blank.
+
+        With a `unit` they are rates, and come as decimals. A plain cell has that unit, unless `self.unit` knows better.
+        """
         if field not in self.columns:
-            return values
-        own, shown = self._checked(field), self._place(field).values == OWN_UNIT
-        if own.kind == "number":
-            values[:] = own.values
+            return np.full(self.size, np.nan)
+        column = self._checked(field)
+        if column.kind == "number":
+            values = column.values.astype(float)
         else:
-            values, words = as_numbers(self._dataset, texts := self.texts(field))
-            for record in np.flatnonzero(words).tolist():
-                self._reject(record, field, texts[record], "a number")
+            texts = self.texts(field)
+            values, is_word = as_numbers(self._dataset, texts)
+            for record in np.flatnonzero(is_word).tolist():
+                self._refuse_text(record, field, texts[record], "a number")
+        shows_unit = self._marked(field, OWN_UNIT)
         if unit is None:
-            self.refuse(np.flatnonzero(shown), field, f"The {field} cannot be a percentage")
+            self.refuse(np.flatnonzero(shows_unit), field, f"The {field} cannot be a percentage")
             return values
-        return np.where(shown, values, values / DIVISORS[self.unit(field, unit)])
+        return np.where(shows_unit, values, values / DIVISORS[self.unit(field, unit)])
 
     def unit(self, field: str, usual: str) -> str:
+        """The unit of the field's plain cells."""
         return self._dataset.options.unit or usual
 
     def dates(self, field: str) -> Array:
+        """The cells as dates, with NaT for a blank."""
         if field in self.columns and self.columns[field].kind == "date":
             return self._checked(field).values
-        texts, values = self.texts(field), np.full(self.size, "NaT", dtype="datetime64[D]")
+        texts = self.texts(field)
+        dates = np.full(self.size, "NaT", dtype="datetime64[D]")
         if not any(texts):
-            return values
-        cells = [parse_date(text) if text else None for text in texts]
-        typed = [own.readings for own in cells if own and not own.numeric]
-        # The order is the one chosen, or else the only one that every date allows.
-        orders = [i for i, name in enumerate(ORDERS) if self._dataset.options.date_order in (name, None)]
-        orders = [i for i in orders if all(own[i] for own in typed)] or orders
+            return dates
+        parsed = (parse_date(text) for text in texts)
+        cells = [cell if cell and not cell.numeric else None for cell in parsed]
+        orders = self._date_orders([cell for cell in cells if cell])
         for record, (text, cell) in enumerate(zip(texts, cells, strict=True)):
-            readings = {cell.readings[i] for i in orders} - {None} if cell and not cell.numeric else set()
-            if len(readings) == 1:
-                values[record] = readings.pop()
+            days = {cell.readings[order] for order in orders} - {None} if cell else set()
+            if len(days) == 1:
+                dates[record] = days.pop()
             elif text:
-                self._reject(record, field, text, "a date that can be read one way only" if readings else "a date")
-        return values
+                self._refuse_text(record, field, text, "a date that can be read one way only" if days else "a date")
+        return dates
+
+    def _date_orders(self, cells: list[DateCell]) -> list[int]:
+        """The order that was chosen, or else those that every date allows, as indices into ORDERS."""
+        allowed = [order for order, name in enumerate(ORDERS) if self._dataset.options.date_order in (name, None)]
+        return [order for order in allowed if all(cell.readings[order] for cell in cells)] or allowed

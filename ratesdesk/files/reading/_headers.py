@@ -1,92 +1,110 @@
-"""The names and tenors of series, from however many header rows a sheet has."""
+"""The names of series, from however many header rows a sheet has."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
-import numpy as np
-
-from ratesdesk.core import LONGEST, WEEK, Array, info, listing, parse_tenor, shorten, tenor_name, tidy_years, warning
+from ratesdesk.core import Array, parse_tenor, warning
 from ratesdesk.files.formats import Sheet, cell_text
 from ratesdesk.files.reading._date_text import parse_date
 from ratesdesk.files.reading._dates import DATE_WORD
 from ratesdesk.files.reading._findings import Findings
 from ratesdesk.files.reading._numbers import parse_number
+from ratesdesk.files.reading._series import NO_HEADER
 
 TENOR_WORD = re.compile(r"(?i)tenor|matur|\bterms?\b|laufzeit|[ée]ch[ée]ance|plazo|scadenza|years|months|期間")
 # Words outrank codes, which can look like tenors that they are not: XYZ25D may mean 0.25 years.
 _CODE = re.compile(r"[_/]\w*\d|\d\w*[_/]|[A-Z]{3}\d")
-_DAY_TENORS = {1, 7, 14, 21, 28, 30, 60, 90, 91, 120, 150, 180, 182, 270, 360, 364, 365}
-_NEAREST = 60  # header rows looked at
+_MOST_HEADER_ROWS = 60
 
 
 def rows_above(row: int) -> range:
-    return range(max(row - _NEAREST, 0), row)
+    """The rows over the data in which headers are looked for."""
+    return range(max(row - _MOST_HEADER_ROWS, 0), row)
 
 
 def captions(sheet: Sheet, above: range, column: int) -> str:
+    """The text of those rows of a column, a line for each."""
     return "\n".join(sheet.text(row, column) for row in above)
 
 
-def header_row(sheet: Sheet, above: Sequence[int], columns: Sequence[int], corner: int) -> int:
-    """The row that best tells the columns apart, or -1. `corner` is the column of dates or tenors."""
+def header_text(sheet: Sheet, header: int, column: int) -> str:
+    return "" if header == NO_HEADER else sheet.text(header, column)
 
-    def merit(row: int) -> tuple[int, ...]:
-        cells = [sheet.cells[row, column] for column in columns]
-        texts = ["" if parse_date(cell) and not parse_number(cell) else cell_text(cell) for cell in cells]
-        label = sheet.text(row, corner)
-        worded = [text for text in texts if not _CODE.search(text)]
-        tenors = [len({parse_tenor(text) for text in own} - {None}) for own in (worded, texts)]
-        return (
-            *(number if number > 1 else 0 for number in tenors),
-            len({text for text in texts if text}),
-            bool(DATE_WORD.search(label) or TENOR_WORD.search(label)) and len(label) < 25,
-            len(worded),
-            not label,
-            row,
-        )
 
-    best = max(above, key=merit, default=-1)
-    return best if best >= 0 and any(sheet.text(best, column) for column in columns) else -1
+class _HeaderMerit(NamedTuple):
+    """How well a row would serve as the header. Rows are compared on each field in turn."""
+
+    tenors_in_words: int
+    tenors: int
+    distinct_texts: int
+    corner_names_axis: bool
+    texts_in_words: int
+    corner_is_blank: bool
+    row: int  # so that the lowest of equal rows wins
+
+
+def header_row(sheet: Sheet, above: Sequence[int], columns: Sequence[int], axis: int) -> int:
+    """The row that best tells the columns apart, or NO_HEADER. `axis` is the column of dates or tenors."""
+    best = max(above, key=lambda row: _merit(sheet, row, columns, axis), default=NO_HEADER)
+    return best if any(header_text(sheet, best, column) for column in columns) else NO_HEADER
+
+
+def _merit(sheet: Sheet, row: int, columns: Sequence[int], axis: int) -> _HeaderMerit:
+    cells = [sheet.cells[row, column] for column in columns]
+    texts = ["" if parse_date(cell) and not parse_number(cell) else cell_text(cell) for cell in cells]
+    in_words = [text for text in texts if not _CODE.search(text)]
+    corner = sheet.text(row, axis)
+    return _HeaderMerit(
+        tenors_in_words=_count_tenors(in_words),
+        tenors=_count_tenors(texts),
+        distinct_texts=len({text for text in texts if text}),
+        corner_names_axis=bool(DATE_WORD.search(corner) or TENOR_WORD.search(corner)) and len(corner) < 25,
+        texts_in_words=len(in_words),
+        corner_is_blank=not corner,
+        row=row,
+    )
+
+
+def _count_tenors(texts: Iterable[str]) -> int:
+    """The number of distinct tenors. A single one tells no columns apart, and counts as none."""
+    tenors = {parse_tenor(text) for text in texts} - {None}
+    return len(tenors) if len(tenors) > 1 else 0
 
 
 def is_tenor_column(cells: Array) -> bool:
-    words = [cell for cell in cells[:200].tolist() if cell != ""]
-    return 0.7 * len(words) < sum(
-        isinstance(cell, str) and len(cell) < 30 and bool(parse_tenor(cell)) for cell in words
-    )
+    """Whether most of the first 200 cells, blanks aside, are tenors such as 3M."""
+    filled = [cell for cell in cells[:200].tolist() if cell != ""]
+    tenors = sum(isinstance(cell, str) and len(cell) < 30 and bool(parse_tenor(cell)) for cell in filled)
+    return tenors > 0.7 * len(filled)
 
 
 def _heading(sheet: Sheet, row: int, column: int) -> str:
     """The text over a column, where a merged cell holds it further left."""
-    return next((text for left in range(column, -1, -1) if (text := sheet.text(row, left))), "")
+    leftwards = (sheet.text(row, left) for left in range(column, -1, -1))
+    return next(filter(None, leftwards), "")
 
 
-def headers_of(sheet: Sheet, row: int, columns: Sequence[int], first: int) -> list[str]:
-    """Where two rows are needed to name the columns, a merged heading and the words under it are joined."""
-    own = [sheet.text(row, column) if row >= 0 else "" for column in columns]
-    if "" in own and 0 <= row < first - 1 and all(sheet.text(row + 1, column) for column in columns):
-        return [f"{_heading(sheet, row, column)} {sheet.text(row + 1, column)}".strip() for column in columns]
-    if row <= 0:
-        return own
-    groups = [_heading(sheet, row - 1, column) for column in columns]
-    counted = [f"{text} {group}" for group, text in zip(groups, own, strict=True)]
-    if all(map(parse_number, own)) and all(len(group) < 10 for group in groups) and all(map(parse_tenor, counted)):
-        return counted  # 1, 3, 6 under Months
-    joined = [f"{group} {text}".strip() for group, text in zip(groups, own, strict=True)]
-    return joined if len(set(joined)) > len(set(own)) else own
+def headers_of(sheet: Sheet, header: int, columns: Sequence[int], first_row: int) -> list[str]:
+    """The name of each column. Where it takes two rows, a merged heading and the words under it are joined."""
+    texts = [header_text(sheet, header, column) for column in columns]
+    if header == NO_HEADER:
+        return texts
+    below = header + 1
+    if "" in texts and below < first_row and all(sheet.text(below, column) for column in columns):
+        return [f"{_heading(sheet, header, column)} {sheet.text(below, column)}".strip() for column in columns]
+    if header == 0:
+        return texts
+    headings = [_heading(sheet, header - 1, column) for column in columns]
+    with_units = [f"{text} {heading}" for heading, text in zip(headings, texts, strict=True)]
+    short_headings = all(len(heading) < 10 for heading in headings)
+    if all(map(parse_number, texts)) and short_headings and all(map(parse_tenor, with_units)):
+        return with_units  # 1, 3, 6 under Months
+    joined = [f"{heading} {text}".strip() for heading, text in zip(headings, texts, strict=True)]
+    return joined if len(set(joined)) > len(set(texts)) else texts
 
 
-def tenors_above(sheet: Sheet, above: range, columns: Sequence[int], findings: Findings) -> list[float | None]:
-    """From a row of tickers or titles over headers such as PX_LAST; empty if there is no such row."""
-    for row in reversed(above):
-        tenors = [parse_tenor(sheet.text(row, column)) for column in columns]
-        if all(tenor and tenor >= WEEK for tenor in tenors) and len(set(tenors)) == len(tenors):  # 1D is a frequency
-            findings.note(info(f"The tenors were taken from '{shorten(sheet.text(row, columns[0]))}' and its row."))
-            return tenors
-    return []
-
-
-def run_together(headers: list[str], findings: Findings) -> list[str]:
+def split_run_together(headers: list[str], findings: Findings) -> list[str]:
     """Share out a header such as '10 MONTH11 MONTH' where the columns after it have none."""
     headers = list(headers)
     for index, header in enumerate(headers):
@@ -96,39 +114,3 @@ def run_together(headers: list[str], findings: Findings) -> list[str]:
             headers[index : index + len(parts)] = parts
             findings.note(warning(f"The header '{header}' was shared among {len(parts)} columns.", "tenors"))
     return headers
-
-
-def tenors_of(headers: Sequence[str], context: str, findings: Findings) -> list[float | None]:
-    """`context` is the text beside the headers, which may say what bare numbers count."""
-    tenors = [parse_tenor(header) for header in headers]
-    if any(tenor is not None for tenor in tenors):
-        bare = {i: float(text) for i, text in enumerate(headers) if re.fullmatch(r"\d{1,2}(\.\d+)?", text)}
-        if bare:
-            names = listing(headers[i] for i in bare)
-            findings.note(warning(f"The headers {names} give no unit, and were read as years.", "tenors"))
-        return [bare.get(i, tenor) for i, tenor in enumerate(tenors)]
-    stems = {re.sub(r"[\d.,]+$", "", header) for header in headers}
-    numbers = [parse_number(header.removeprefix(min(stems))) for header in headers]
-    values = [number.value for number in numbers if number and not number.divisor and number.value >= 0]
-    if len(stems) > 1 or len(values) < len(headers) or (len(values) < 2 and not TENOR_WORD.search(context)):
-        return tenors
-    if min(stems) and (len(values) < 3 or (np.diff(values) == 1).all()):
-        return tenors  # Series1, Series2, Series3
-    stated = re.search(r"(?i)(months|monate|mois)|(days|tage)|(years|jahre|\bans\b)", context)
-    if stated:
-        unit = "months" if stated[1] else "days" if stated[2] else "years"
-    elif max(values) >= 60 and set(values) <= _DAY_TENORS:
-        unit = "days"
-    else:
-        unit = "months" if max(values) > 50 and all(value % 12 == 0 for value in values if value > 24) else "years"
-    size = {"years": 1, "months": 12, "days": 365}[unit]
-    if max(values) / size > LONGEST:
-        return tenors
-    years = [tidy_years(value / size) if size == 1 else value / size for value in values]
-    examples = listing([f"{header} as {tenor_name(own)}" for header, own in zip(headers, years, strict=True)], 3)
-    # Only fractions, or a run from the short end through 5 and 10, leave no doubt that these are years.
-    plain = unit == "years" and not min(stems) and (any(value % 1 for value in values) or {5, 10} <= set(values))
-    doubtful = not stated and not plain
-    text = f"The tenors give no unit, and were read as {unit}: {examples}."
-    findings.note(warning(f"{text} Correct the tenors if that is wrong.", "tenors") if doubtful else info(text))
-    return list(years)

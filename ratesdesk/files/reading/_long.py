@@ -1,113 +1,177 @@
-"""Long format: a row for each date and series."""
+"""Long format: a row for each date and series. The columns that say which series a row is of are its keys."""
 
-import itertools
 import re
+from typing import NamedTuple
 
 import numpy as np
 
 from ratesdesk.core import Array, InputError, info, listing, parse_tenor, tenor_name, warning
 from ratesdesk.files.formats import cell_text
-from ratesdesk.files.reading._headers import TENOR_WORD, captions, is_tenor_column, tenors_of
+from ratesdesk.files.reading._dated_table import DatedTable
+from ratesdesk.files.reading._header_tenors import tenors_of
+from ratesdesk.files.reading._headers import TENOR_WORD, captions, is_tenor_column
 from ratesdesk.files.reading._left_out import is_not_a_rate
-from ratesdesk.files.reading._numbers import Numbers
 from ratesdesk.files.reading._series import Reading, Series
 
 _MOST_SERIES = 2_000
-# In order of preference.
-VALUE_WORDS = (
+# Headers of the column of rates, in order of preference.
+_VALUE_WORDS = (
     r"clos|zamkni|schluss|cl[oô]ture|cierre|chiusura|last|終値",
     r"\bmid\b",
     r"value|wert|valeur|valor|rate|yield|zins|taux|tasso|quote",
 )
 
 
-def long_series(
-    reading: Reading,
-    rows: Array,
-    dates: Array,
-    names: dict[int, str],
-    valued: dict[int, Numbers],
-    above: range,
-) -> list[Series]:
+class _Labels(NamedTuple):
+    """The cells of a column that may be a key."""
+
+    texts: Array  # the distinct ones
+    codes: Array  # for each row, an index into `texts`
+
+
+def long_series(reading: Reading, table: DatedTable) -> list[Series]:
     """The series, if the dates repeat and other columns tell the repeats apart; else none."""
-    sheet, findings = reading.sheet, reading.findings
+    sheet = reading.sheet
     insist = reading.options.layout == "long"
-    groups = np.unique(dates, return_inverse=True)[1]
-    named = [c for c in names if c not in valued and is_tenor_column(sheet.cells[rows[:200], c])][:1]
-    if groups.max() + 1 > 0.8 * len(rows) and not insist and not named:
+    rows = table.dated_rows[table.date_column]
+    groups = _numbered(table.dates[table.date_column][rows])  # of rows that nothing has told apart yet
+    text_columns = (column for column in table.columns if column not in table.numeric_columns)
+    tenor_column = next((column for column in text_columns if is_tenor_column(sheet.cells[rows[:200], column])), None)
+    if groups.max() + 1 > 0.8 * len(rows) and not insist and tenor_column is None:
         return []
-    # A column of numbers names the series only if it is headed as tenors, or stands before the only other.
-    candidates = [
-        column
-        for column in names
-        if column not in valued
-        or (TENOR_WORD.search(names[column]) and len(valued) > 1)
-        or (len(names) == len(valued) == 2 and column == min(valued) and not re.search(r"\d", names[column]))
-    ]
-    labels = {c: _labels(sheet.cells[rows, c]) for c in candidates}
-    keys = list(named)
-    for column in named:
-        groups = np.unique(groups * len(rows) + labels[column][1], return_inverse=True)[1]
-    while options := [c for c in labels if c not in keys and len(labels[c][0]) <= _MOST_SERIES]:
-        split = {c: np.unique(groups * _MOST_SERIES + labels[c][1], return_inverse=True)[1] for c in options}
-        best = max(options, key=lambda c: (split[c].max(), -len(labels[c][0]), -c))
-        if split[best].max() <= 1.02 * groups.max() and (keys or not insist):
-            break
-        keys, groups = sorted([*keys, best]), split[best]
-    values = {
-        column: names[column] or sheet.column_name(column)
-        for column in valued
-        if column not in keys and not is_not_a_rate(names[column])
+
+    labels = {column: _labels(sheet.cells[rows, column]) for column in table.columns if _may_be_key(table, column)}
+    keys, groups = _choose_keys(groups, labels, tenor_column, insist=insist)
+    value_names = {
+        column: table.names[column] or sheet.column_name(column)
+        for column in table.numeric_columns
+        if column not in keys and not is_not_a_rate(table.names[column])
     }
-    if not keys or not values or (groups.max() + 1 < 0.5 * len(rows) and not insist):
+    if not keys or not value_names:
         if insist:
             raise InputError("Long format needs a column that names the series, and one of values.", setting="layout")
         return []
+    if groups.max() + 1 < 0.5 * len(rows) and not insist:
+        return []
 
-    findings.detected["layout"] = "long"
+    reading.findings.detected["layout"] = "long"
     # With a column for each tenor, the keys name curves, and every column is read.
-    by_tenor = [c for c in values if parse_tenor(names[c])] if not named and not reading.options.value_column else []
-    columns = by_tenor if len(by_tenor) > 1 else [_value_column(reading, values, valued)]
-    combinations, members = np.unique(np.column_stack([labels[c][1] for c in keys]), axis=0, return_inverse=True)
-    if len(combinations) > _MOST_SERIES:
-        raise InputError(f"The sheet holds more than {_MOST_SERIES:,} series, which is the limit.", setting="layout")
-    headers = [" ".join(labels[c][0][i] for c, i in zip(keys, own, strict=True)).strip() for own in combinations]
-    tenors = tenors_of(headers, " ".join(names[c] for c in keys), findings)
-    unit_columns = [c for c in names if re.match(r"(?i)unit|einheit", names[c])]
-    series = []
-    for number, column in itertools.product(dict.fromkeys(members.ravel().tolist()), columns):
-        own, numbers = np.flatnonzero(members.ravel() == number), valued[column]
-        part = Numbers(numbers.values[own], numbers.divisors[own], numbers.unreadable[own])
-        text = "\n".join([captions(sheet, above, column), *(sheet.text(rows[own[0]], c) for c in unit_columns)])
-        header, tenor = headers[number] or "Unnamed", tenors[number]
-        if len(columns) > 1:
-            header, tenor = f"{header} {names[column]}", parse_tenor(names[column])
-        series.append(Series(header, tenor, column, rows[own], dates[own], part, text))
-    return series
+    headed_by_tenor = [column for column in value_names if parse_tenor(table.names[column])]
+    if len(headed_by_tenor) > 1 and tenor_column is None and not reading.options.value_column:
+        value_columns = headed_by_tenor
+    else:
+        value_columns = [_value_column(reading, table, value_names)]
+    return _split_by_keys(reading, table, {key: labels[key] for key in keys}, value_columns)
 
 
-def _labels(cells: Array) -> tuple[Array, Array]:
-    """The distinct labels and each row's; 3m and 3M, or 12M and 1Y, are one."""
-    texts, members = np.unique([cell_text(cell) for cell in cells], return_inverse=True)
-    plain = [
-        tenor_name(tenor) if re.fullmatch(r"[\d.]+ ?[A-Za-z]+", text) and (tenor := parse_tenor(text)) else text
-        for text in texts[: _MOST_SERIES + 1]
-    ]
-    merged, positions = np.unique([*plain, *texts[_MOST_SERIES + 1 :]], return_inverse=True)
-    return merged, positions[members]
+def _numbered(values: Array) -> Array:
+    """A number from 0 for each value, which equal values share."""
+    return np.unique(values, return_inverse=True)[1]
 
 
-def _value_column(reading: Reading, names: dict[int, str], numbers: dict[int, Numbers]) -> int:
+def _may_be_key(table: DatedTable, column: int) -> bool:
+    """A column of numbers names the series only if it is headed as tenors, or stands before the only other."""
+    numeric, name = table.numeric_columns, table.names[column]
+    if column not in numeric:
+        return True
+    if TENOR_WORD.search(name) and len(numeric) > 1:
+        return True
+    return len(table.columns) == len(numeric) == 2 and column == min(numeric) and not re.search(r"\d", name)
+
+
+def _labels(cells: Array) -> _Labels:
+    """The distinct labels of a column, in which 3m and 3M, or 12M and 1Y, are one."""
+    texts, codes = np.unique([cell_text(cell) for cell in cells], return_inverse=True)
+    limit = _MOST_SERIES + 1  # a column with more labels is no key, so the rest are not worth parsing
+    merged, merged_codes = np.unique([*map(_usual_spelling, texts[:limit]), *texts[limit:]], return_inverse=True)
+    return _Labels(texts=merged, codes=merged_codes[codes])
+
+
+def _usual_spelling(label: str) -> str:
+    tenor = parse_tenor(label) if re.fullmatch(r"[\d.]+ ?[A-Za-z]+", label) else None
+    return tenor_name(tenor) if tenor else label
+
+
+def _choose_keys(
+    groups: Array, labels: dict[int, _Labels], tenor_column: int | None, *, insist: bool
+) -> tuple[list[int], Array]:
+    """The keys, and the groups of rows that still share a date and every key.
+
+    A column of tenors is always a key. Then the column that splits the groups most is added, while that gains 2%.
+    """
+    keys = []
+    if tenor_column is not None:
+        keys.append(tenor_column)
+        groups = _numbered(groups * len(groups) + labels[tenor_column].codes)
+    candidates = [column for column in labels if column not in keys and len(labels[column].texts) <= _MOST_SERIES]
+    while candidates:
+        splits = {column: _numbered(groups * _MOST_SERIES + labels[column].codes) for column in candidates}
+        # Of those that split alike, the one with the fewest labels wins, and then the leftmost.
+        best = max(candidates, key=lambda column: (splits[column].max(), -len(labels[column].texts), -column))
+        needed = insist and not keys
+        if splits[best].max() <= 1.02 * groups.max() and not needed:
+            break
+        keys.append(best)
+        candidates.remove(best)
+        groups = splits[best]
+    return sorted(keys), groups
+
+
+def _value_column(reading: Reading, table: DatedTable, names: dict[int, str]) -> int:
+    """The chosen column; or else one headed as rates, or the one with the most distinct values."""
     findings = reading.findings
     findings.value_columns = tuple(names.values())
     if reading.options.value_column:
-        column = reading.column_called(reading.options.value_column, names, "value_column")
+        chosen = reading.column_called(reading.options.value_column, names, "value_column")
     else:
-        named = [c for words in VALUE_WORDS for c in names if re.search(words, names[c], re.IGNORECASE)]
-        column = named[0] if named else max(names, key=lambda c: len(np.unique(numbers[c].values)))
+        likely = [column for words in _VALUE_WORDS for column in names if re.search(words, names[column], re.I)]
+        chosen = likely[0] if likely else max(names, key=lambda column: len(np.unique(table.numbers[column].values)))
         if len(names) > 1:
-            others = listing((names[c] for c in names if c != column), joiner="or")
-            text = f"The rates were taken from '{names[column]}'. Set the value column to use {others}."
-            findings.note((info if len(set(named)) == 1 else warning)(text, "value_column"))
-    findings.detected["value_column"] = names[column]
-    return column
+            others = listing((name for column, name in names.items() if column != chosen), joiner="or")
+            text = f"The rates were taken from '{names[chosen]}'. Set the value column to use {others}."
+            findings.note(info(text, "value_column") if len(set(likely)) == 1 else warning(text, "value_column"))
+    findings.detected["value_column"] = names[chosen]
+    return chosen
+
+
+def _split_by_keys(
+    reading: Reading, table: DatedTable, keys: dict[int, _Labels], value_columns: list[int]
+) -> list[Series]:
+    """A series for each combination of keys and each column of values, in the order in which they appear."""
+    sheet = reading.sheet
+    rows = table.dated_rows[table.date_column]
+    dates = table.dates[table.date_column][rows]
+    key_codes = np.column_stack([labels.codes for labels in keys.values()])
+    combinations, combination_of_row = np.unique(key_codes, axis=0, return_inverse=True)
+    combination_of_row = combination_of_row.ravel()
+    if len(combinations) > _MOST_SERIES:
+        raise InputError(f"The sheet holds more than {_MOST_SERIES:,} series, which is the limit.", setting="layout")
+    headers = [
+        " ".join(labels.texts[code] for labels, code in zip(keys.values(), codes, strict=True)).strip()
+        for codes in combinations
+    ]
+    tenors = tenors_of(headers, " ".join(table.names[key] for key in keys), reading.findings)
+    unit_columns = [column for column in table.columns if re.match(r"(?i)unit|einheit", table.names[column])]
+
+    series = []
+    for combination in dict.fromkeys(combination_of_row.tolist()):
+        members = np.flatnonzero(combination_of_row == combination)
+        units = [sheet.text(rows[members[0]], column) for column in unit_columns]
+        for column in value_columns:
+            header = headers[combination] or "Unnamed"
+            tenor = tenors[combination]
+            if len(value_columns) > 1:
+                header = f"{header} {table.names[column]}"
+                tenor = parse_tenor(table.names[column])
+            series.append(
+                Series(
+                    header=header,
+                    tenor=tenor,
+                    column=column,
+                    rows=rows[members],
+                    dates=dates[members],
+                    numbers=table.numbers[column].take(members),
+                    captions="\n".join([captions(sheet, table.above, column), *units]),
+                )
+            )
+    return series

@@ -1,21 +1,23 @@
 """Checks of a history that has been read. They report by cell address, and change nothing."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ratesdesk.core import Array, Floats, RateHistory, count, runs_of
-from ratesdesk.files.reading._findings import MOST_OF_A_KIND
+from ratesdesk.files.reading._findings import MOST_OF_A_KIND, FindingKind
 from ratesdesk.files.reading._series import Reading, Series
 
-_STALE = 10  # equal values in a row, in a series that usually moves
+_STALE_LENGTH = 10  # equal values in a row, in a series that usually moves
 _WINDOW = 25  # changes on either side that give a series' usual move
+# A jump is suspect if it is so many times the usual move, and of at least this size as a decimal.
 _SPIKE_TIMES, _SPIKE_LEAST = 12, 0.004
 _END_JUMP_TIMES, _END_JUMP_LEAST = 20, 0.016
 
 
-class Located(NamedTuple):
-    """A series in date order, with the row that each value came from."""
+class SortedSeries(NamedTuple):
+    """A series of decimals in date order, with the row of the sheet that each value came from."""
 
     name: str
     column: int
@@ -24,79 +26,135 @@ class Located(NamedTuple):
     values: Floats
 
 
-def check_dates(reading: Reading, history: RateHistory, located: list[Located], longest: Series) -> None:
-    sheet, findings = reading.sheet, reading.findings
-    for index in np.flatnonzero(history.gaps())[: MOST_OF_A_KIND + 1].tolist():
+class _Suspect(NamedTuple):
+    """A stretch of a series that looks wrong, from its `first` value to its `last`."""
+
+    kind: FindingKind
+    first: int
+    last: int
+    detail: str
+    serious: bool = True
+
+
+def _listed(mask: Array) -> list[int]:
+    """Where a mask is true, as far as findings are listed; and one more, which shows that the list was cut."""
+    return np.flatnonzero(mask)[: MOST_OF_A_KIND + 1].tolist()
+
+
+def _in_percent(rate: float) -> str:
+    return f"{rate * 100:.6g}%"
+
+
+def check_gaps(reading: Reading, history: RateHistory, all_series: list[SortedSeries]) -> None:
+    """Report each missing period, at the first value after it."""
+    for index in _listed(history.gaps()):
         before, after = history.dates[index : index + 2]
-        own = located[int(np.argmax(~np.isnan(history.values[index + 1])))]
-        cell = sheet.address(own.rows[np.searchsorted(own.dates, after)], own.column)
-        findings.fault("Gap in the dates", cell, f"nothing between {before} and {after}", dates=(before + 1, after - 1))
-    # In a sorted file, a date that breaks the order is more likely mistyped than misplaced.
-    days = np.diff(longest.dates).astype(int)
-    backwards = np.flatnonzero(days * (1 if (days > 0).sum() >= (days < 0).sum() else -1) < 0)
-    if len(backwards) <= max(1, len(days) // 20):
-        for index in backwards.tolist():
-            before, after = longest.dates[index : index + 2]
-            if np.sum(longest.dates == after) == 1:  # a repeated date has its own finding
-                cell = sheet.address(longest.rows[index + 1], longest.column)
-                findings.fault("Date out of order", cell, f"{after} follows {before}; the rows were sorted")
+        series = all_series[int(np.argmax(~np.isnan(history.values[index + 1])))]
+        cell = reading.sheet.address(series.rows[np.searchsorted(series.dates, after)], series.column)
+        detail = f"nothing between {before} and {after}"
+        reading.findings.fault(FindingKind.DATE_GAP, cell, detail, start=before + 1, end=after - 1)
 
 
-def check_series(reading: Reading, history: RateHistory, series: Located) -> None:
+def check_order(reading: Reading, series: Series) -> None:
+    """In a sorted file, a date that breaks the order is more likely mistyped than misplaced."""
+    steps = np.diff(series.dates).astype(int)
+    rising = (steps > 0).sum() >= (steps < 0).sum()
+    backwards = np.flatnonzero(steps < 0 if rising else steps > 0)
+    if len(backwards) > max(1, len(steps) // 20):  # the file is not sorted
+        return
+    for index in backwards.tolist():
+        before, after = series.dates[index : index + 2]
+        if np.sum(series.dates == after) == 1:  # a repeated date has its own finding
+            cell = reading.sheet.address(series.rows[index + 1], series.column)
+            detail = f"{after} follows {before}; the rows were sorted"
+            reading.findings.fault(FindingKind.DATE_OUT_OF_ORDER, cell, detail)
+
+
+def check_series(reading: Reading, history: RateHistory, series: SortedSeries) -> None:
+    """Report missing, implausible, stale and jumping values."""
     values = series.values
-
-    def fault(kind: str, first: int, last: int, detail: str, serious: bool = True) -> None:
-        cells = (reading.sheet.address(row, series.column) for row in sorted({*series.rows[[first, last]]}))
-        dates = series.dates[first], series.dates[last]
-        reading.findings.fault(kind, ":".join(cells), detail, series=series.name, dates=dates, serious=serious)
-
-    def show(index: int) -> str:
-        return f"{values[index] * 100:.6g}%"
-
-    if not history.changes_only:
-        skipped = np.diff(np.searchsorted(history.dates, series.dates)) - 1
-        for i in np.flatnonzero(skipped)[: MOST_OF_A_KIND + 1].tolist():
-            fault("Missing values", i, i + 1, f"{count(int(skipped[i]), 'date')} between these cells", False)
-    if len(huge := np.flatnonzero(np.abs(values) > 1)):
-        fault(
-            "Implausible rate",
-            huge[0],
-            huge[-1],
-            f"{show(huge[0])}; {len(huge):,} beyond 100%. Check the unit",
+    for suspect in (*_missing(history, series), *_implausible(values), *_stale_runs(values), *_jumps(values)):
+        rows = sorted({series.rows[suspect.first], series.rows[suspect.last]})
+        reading.findings.fault(
+            suspect.kind,
+            ":".join(reading.sheet.address(row, series.column) for row in rows),
+            suspect.detail,
+            series=series.name,
+            start=series.dates[suspect.first],
+            end=series.dates[suspect.last],
+            serious=suspect.serious,
         )
 
-    changes = np.diff(values)
-    if len(changes) and np.mean(changes != 0) > 0.5:
-        for start, stop in runs_of(changes == 0)[: 50 * MOST_OF_A_KIND]:
-            if (length := stop - start + 1) >= _STALE:
-                # It deserves a warning where a rate that had been moving every time froze.
-                before = changes[max(start - 2 * _WINDOW, 0) : start]
-                froze = not len(before) or bool(np.mean(before != 0) > 0.85)
-                fault("Stale run", start, stop, f"{show(start)} {length} times in a row", froze)
 
-    # Near zero, a hundredfold change is an ordinary move.
-    larger = np.maximum(np.abs(values[1:]), np.abs(values[:-1]))
-    smaller = np.minimum(np.abs(values[1:]), np.abs(values[:-1]))
-    rescaled = (larger > 0.003) & (larger > 70 * smaller) & (larger < 140 * smaller) & (values[1:] * values[:-1] > 0)
-    for i in np.flatnonzero(rescaled)[: MOST_OF_A_KIND + 1].tolist():
-        fault("Change of unit", i + 1, i + 1, f"the unit seems to change, from {show(i)} to {show(i + 1)}")
-    for i in _spikes(changes)[: MOST_OF_A_KIND + 1]:
-        if not rescaled[max(i - 1, 0) : i + 1].any():
-            fault("Spike", i, i, f"{show(i)} is far from its neighbour at {show(i - 1 if i else 1)}")
+def _missing(history: RateHistory, series: SortedSeries) -> Iterator[_Suspect]:
+    """Dates inside a series on which only other series have a value."""
+    if history.changes_only:
+        return
+    skipped = np.diff(np.searchsorted(history.dates, series.dates)) - 1
+    for index in _listed(skipped > 0):
+        detail = f"{count(int(skipped[index]), 'date')} between these cells"
+        yield _Suspect(FindingKind.MISSING_VALUES, first=index, last=index + 1, detail=detail, serious=False)
+
+
+def _implausible(values: Floats) -> Iterator[_Suspect]:
+    huge = np.flatnonzero(np.abs(values) > 1).tolist()
+    if huge:
+        detail = f"{_in_percent(values[huge[0]])}; {len(huge):,} beyond 100%. Check the unit"
+        yield _Suspect(FindingKind.IMPLAUSIBLE_RATE, first=huge[0], last=huge[-1], detail=detail)
+
+
+def _stale_runs(values: Floats) -> Iterator[_Suspect]:
+    moves = np.diff(values) != 0
+    if not len(moves) or np.mean(moves) <= 0.5:
+        return
+    for first, last in runs_of(~moves)[: 50 * MOST_OF_A_KIND]:
+        length = last - first + 1
+        if length >= _STALE_LENGTH:
+            # It deserves a warning where a rate that had been moving every time froze.
+            moves_before = moves[max(first - 2 * _WINDOW, 0) : first]
+            froze = not len(moves_before) or bool(np.mean(moves_before) > 0.85)
+            detail = f"{_in_percent(values[first])} {length} times in a row"
+            yield _Suspect(FindingKind.STALE_RUN, first=first, last=last, detail=detail, serious=froze)
+
+
+def _jumps(values: Floats) -> Iterator[_Suspect]:
+    """Steps of about a hundredfold, and the spikes that those do not explain."""
+    earlier, later = values[:-1], values[1:]
+    larger = np.maximum(np.abs(later), np.abs(earlier))
+    smaller = np.minimum(np.abs(later), np.abs(earlier))
+    hundredfold = (larger > 70 * smaller) & (larger < 140 * smaller) & (later * earlier > 0)
+    rescaled = hundredfold & (larger > 0.003)  # near zero, a hundredfold change is an ordinary move
+    for step in _listed(rescaled):
+        detail = f"the unit seems to change, from {_in_percent(earlier[step])} to {_in_percent(later[step])}"
+        yield _Suspect(FindingKind.CHANGE_OF_UNIT, first=step + 1, last=step + 1, detail=detail)
+    for index in _spikes(np.diff(values))[: MOST_OF_A_KIND + 1]:
+        if not rescaled[max(index - 1, 0) : index + 1].any():
+            neighbour = values[index - 1 if index else 1]
+            detail = f"{_in_percent(values[index])} is far from its neighbour at {_in_percent(neighbour)}"
+            yield _Suspect(FindingKind.SPIKE, first=index, last=index, detail=detail)
 
 
 def _spikes(changes: Floats) -> list[int]:
-    """Values that jump away and straight back, and a first or last value far from the rest."""
+    """The indices of values that jump away and straight back, and of a first or last value far from the rest."""
     if len(changes) < 4:
         return []
     sizes = np.abs(changes)
-    totals = np.append(0, np.cumsum(sizes))
+    running_total = np.append(0, np.cumsum(sizes))
     inner = np.arange(1, len(changes))
-    low, high = np.maximum(inner - _WINDOW, 0), np.minimum(inner + _WINDOW, len(changes))
-    usual = (totals[high] - totals[low] - sizes[:-1] - sizes[1:]) / (high - low - 2)
-    jump = np.minimum(sizes[:-1], sizes[1:])
-    found = inner[(changes[:-1] * changes[1:] < 0) & (jump > np.maximum(_SPIKE_TIMES * usual, _SPIKE_LEAST))].tolist()
-    for end, own in ((0, sizes), (len(changes), sizes[::-1])):
-        if own[0] > max(_END_JUMP_TIMES * own[1:_WINDOW].mean(), _END_JUMP_LEAST):
-            found.append(end)
-    return found
+    window_start = np.maximum(inner - _WINDOW, 0)
+    window_stop = np.minimum(inner + _WINDOW, len(changes))
+    way_in, way_out = sizes[:-1], sizes[1:]
+    other_moves = running_total[window_stop] - running_total[window_start] - way_in - way_out
+    usual_move = other_moves / (window_stop - window_start - 2)
+    turns_back = changes[:-1] * changes[1:] < 0
+    large = np.minimum(way_in, way_out) > np.maximum(_SPIKE_TIMES * usual_move, _SPIKE_LEAST)
+    spikes = inner[turns_back & large].tolist()
+    if _starts_with_jump(sizes):
+        spikes.append(0)
+    if _starts_with_jump(sizes[::-1]):
+        spikes.append(len(changes))
+    return spikes
+
+
+def _starts_with_jump(sizes: Floats) -> bool:
+    return bool(sizes[0] > max(_END_JUMP_TIMES * sizes[1:_WINDOW].mean(), _END_JUMP_LEAST))

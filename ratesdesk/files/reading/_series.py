@@ -1,17 +1,19 @@
-"""One series as it lies in a sheet. Every layout is reduced to a list of these."""
+"""One series as it lies in a sheet, and the state of a reading. Every layout is reduced to a list of series."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ratesdesk.core import Array, ImportOptions, InputError, listing, warning
 from ratesdesk.files.formats import Sheet
-from ratesdesk.files.reading._findings import Findings
-from ratesdesk.files.reading._numbers import Numbers, read_numbers
+from ratesdesk.files.reading._findings import FindingKind, Findings
+from ratesdesk.files.reading._numbers import DECIMAL_MARKS, Numbers, read_numbers
+
+NO_HEADER = -1  # as a header row, it lies just above the first row of the sheet
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
     header: str
-    tenor: float | None
+    tenor: float | None  # years
     column: int
     rows: Array  # in the order of the file
     dates: Array
@@ -30,41 +32,58 @@ class Reading:
 
     @property
     def chosen_mark(self) -> str | None:
-        return {"point": ".", "comma": ",", None: None}[self.options.decimal]
+        """The decimal mark that the options give."""
+        return None if self.options.decimal is None else DECIMAL_MARKS[self.options.decimal]
+
+    def with_cells(self, cells: Array) -> "Reading":
+        return replace(self, sheet=replace(self.sheet, cells=cells))
 
     def numbers(self, rows: Array, column: int, mark: str | None = None) -> Numbers:
-        cells, percent = self.sheet.cells[rows, column], self.sheet.percent[rows, column]
-        return read_numbers(cells, percent, mark or self.chosen_mark)
+        return read_numbers(self.sheet.cells[rows, column], self.sheet.percent[rows, column], mark or self.chosen_mark)
 
     def ask_if_thousands(self, row: int, column: int) -> None:
-        """About a cell such as 1,250, where nothing else shows the decimal mark."""
+        """Ask about a cell such as 1,250, where nothing else shows the decimal mark."""
         question = f"Is '{self.sheet.text(row, column)}' in {self.sheet.address(row, column)} in the thousands?"
         self.findings.note(warning(f"{question} It was read as a fraction. Set the decimal mark.", "decimal"))
 
-    def check_last_row(self, rows: Array) -> None:
-        """`rows` are those that were read."""
-        last = len(self.sheet.rows) - 1
-        if self.sheet.cut_short and (self.sheet.transposed or last in rows[-1:]):
-            cell = self.sheet.address(*((0, len(self.sheet.columns) - 1) if self.sheet.transposed else (last, 0)))
-            self.findings.fault("Short row", cell, "the file ends in the middle of this row, so it may be truncated")
+    def check_last_row(self, rows_read: Array) -> None:
+        """Report a text file that ends in the middle of a row that was read."""
+        sheet = self.sheet
+        if not sheet.cut_short:
+            return
+        last_row = len(sheet.rows) - 1
+        if sheet.transposed:
+            cell = sheet.address(0, len(sheet.columns) - 1)
+        elif last_row in rows_read[-1:]:
+            cell = sheet.address(last_row, 0)
+        else:
+            return
+        detail = "the file ends in the middle of this row, so it may be truncated"
+        self.findings.fault(FindingKind.SHORT_ROW, cell, detail)
 
     def chosen_header(self) -> int | None:
-        """The header row that the user gave, as a row of the sheet; -1 for none."""
+        """The header row that the user gave, as a row of the sheet or NO_HEADER; None if it is to be detected."""
         number = self.options.header_row
         if number is None or self.sheet.transposed:
             return None
-        return self.row_numbered(number) if number else -1
+        return self.row_numbered(number) if number else NO_HEADER
+
+    def record_header(self, header: int) -> None:
+        """Show the header row that was used, as the import option would give it."""
+        self.findings.detected["header_row"] = str(0 if header == NO_HEADER else self.sheet.row_number(header))
 
     def row_numbered(self, number: int) -> int:
+        """The row of the sheet that has this number in a spreadsheet."""
         if number - 1 not in self.sheet.rows:
             raise InputError(f"Row {number} is empty, so it cannot be the header.", setting="header_row")
         return self.sheet.rows.tolist().index(number - 1)
 
     def column_called(self, name: str, headers: dict[int, str], setting: str) -> int:
         """The column with this header or, failing that, this letter."""
-        for names in (headers, {column: self.sheet.column_name(column) for column in headers}):
-            for column, own in names.items():
-                if own.casefold() == name.strip().casefold():
+        letters = {column: self.sheet.column_name(column) for column in headers}
+        for labels in (headers, letters):
+            for column, label in labels.items():
+                if label.casefold() == name.strip().casefold():
                     return column
-        known = listing([own or self.sheet.column_name(column) for column, own in headers.items()], 12)
+        known = listing([header or letters[column] for column, header in headers.items()], 12)
         raise InputError(f"There is no column '{name}' to use. The columns are {known}.", setting=setting)

@@ -5,10 +5,10 @@ import re
 import numpy as np
 
 from ratesdesk.core import UNITS, Floats, info, listing, warning
-from ratesdesk.files.reading._numbers import DIVISORS, PLAIN, decimal_mark
+from ratesdesk.files.reading._numbers import DIVISORS, PLAIN, Numbers, decimal_mark
 from ratesdesk.files.reading._series import Reading, Series
 
-_WORDS = {
+_UNIT_WORDS = {
     "percent": r"[%％]|per ?cent|prozent|pour ?cent|procent|por ciento|(?<![a-z])pct(?![a-z])|パーセント",
     "bp": r"(?<![a-z])bps?(?![a-z])|basis[ _]?p(?:oint|unkt)|points de base",
     "decimal": r"(?<![a-z])(?:decimals?(?! places| mark| sep)|fractions?)(?![a-z])",
@@ -17,100 +17,104 @@ _WORDS = {
 _AMOUNT = re.compile(
     r"(?<![\w.])[\d.,]+ ?(?:[%％]|bps?\b|basis points|per ?cent|decimals?)|\b(?:one|two|three|four|five|six) decimals?"
 )
+_DISCOUNT_FACTOR = re.compile(r"(?i)discount factor|\bDF\b")
 
 
-def _stated(text: str) -> str | None:
-    text = _AMOUNT.sub("", text.casefold())
-    units = [unit for unit, words in _WORDS.items() if re.search(words, text)]
-    return units[0] if len(units) == 1 else None
-
-
-def _surrounding_text(reading: Reading, series: list[Series]) -> str:
-    """Titles, notes and footers: text near the edges that is not above a series of its own."""
-    cells = reading.sheet.cells
-    first, last = min(own.rows[0] for own in series), max(own.rows[-1] for own in series)
-    used = {own.column for own in series}
-    free = [column for column in range(cells.shape[1]) if column not in used]
-    # A lone caption over one series, such as '(Unit: %)' at the end of a title row, speaks for all.
-    lone = [row for row in cells[max(first - 60, 0) : first] if len(used) > 2 and np.sum(row != "") <= 2]
-    parts = [cells[: first + 3, free], cells[last + 1 : last + 30], *lone]
-    return "\n".join(cell for part in parts for cell in part.ravel()[:5000].tolist() if isinstance(cell, str))
-
-
-def as_decimals(reading: Reading, series: list[Series]) -> list[Floats]:
+def as_decimals(reading: Reading, all_series: list[Series]) -> list[Floats]:
     """The values of each series as decimals."""
     findings, chosen = reading.findings, reading.options.unit
-    overall = _stated(_surrounding_text(reading, series))
-    units = [chosen or _stated(own.captions) or overall for own in series]
-    numbers = [own.numbers for own in series]
-    for index, own in enumerate(series):
-        if units[index] == "bp" and not reading.chosen_mark:
-            numbers[index] = reading.numbers(own.rows, own.column, _mark_for_large_numbers(reading, own))
-    plain = [np.abs(own.values[(own.divisors == PLAIN) & ~np.isnan(own.values)]) for own in numbers]
+    title_unit = _unit_stated_in(_surrounding_text(reading, all_series))
+    given_units = [chosen or _unit_stated_in(series.captions) or title_unit for series in all_series]
+    all_numbers = [_numbers_in(reading, series, unit) for series, unit in zip(all_series, given_units, strict=True)]
+    plain_sizes = [np.abs(numbers.values[numbers.plain]) for numbers in all_numbers]
 
-    unstated = np.concatenate([own if unit is None else [] for own, unit in zip(plain, units, strict=True)])
-    guess = _unit_by_size(reading, unstated) if len(unstated) else "percent"
-    for unit in UNITS:
-        sizes = np.concatenate([own if given == unit else [] for own, given in zip(plain, units, strict=True)])
-        if len(sizes) and not chosen:
-            _confirm_stated(reading, unit, sizes)
-    for own, sizes in zip(series, plain, strict=True):
-        if (
-            overall
-            and not chosen
-            and len(sizes)
-            and not _stated(own.captions)
-            and _by_size(sizes) == "percent" != overall
-        ):
-            text = (
-                f"A title says {UNITS[overall].lower()}, and {own.header} was read so, but its values "
-                "look like percent."
-            )
-            findings.note(warning(f"{text} Set the unit, or state it in each header.", "unit"))
-            break
-    used = [unit or guess for unit, own in zip(units, plain, strict=True) if len(own)]
-    shown = {divisor for own in numbers for divisor in np.unique(own.divisors).tolist()} - {PLAIN}
-    if shown:
-        findings.note(info("Cells that show their own % or bp were read in that unit."))
-    findings.detected["unit"] = max(used, key=used.count) if used else "bp" if shown == {10_000} else "percent"
-    if any(re.search(r"(?i)discount factor|\bDF\b", own.header + own.captions) for own in series):
+    def sizes_given_in(unit: str | None) -> Floats:
+        pairs = zip(plain_sizes, given_units, strict=True)
+        return np.concatenate([sizes if given == unit else [] for sizes, given in pairs])
+
+    unstated = sizes_given_in(None)
+    guess = _guess_unit(reading, unstated) if len(unstated) else "percent"
+    units = [unit or guess for unit in given_units]
+    if not chosen:
+        for unit in UNITS:
+            _confirm_stated(reading, unit, sizes_given_in(unit))
+        if title_unit and title_unit != "percent":
+            _doubt_title(reading, title_unit, all_series, plain_sizes)
+    _record_unit(reading, all_numbers, [unit for unit, sizes in zip(units, plain_sizes, strict=True) if len(sizes)])
+    if any(_DISCOUNT_FACTOR.search(series.header + series.captions) for series in all_series):
         findings.note(warning("The headers say that these are discount factors. They were read as rates."))
 
     decimals = [
-        own.values / np.where(own.divisors == PLAIN, DIVISORS[unit or guess], own.divisors)
-        for own, unit in zip(numbers, units, strict=True)
+        numbers.values / np.where(numbers.divisors == PLAIN, DIVISORS[unit], numbers.divisors)
+        for numbers, unit in zip(all_numbers, units, strict=True)
     ]
-    _compare_series(reading, series, decimals)
+    _compare_series(reading, all_series, decimals)
     return decimals
 
 
-def _mark_for_large_numbers(reading: Reading, series: Series) -> str | None:
-    """1,250 is 1.25 in percent, but may be 1250 in basis points."""
-    mark, doubtful = decimal_mark(reading.sheet.cells[series.rows, series.column])
-    if mark is None and doubtful is not None:
-        reading.ask_if_thousands(series.rows[doubtful], series.column)
-    return mark
+def _unit_stated_in(text: str) -> str | None:
+    """The unit that a text names, if it names only one."""
+    text = _AMOUNT.sub("", text.casefold())
+    units = [unit for unit, words in _UNIT_WORDS.items() if re.search(words, text)]
+    return units[0] if len(units) == 1 else None
 
 
-def _by_size(sizes: Floats) -> str:
+def _surrounding_text(reading: Reading, all_series: list[Series]) -> str:
+    """Titles, notes and footers: text near the edges that is not above a series."""
+    cells = reading.sheet.cells
+    first_row = min(series.rows[0] for series in all_series)
+    last_row = max(series.rows[-1] for series in all_series)
+    used_columns = {series.column for series in all_series}
+    free_columns = [column for column in range(cells.shape[1]) if column not in used_columns]
+    blocks = [cells[: first_row + 3, free_columns], cells[last_row + 1 : last_row + 30]]
+    if len(used_columns) > 2:
+        # A lone caption over one series, such as '(Unit: %)' at the end of a title row, speaks for all.
+        blocks += [row for row in cells[max(first_row - 60, 0) : first_row] if np.sum(row != "") <= 2]
+    return "\n".join(cell for block in blocks for cell in block.ravel()[:5000].tolist() if isinstance(cell, str))
+
+
+def _numbers_in(reading: Reading, series: Series, unit: str | None) -> Numbers:
+    """A series in basis points is read again, because 1,250 is 1.25 in percent but may be 1250 there."""
+    if unit != "bp" or reading.chosen_mark:
+        return series.numbers
+    mark, ambiguous_cell = decimal_mark(reading.sheet.cells[series.rows, series.column])
+    if mark is None and ambiguous_cell is not None:
+        reading.ask_if_thousands(series.rows[ambiguous_cell], series.column)
+    return reading.numbers(series.rows, series.column, mark)
+
+
+def _unit_by_size(sizes: Floats) -> str:
     typical, high = np.quantile(sizes, [0.5, 0.9])
-    return "decimal" if high <= 0.2 else "bp" if typical > 60 else "percent"
+    if high <= 0.2:
+        return "decimal"
+    return "bp" if typical > 60 else "percent"
 
 
-def _unit_by_size(reading: Reading, sizes: Floats) -> str:
+def _guess_unit(reading: Reading, sizes: Floats) -> str:
+    """The unit that the size of the values suggests, with a question where another is plausible."""
     typical, high = np.quantile(sizes, [0.5, 0.9])
-    unit = _by_size(sizes)
-    seen = f"No unit is stated, and the values (typically {typical:.3g}) were read as {UNITS[unit].lower()}"
+    unit = _unit_by_size(sizes)
     # Rates of 0.3% and 30% are both unusual enough to ask.
-    if high < 0.5 or typical > 30:
-        rival = "percent" if unit != "percent" else "decimals" if high < 0.5 else "basis points"
-        reading.findings.note(warning(f"{seen}. Could they be {rival}? Set the unit to confirm.", "unit"))
+    if unit != "percent":
+        rival = "percent"
+    elif high < 0.5:
+        rival = "decimals"
+    elif typical > 30:
+        rival = "basis points"
     else:
-        reading.findings.note(info(seen + "."))
+        rival = None
+    text = f"No unit is stated, and the values (typically {typical:.3g}) were read as {UNITS[unit].lower()}."
+    if rival:
+        reading.findings.note(warning(f"{text} Could they be {rival}? Set the unit to confirm.", "unit"))
+    else:
+        reading.findings.note(info(text))
     return unit
 
 
 def _confirm_stated(reading: Reading, unit: str, sizes: Floats) -> None:
+    """Say that values of those `sizes`, if there are any, were read in the unit that the sheet states."""
+    if not len(sizes):
+        return
     high = float(np.quantile(sizes, 0.9))
     text = f"The sheet says that the values are in {UNITS[unit].lower()}, and they were read so"
     if high / DIVISORS[unit] < 0.001:
@@ -120,18 +124,44 @@ def _confirm_stated(reading: Reading, unit: str, sizes: Floats) -> None:
     reading.findings.note(note)
 
 
-def _compare_series(reading: Reading, series: list[Series], decimals: list[Floats]) -> None:
+def _doubt_title(reading: Reading, title_unit: str, all_series: list[Series], plain_sizes: list[Floats]) -> None:
+    """Warn of the first series that took its unit from a title, but looks like percent."""
+    for series, sizes in zip(all_series, plain_sizes, strict=True):
+        if len(sizes) and not _unit_stated_in(series.captions) and _unit_by_size(sizes) == "percent":
+            text = (
+                f"A title says {UNITS[title_unit].lower()}, and {series.header} was read so, but its values look like "
+                "percent. Set the unit, or state it in each header."
+            )
+            reading.findings.note(warning(text, "unit"))
+            return
+
+
+def _record_unit(reading: Reading, all_numbers: list[Numbers], units_used: list[str]) -> None:
+    """Show the unit in which most series had their plain numbers read; or, if none has any, what the cells show."""
+    shown = {divisor for numbers in all_numbers for divisor in np.unique(numbers.divisors).tolist()} - {PLAIN}
+    if shown:
+        reading.findings.note(info("Cells that show their own % or bp were read in that unit."))
+    if units_used:
+        reading.findings.detected["unit"] = max(units_used, key=units_used.count)
+    else:
+        reading.findings.detected["unit"] = "bp" if shown == {DIVISORS["bp"]} else "percent"
+
+
+def _compare_series(reading: Reading, all_series: list[Series], decimals: list[Floats]) -> None:
     """One column in another unit is about 100 times off the others throughout."""
-    known = [(own, np.abs(values[~np.isnan(values)])) for own, values in zip(series, decimals, strict=True)]
-    sizes = [(own, float(np.quantile(values, 0.9))) for own, values in known if len(values) >= 3]
+    sizes: dict[Series, float] = {}
+    for series, values in zip(all_series, decimals, strict=True):
+        known = values[~np.isnan(values)]
+        if len(known) >= 3:
+            sizes[series] = float(np.quantile(np.abs(known), 0.9))
     if len(sizes) < 2:
         return
-    usual = sorted(size for _, size in sizes)[len(sizes) // 2]
-    odd = [
-        f"{own.header} ({reading.sheet.place(own.column)})"
-        for own, size in sizes
+    usual = sorted(sizes.values())[len(sizes) // 2]
+    outliers = [
+        f"{series.header} ({reading.sheet.place(series.column)})"
+        for series, size in sizes.items()
         if not usual / 50 <= size <= usual * 50
     ]
-    if odd:
-        text = f"About 100 times off the other series, so perhaps in another unit: {listing(odd)}."
+    if outliers:
+        text = f"About 100 times off the other series, so perhaps in another unit: {listing(outliers)}."
         reading.findings.note(warning(text))
