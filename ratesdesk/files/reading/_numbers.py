@@ -101,7 +101,8 @@ class MarkEvidence(NamedTuple):
 
 def decimal_mark(cells: Array) -> MarkEvidence:
     """What the first 20,000 cells show of their decimal mark."""
-    texts = dict.fromkeys(cell for cell in cells[:20_000].tolist() if isinstance(cell, str))
+    distinct = dict.fromkeys(cell for cell in cells[:20_000].tolist() if isinstance(cell, str))
+    texts = [text for text in distinct if not text.removeprefix("-").isdecimal()]  # a whole number shows nothing
     marks = {number.mark for number in map(parse_number, texts) if number and number.mark}
     ambiguous = next((text for text in texts if _THOUSANDS_OR_FRACTION.fullmatch(text) and parse_number(text)), None)
     return MarkEvidence(
