@@ -5,6 +5,7 @@ import io
 from datetime import date, timedelta
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -42,9 +43,15 @@ TITLES = [[], [["Rates"]], [["Treasury desk"], [], ["As of", date(2015, 6, 30)],
 TEXT = [(",", "utf-8"), (";", "utf-8-sig"), ("\t", "utf-16"), ("|", "utf-16-le")]
 
 
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    """Each example writes over the last."""
+    return tmp_path_factory.mktemp("layout") / "rates.dat"
+
+
 @settings(max_examples=400)
 @given(data=st.data())
-def test_round_trip(tmp_path_factory, data):
+def test_round_trip(path, data):
     def pick(options):
         return data.draw(st.sampled_from(options))
 
@@ -75,7 +82,6 @@ def test_round_trip(tmp_path_factory, data):
     margin = pick([[], [None]])
     table = [margin + row for row in table]
 
-    path = tmp_path_factory.mktemp("layout") / "rates.dat"
     if text_format := pick([None, *TEXT]):
         separator, encoding = text_format
         stream = io.StringIO()

@@ -1,5 +1,7 @@
 """Every real file opens with no choices. Last values are as they stand in the files."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -44,11 +46,13 @@ TABLES = {
     "taiwan_default.csv": (30000, 25, {"LIMIT_BAL": 50000, "DEFAULT": 1}),
 }
 
+read_once = cache(read)  # several tests look at the same file, and a dataset is never changed
+
 
 @pytest.mark.parametrize("file", RATES)
 def test_rates(shared, file):
     *expected, last = RATES[file]
-    history = read(shared(file)).history
+    history = read_once(shared(file)).history
     assert [len(history), len(history.names), str(history.dates[0]), str(history.dates[-1])] == expected
     values = dict(zip(history.names, history.values[-1] * 100, strict=True)) | {0: history.values[-1, 0] * 100}
     assert {name: values[name] for name in last} == approx(last)
@@ -68,7 +72,8 @@ def test_no_file_is_left_out(shared):
 
 
 def test_swapped_euribor_dates_are_reported_and_agree_with_another_source_once_repaired(shared):
-    damaged, clean = read(shared("eu_euribor_hist_2003.xls")), read(shared("eu_euribor_daily_1998_2021.csv")).history
+    damaged = read_once(shared("eu_euribor_hist_2003.xls"))
+    clean = read_once(shared("eu_euribor_daily_1998_2021.csv")).history
     assert "Day and month look swapped in 91 cells: A2" in warnings_of(damaged)
     assert ("Swapped date", "A2") in faults_of(damaged)
     _, ours, theirs = np.intersect1d(damaged.history.dates, clean.dates, return_indices=True)
@@ -84,7 +89,7 @@ def test_swapped_euribor_dates_are_reported_and_agree_with_another_source_once_r
     ],
 )
 def test_two_layouts_of_the_same_data_agree(shared, files):
-    first, second = (read(shared(file)).history for file in files)
+    first, second = (read_once(shared(file)).history for file in files)
     assert (first.dates == second.dates[: len(first)]).all()
     np.testing.assert_allclose(first.values, second.values[: len(first)])
 
