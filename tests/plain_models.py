@@ -9,9 +9,10 @@ H = 0.25
 
 def some_hjm(quarters=24, factors=(0.5, 5, 2), **changes):
     """Level, slope and bends, with volatilities that about double from 0% to 8%."""
-    position, count = np.linspace(0, 1, quarters - 1)[:, None], len(factors)
+    position = np.linspace(0, 1, quarters - 1)[:, None]
+    count = len(factors)
     base = 0.002 * np.cos(np.pi * position * np.arange(count) + 0.3) / (1 + np.arange(count))
-    own = {
+    defaults = {
         "forwards": 0.01 + 0.03 * np.sqrt(np.linspace(0, 1, quarters)),
         "tenors": [0.25, 1, quarters * H],
         "factors": factors,
@@ -19,26 +20,28 @@ def some_hjm(quarters=24, factors=(0.5, 5, 2), **changes):
         "bounds": np.broadcast_to([0, 0.08], (quarters - 1, count, 2)),
         "premium": np.linspace(-0.2, 0.1, count),
     }
-    return HJM(**own | changes)
+    return HJM(**defaults | changes)
 
 
 def some_bgm(quarters=24, **changes):
     position = np.linspace(0, 1, quarters)[:, None]
-    own = {
+    defaults = {
         "forwards": 0.01 + 0.03 * np.sqrt(position[:, 0]),
         "tenors": [0.25, 1, quarters * H],
         "loadings": [0.2, 0.08, 0.04] * np.cos(np.pi * position * np.arange(3)),
         "variances": H * np.array([[2, 1, 1], [1.5, 0.5, 1], [1, 1, 1]]),
         "shift": 0.01,
     }
-    return BGM(**own | changes)
+    return BGM(**defaults | changes)
 
 
 def plain_hjm(model, steps, paths, rng):
     """The forwards (quarters, paths) after each step."""
     f = np.repeat(model.forwards[:, None], paths, axis=1)
-    b0, b1, b2, b3, low, high = np.moveaxis(np.concatenate([model.volatility, model.bounds], axis=2), 2, 0)[..., None]
-    sign, premium = np.where(b0 < 0, -1, 1), model.premium[:, None] * (not model.risk_neutral)
+    b0, b1, b2, b3 = np.moveaxis(model.volatility, 2, 0)[..., None]
+    low, high = np.moveaxis(model.bounds, 2, 0)[..., None]
+    sign = np.where(b0 < 0, -1, 1)
+    premium = 0 if model.risk_neutral else model.premium[:, None]
     for _ in range(steps):
         z = rng.standard_normal((len(model.factors), paths))
         u = np.clip(f[np.round(model.factors / H).astype(int) - 1], low, high) - low
@@ -50,7 +53,9 @@ def plain_hjm(model, steps, paths, rng):
 
 
 def plain_bgm(model, steps, paths, rng):
-    f, shift = np.repeat(model.forwards[:, None], paths, axis=1), model.shift
+    """The forwards (quarters, paths) after each step."""
+    f = np.repeat(model.forwards[:, None], paths, axis=1)
+    shift = model.shift
 
     def weight(rate):
         return H * (rate + shift) / (1 + H * rate)
@@ -63,7 +68,9 @@ def plain_bgm(model, steps, paths, rng):
             yield f
             continue
         a = deviations * (model.loadings[:-1] + model.loadings[1:]) / 2
-        covariance, new, weights = a @ a.T, [], np.zeros((len(a), paths))
+        covariance = a @ a.T
+        weights = np.zeros((len(a), paths))
+        new = []
         for k, before in enumerate(f[1:]):
             move = a[k] @ z - covariance[k, k] / 2 + covariance[k, :k] @ weights[:k]
             guess = (before + shift) * np.exp(move + covariance[k, k] * weight(before)) - shift

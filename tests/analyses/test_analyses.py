@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from scipy.stats import norm
 
-from ratesdesk.analyses.scenarios import _scenarios
+from ratesdesk.analyses.scenarios import _scenario_outcome
 from ratesdesk.core._progress import Progress
 from ratesdesk.core._selection import Selection
 from ratesdesk.workflow._refresh import refresh
@@ -20,7 +20,7 @@ def test_every_result_has_a_sentence_a_chart_and_provenance():
         assert {"version", "origin", "file_sha256", "data_sha256"} <= {fact.key for fact in report.provenance}
         traces = [trace for chart in report.charts for trace in chart.traces]
         assert traces
-        assert all(np.isfinite(report.table(own.table)[own.y].values[own.span]).any() for own in traces)
+        assert all(np.isfinite(report.table(trace.table)[trace.y].values[trace.span]).any() for trace in traces)
 
 
 def test_import_gives_back_the_file_s_own_digits(cli, csv):
@@ -72,11 +72,11 @@ def test_a_move_across_missing_weeks_is_not_one_step(cli, csv):
 
 def test_scenario_quantiles_match_the_closed_form(cli):
     data = TREASURY, "--columns=3M,10Y", "--shift=1"
-    own = cli("log-ou", *data)["tables"]["parameters"][1]
+    ten_years = cli("log-ou", *data)["tables"]["parameters"][1]
     last = cli("scenarios", *data, "--paths=100000", "--horizon=2.1")["tables"]["quantiles"][-1]
-    kept = np.exp(-2.1 * own["speed"])
-    mean = kept * np.log(own["last_pct"] + 1) + (1 - kept) * np.log(own["level_pct"] + 1)
-    deviation = own["volatility"] * np.sqrt((1 - kept**2) / (2 * own["speed"]))
+    kept = np.exp(-2.1 * ten_years["speed"])
+    mean = kept * np.log(ten_years["last_pct"] + 1) + (1 - kept) * np.log(ten_years["level_pct"] + 1)
+    deviation = ten_years["volatility"] * np.sqrt((1 - kept**2) / (2 * ten_years["speed"]))
     assert (last["years"], last["series"]) == (2.1, "10Y")
     expected = np.exp(norm.ppf([0.05, 0.5, 0.95], mean, deviation)) - 1
     assert [last["p05_pct"], last["p50_pct"], last["p95_pct"]] == approx(expected, abs=0.02)
@@ -84,9 +84,9 @@ def test_scenario_quantiles_match_the_closed_form(cli):
 
 def test_threads_and_the_memory_bound_do_not_change_the_scenarios(cli, monkeypatch):
     words = "scenarios", TREASURY, "--columns=2Y,10Y", "--paths=5000", "--seed=9"
-    one, two = (cli(*words, "--threads", own)["tables"]["quantiles"] for own in (1, 2))
+    one, two = (cli(*words, "--threads", threads)["tables"]["quantiles"] for threads in (1, 2))
     assert one == two
-    monkeypatch.setattr(_scenarios, "_MOST_VALUES", 60_000)
+    monkeypatch.setattr(_scenario_outcome, "_MOST_VALUES", 60_000)
     thinned = cli(*words)
     assert thinned["tables"]["quantiles"] == [row for row in one if row["years"] % 1 == 0]
     assert "5 of the 60 steps" in thinned["said"]

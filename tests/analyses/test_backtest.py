@@ -3,7 +3,6 @@ from datetime import date, timedelta
 import numpy as np
 from pytest import approx
 
-from ratesdesk.analyses.calibration import _backtest
 from ratesdesk.analyses.calibration._forecasters import FORECASTERS
 from tests.helpers import TREASURY, as_csv, column_of, weekly, with_a_break
 
@@ -25,7 +24,7 @@ def test_the_true_model_wins_with_honest_bands(cli, csv):
 
 def test_on_a_random_walk_its_bands_are_honest_and_nothing_clearly_wins(cli, csv):
     levels = 30 + 0.1 * np.cumsum(np.random.default_rng(2).standard_normal(6_000))
-    rows = ([date(1900, 1, 5) + timedelta(weeks=n), own] for n, own in enumerate(levels.round(4)))
+    rows = ([date(1900, 1, 5) + timedelta(weeks=n), level] for n, level in enumerate(levels.round(4)))
     words = "--models=log-ou", "--windows=whole", "--origins=200", "--horizons=0.25", "--unit=percent"
     result = cli("backtest", csv(as_csv([["Date", "Rate"], *rows])), *words)
     walk = ranked(result)["Random walk", "whole"]
@@ -45,16 +44,17 @@ def test_no_forecast_sees_a_later_rate(cli, monkeypatch):
     """Every model's forecast from one date is the same whether the data end five years later or eight."""
     forecasts = []
 
-    def recorded(own):
+    def recorded(forecaster):
         def draws(known, request):
             if str(known.rates.dates[-1]) != "2010-12-31":
                 return np.zeros((1, len(known.rates.names), request.paths))
-            forecasts.append(own.draws(known, request))
+            forecasts.append(forecaster.draws(known, request))
             return forecasts[-1]
 
-        return own._replace(draws=draws)
+        return forecaster._replace(draws=draws)
 
-    monkeypatch.setattr(_backtest, "FORECASTERS", {name: recorded(own) for name, own in FORECASTERS.items()})
+    for name, forecaster in list(FORECASTERS.items()):
+        monkeypatch.setitem(FORECASTERS, name, recorded(forecaster))
     words = "--columns=1Y,2Y,5Y", "--first-origin=2010-12-31", "--origins=4", "--horizons=0.25", "--paths=2000"
     for end in ("2015-12-31", "2018-12-31"):
         cli("backtest", TREASURY, *words, "--models", ",".join(FORECASTERS), "--end", end)
@@ -62,8 +62,8 @@ def test_no_forecast_sees_a_later_rate(cli, monkeypatch):
     assert half >= 5
     assert all(np.array_equal(a, b, equal_nan=True) for a, b in zip(forecasts[:half], forecasts[half:], strict=True))
     last = cli("import", TREASURY, "--end=2010-12-31")["tables"]["rates"][-1]
-    for own in forecasts[:4]:  # each forecasts the quotes themselves
-        assert 100 * np.median(own[0], axis=1) == approx([last[name] for name in ("1Y", "2Y", "5Y")], abs=0.3)
+    for draws in forecasts[:4]:  # each forecasts the quotes themselves
+        assert 100 * np.median(draws[0], axis=1) == approx([last[name] for name in ("1Y", "2Y", "5Y")], abs=0.3)
 
 
 def test_a_model_that_cannot_be_fitted_is_named(cli, refusal, csv):

@@ -16,7 +16,7 @@ def deposits(size=900, jump=0.0, level=0.0):
     moves[size // 2, 0] += jump
     rates = 3 * np.exp(np.cumsum(moves, axis=0) @ [[0.01, 0.01, 0.01], [0.002, 0, -0.002]]) + level
     days = np.busday_offset("2015-01-01", np.arange(size))
-    return [["Date", "3M", "6M", "12M"], *([day, *own] for day, own in zip(days, rates.round(6), strict=True))]
+    return [["Date", "3M", "6M", "12M"], *([day, *quotes] for day, quotes in zip(days, rates.round(6), strict=True))]
 
 
 def test_hjm_on_the_sample(cli):
@@ -34,7 +34,7 @@ def test_hjm_on_the_sample(cli):
 
 def test_the_audit_clears_a_curve_that_has_one_factor(cli, csv):
     levels = 20 + 0.05 * np.cumsum(np.random.default_rng(1).standard_normal(1_500))
-    rows = ([date(1990, 1, 5) + timedelta(weeks=n), *[round(own, 6)] * 3] for n, own in enumerate(levels))
+    rows = ([date(1990, 1, 5) + timedelta(weeks=n), *[round(level, 6)] * 3] for n, level in enumerate(levels))
     result = cli("hjm", csv(as_csv([["Date", "1Y", "2Y", "5Y"], *rows])), "--quotes=zero")
     assert "Contradicted" not in column_of(result, "audit", "verdict")
     assert result["title"] == "HJM with 1 factor and constant volatility"
@@ -69,18 +69,18 @@ def test_refusals(refusal, words, message):
 
 
 def test_bgm_s_verdict_follows_the_data(cli, csv):
-    sound, jumpy = (cli("bgm", csv(as_csv(deposits(jump=own))), "--components=2") for own in (0, 40))
+    sound, jumpy = (cli("bgm", csv(as_csv(deposits(jump=jump))), "--components=2") for jump in (0, 40))
     assert sound["findings"][0].startswith("The fit is sound enough to price with.")
     assert not sound["warnings"]
     assert "not sound enough to price with" in jumpy["warnings"]
-    jumps = [next(row for row in own["tables"]["verdict"] if row["check"] == "Jumps") for own in (sound, jumpy)]
+    jumps = [next(row for row in fit["tables"]["verdict"] if row["check"] == "Jumps") for fit in (sound, jumpy)]
     assert jumps[0]["grade"] == "Sound" != jumps[1]["grade"]
 
 
 def test_bgm_s_correlations_on_any_date_follow_from_its_tables(cli, csv):
     result = cli("bgm", csv(as_csv(deposits())), "--components=2", "--surface-date=2016-03-05", *QUICK)
     assert "are for 2016-03-04" in result["said"]
-    row = next(own for own in result["tables"]["volatilities"] if own["date"] == "2016-03-04")
+    row = next(row for row in result["tables"]["volatilities"] if row["date"] == "2016-03-04")
     volatilities = np.array([row[f"volatility_{n}_pct"] for n in (1, 2, 3)])
     a = np.array([column_of(result, "weights", key) for key in ("a1", "a2")]).T
     covariance = a * np.linalg.lstsq(a**2, volatilities**2)[0] @ a.T
@@ -122,7 +122,7 @@ def test_risk_neutral_scenarios_test_themselves_and_repeat(cli, tmp_path, model)
     words = "scenarios", *SHORT, "--model", *model, "--horizon=3", "--measure=risk-neutral", "--antithetic"
     result = cli(*words, "--project", project, "--out", tmp_path / "a.xlsx")
     curve = cli("curve", *SHORT)["tables"]["curve"]
-    assert column_of(result, "martingale", "market") == approx([own["discount"] for own in curve if own["years"]])
+    assert column_of(result, "martingale", "market") == approx([row["discount"] for row in curve if row["years"]])
     assert "martingale test passes" in result["findings"][1]
     assert cli(*words, "--threads=1")["tables"] == result["tables"]
     assert column_of(cli("rerun", project), "runs", "same") == [True, True]
@@ -138,9 +138,9 @@ def test_a_horizon_past_the_curve_is_not_called_tested(cli):
 def test_the_distribution_is_of_the_chosen_horizon(cli):
     result = cli("scenarios", *SHORT, "--curve-at=1.5", "--paths=2000")
     shown = result["tables"]["distribution"][:4]
-    assert {own["horizon"] for own in shown} == {"1.5 years"}
-    assert [own["p95_pct"] for own in shown] == [
-        own["p95_pct"] for own in result["tables"]["quantiles"] if own["years"] == 1.5
+    assert {row["horizon"] for row in shown} == {"1.5 years"}
+    assert [row["p95_pct"] for row in shown] == [
+        row["p95_pct"] for row in result["tables"]["quantiles"] if row["years"] == 1.5
     ]
     assert sum(column_of(result, "histogram", "share_pct")) == approx(99, abs=0.1)
 
@@ -151,7 +151,7 @@ def test_exported_paths_are_the_ones_that_were_reported(cli, tmp_path, monkeypat
     result = cli("scenarios", *SHORT, *words, "--export-paths", tmp_path / "a.csv")
     header, *rows = delimited.reader((tmp_path / "a.csv").read_text().splitlines())
     assert header == ["Path", "Years", "Date", "3M (%)", "6M (%)", "1Y (%)", "2Y (%)", "5Y (%)", "Discount factor"]
-    values = np.array([[own[0], *own[3:]] for own in rows], dtype=float).reshape(2_500, 9, 7)
+    values = np.array([[row[0], *row[3:]] for row in rows], dtype=float).reshape(2_500, 9, 7)
     assert (np.arange(1, 2_501) == values[:, :, 0].T).all()
     assert np.percentile(values[:, -1, 1:6], 5, axis=0) == approx(column_of(result, "horizon", "p05_pct"))
     assert values[7, :, 1:6].T.ravel() == approx(column_of(result, "paths", "path_8_pct"))
@@ -163,7 +163,7 @@ def test_paths_in_a_workbook_and_names_that_look_like_formulas(cli, refusal, csv
     result = cli(*words, tmp_path / "a.xlsx", "--paths=10")
     header, *rows = openpyxl.load_workbook(tmp_path / "a.xlsx")["Paths"].iter_rows()
     assert (header[3].value, header[3].data_type, len(rows)) == ("=1+1 (%)", "s", 130)
-    assert [own[3].value for own in rows[:13]] == approx(column_of(result, "paths", "path_1_pct")[:13])
+    assert [row[3].value for row in rows[:13]] == approx(column_of(result, "paths", "path_1_pct")[:13])
     cli(*words, tmp_path / "a.csv", "--paths=10")
     assert (tmp_path / "a.csv").read_text().startswith("Path,Years,Date,'=1+1 (%),Prime (%)")
     assert "Export to CSV" in refusal(*words, tmp_path / "b.xlsx", "--paths=90000")

@@ -48,13 +48,15 @@ def log_ou(paths=10_000, steps=260):
 
 
 def bgm(paths=50_000, rates=40):
-    model, times = some_bgm(rates + 1, tenors=[0.25, 1, 2, 5, 10], risk_neutral=True), np.arange(1, rates + 2) / 4
+    model = some_bgm(rates + 1, tenors=[0.25, 1, 2, 5, 10], risk_neutral=True)
+    times = np.arange(1, rates + 2) / 4
     evolution = ql.EvolutionDescription(times.tolist())
-    market = ql.AbcdVol(
-        *(0.0, 0.0, 1.0, 0.2, [1.0] * rates),
-        *(ql.ExponentialForwardCorrelation(times.tolist()), evolution, 3),
-        *(model.forwards[1:].tolist(), [model.shift] * rates),
-    )
+    a, b, c, d = 0.0, 0.0, 1.0, 0.2  # a flat volatility of 20%
+    scales = [1.0] * rates
+    correlation = ql.ExponentialForwardCorrelation(times.tolist())
+    factors = 3
+    shifts = [model.shift] * rates
+    market = ql.AbcdVol(a, b, c, d, scales, correlation, evolution, factors, model.forwards[1:].tolist(), shifts)
     evolver = ql.LogNormalFwdRateIpc(market, ql.MTBrownianGeneratorFactory(1), ql.terminalMeasure(evolution))
 
     def peer():  # its rates die as they are fixed, so it moves half as many as we do
@@ -83,7 +85,8 @@ def main():
         ("HJM, 160 forwards x 8 factors x 120 steps x 10,000 paths, against NumPy", hjm, 2),
     ):
         peer, ours = work()
-        peer, ours = best(peer, repeats), best(ours, 7)
-        print(f"  {label}: {ours:.3f} s, peer {peer:.2f} s: {peer / ours:.1f}x")
+        peer_seconds = best(peer, repeats)
+        our_seconds = best(ours, 7)
+        print(f"  {label}: {our_seconds:.3f} s, peer {peer_seconds:.2f} s: {peer_seconds / our_seconds:.1f}x")
     printed = subprocess.check_output([sys.executable, "-c", MEMORY, shared_file("jp_mof_jgbcme_all_en_2026.csv")])
     print(f"  Calibrating to JGBs, and 100,000 HJM paths of 30 years: {float(printed.split()[-1]):.0f} MB at most")

@@ -24,7 +24,7 @@ def test_hjm_reaches_the_paper_s_conclusions(cli, shared):
     assert set(column_of(result, "audit", "verdict")) == {"Contradicted"}
     assert "33% of the variance" in result["tables"]["audit"][4]["evidence"]
     first = {}
-    for row in sorted(result["tables"]["significance"], key=lambda own: own["years"]):
+    for row in sorted(result["tables"]["significance"], key=lambda row: row["years"]):
         first.setdefault(row["maturity"], row["years"])
     assert (first["20Y"], first["30Y"], first["40Y"]) == (9.25, 9.25, 30.25)  # Exhibit IX
 
@@ -33,7 +33,7 @@ def test_hjm_reaches_the_paper_s_conclusions(cli, shared):
 def test_the_whole_jgb_file_simulates_30_plausible_years(cli, shared, measure):
     result = cli("scenarios", shared(JGB), "--model=hjm", "--horizon=30", "--measure", measure, "--paths=4000")
     assert "only these were used" in result["warnings"]
-    low, median, high = (np.array(column_of(result, "quantiles", f"p{own}_pct")) for own in ("05", "50", "95"))
+    low, median, high = (np.array(column_of(result, "quantiles", key)) for key in ("p05_pct", "p50_pct", "p95_pct"))
     assert -6 < low.min() < high.max() < 22
     assert -1 < median.min() < median.max() < 8
     if measure == "risk-neutral":

@@ -24,7 +24,8 @@ def repriced(model, quarters, sampling):
 @pytest.mark.parametrize("risk_neutral", [False, True])
 @pytest.mark.parametrize(("some", "plain"), [(some_hjm, plain_hjm), (some_bgm, plain_bgm)])
 def test_each_kernel_matches_plain_numpy(some, plain, risk_neutral):
-    model, steps, paths = some(risk_neutral=risk_neutral), 30, 301  # past the end of the curve, and of a tile
+    model = some(risk_neutral=risk_neutral)
+    steps, paths = 30, 301  # past the end of the curve, and of a tile
     ours = model.curves(H * np.arange(1, steps + 1), paths, np.random.default_rng(1))
     for (forwards, _), expected in zip(ours, plain(model, steps, paths, np.random.default_rng(1)), strict=True):
         assert np.abs(forwards - expected).max() < 1e-13
@@ -57,12 +58,10 @@ def test_the_martingale_test_fails_paths_with_the_wrong_drift(some):
 @pytest.mark.parametrize("antithetic", [False, True])
 def test_the_martingale_test_s_errors_are_the_spread_over_seeds(antithetic):
     runs = [repriced(some_hjm(risk_neutral=True), 12, Sampling(200, seed, 1, antithetic)) for seed in range(300)]
-    spread, stated = (
-        np.std([own.simulated for own in runs], axis=0),
-        np.mean([own.standard_error for own in runs], axis=0),
-    )
+    spread = np.std([run.simulated for run in runs], axis=0)
+    stated = np.mean([run.standard_error for run in runs], axis=0)
     assert spread[1:] == approx(stated[1:], rel=0.15)
-    assert np.mean([own.within.all() for own in runs]) > 0.96
+    assert np.mean([run.within.all() for run in runs]) > 0.96
 
 
 def test_constant_volatility_gives_ho_and_lee_s_short_rate():
@@ -84,12 +83,11 @@ def test_volatility_is_floored_in_magnitude_and_flat_outside_its_bounds():
 
 @pytest.mark.parametrize("fixing", [1, 4, 20])
 def test_simulated_bgm_caplets_match_black(fixing):
-    model, paths = some_bgm(risk_neutral=True, forwards=np.linspace(-0.004, 0.04, 24)), 200_000
+    model = some_bgm(risk_neutral=True, forwards=np.linspace(-0.004, 0.04, 24))
+    paths = 200_000
     forwards, discount = next(model.curves(np.array([fixing * H]), paths, np.random.default_rng(5)))
-    bond, deviation = (
-        1 / np.prod(1 + H * model.forwards[: fixing + 1]),
-        model.black_volatilities()[fixing - 1] * np.sqrt(fixing * H),
-    )
+    bond = 1 / np.prod(1 + H * model.forwards[: fixing + 1])
+    deviation = model.black_volatilities()[fixing - 1] * np.sqrt(fixing * H)
     forward = model.forwards[fixing] + model.shift
     for strike in forward * np.exp([-deviation, 0, deviation]):
         payoffs = discount * np.maximum(forwards[0] + model.shift - strike, 0) / (1 + H * forwards[0])
@@ -101,7 +99,7 @@ def test_simulated_bgm_caplets_match_black(fixing):
 @BOTH
 def test_zero_and_forward_rates_are_read_from_the_same_curves(some):
     model = some(4, tenors=[0.25, 0.5, 0.75, 1], **({"factors": (0.5, 1)} if some is some_hjm else {}))
-    zeros, forwards = (simulate(replace(model, rates=own), [2], 10, seed=1)[0] for own in ("zero", "forward"))
+    zeros, forwards = (simulate(replace(model, rates=rates), [2], 10, seed=1)[0] for rates in ("zero", "forward"))
     assert zeros == approx(np.cumsum(forwards, axis=0) / np.arange(1, 5)[:, None])
 
 

@@ -11,7 +11,7 @@ from ratesdesk import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.quant import fit_bgm, fit_orthogonal_garch
 from ratesdesk.quant.garch._component import Candidates, fit_component
-from ratesdesk.quant.garch._tests import residual_tests
+from ratesdesk.quant.garch._residual_tests import residual_tests
 from tests.helpers import garch
 
 
@@ -35,25 +35,27 @@ def test_forecasts_errors_and_bic_equal_arch_s(orders):
 
 def test_residual_tests_equal_statsmodels_and_find_what_was_put_there():
     z = garch(3_000, 0.02, 0.6, 3, ar=0.2, down=0.4)[0]
-    found, down = residual_tests(z), z[:-1] < 0
+    outcomes = residual_tests(z)
+    down = z[:-1] < 0
     with warnings.catch_warnings(action="ignore"):
-        assert found["ARCH-LM"] == approx(het_arch(z, nlags=5)[:2])
+        assert outcomes["ARCH-LM"] == approx(het_arch(z, nlags=5)[:2])
     joint = sm.OLS(z[1:] ** 2, sm.add_constant(np.column_stack([down, down * z[:-1], ~down * z[:-1]]))).fit()
-    assert found["Joint bias"].statistic == approx(joint.nobs * joint.rsquared)
-    assert max(found[name].p_value for name in found if name != "Positive size bias") < 0.01
-    assert min(own.p_value for own in residual_tests(np.random.default_rng(1).standard_normal(3_000)).values()) > 0.01
+    assert outcomes["Joint bias"].statistic == approx(joint.nobs * joint.rsquared)
+    assert max(outcomes[name].p_value for name in outcomes if name != "Positive size bias") < 0.01
+    of_white_noise = residual_tests(np.random.default_rng(1).standard_normal(3_000))
+    assert min(outcome.p_value for outcome in of_white_noise.values()) > 0.01
 
 
 def test_go_garch_recovers_a_mixing_that_o_garch_cannot():
     (first, one), (second, two) = garch(4_000, 0.15, 0.82, 4), garch(4_000, 0.1, 0.6, 5)
     mixing = np.array([[1.0, 0.2], [0.8, 0.7], [0.2, 0.9]])
     returns, variances = np.column_stack([first, second]) @ mixing.T, np.column_stack([one, two])
-    plain, rotated = (fit_orthogonal_garch(returns, 3, rotate=own) for own in (False, True))
+    plain, rotated = (fit_orthogonal_garch(returns, 3, rotate=rotate) for rotate in (False, True))
     assert len(plain.components) == 2
     assert rotated.rotation @ rotated.rotation.T == approx(np.eye(2))
     assert rotated.loadings == approx(mixing * [first.std(), second.std()], abs=0.06)
     true = np.sqrt(variances @ mixing.T**2)
-    misses = [np.nanmean(np.abs(own.volatilities() / true - 1)) for own in (plain, rotated)]
+    misses = [np.nanmean(np.abs(fit.volatilities() / true - 1)) for fit in (plain, rotated)]
     assert misses[1] < 0.03 < misses[0] / 2
     row = int(np.argmax(one))
     assert rotated.correlation(row)[0, 2] == approx(

@@ -8,9 +8,9 @@ from ratesdesk import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.quant import fit_hjm
 from ratesdesk.quant.models._hjm import floored_cubic
-from ratesdesk.quant.models._hjm_evidence import KINDS, evidence, favours_cubic, significance
-from ratesdesk.quant.models._hjm_fit import HJMFitter
-from ratesdesk.quant.models._hjm_regression import Levels, Regression, own_volatility
+from ratesdesk.quant.models._hjm_evidence import Significance, Volatility, compare_volatilities, significance
+from ratesdesk.quant.models._hjm_factors import fit_factor_volatility
+from ratesdesk.quant.models._hjm_regression import Levels, Regression
 from ratesdesk.quant.models._hjm_sample import default_factors, sample_of
 from ratesdesk.quant.numerics._newey_west import sandwich
 from tests.plain_models import plain_hjm, some_hjm
@@ -28,11 +28,12 @@ def truth(cubic):
 
 def history(model, pairs=1_500, seed=1):
     """Simulated: pairs of curves 91 days apart, which start from levels all over the range."""
-    rng, rows = np.random.default_rng(seed), []
+    rng = np.random.default_rng(seed)
+    rows = []
     for short, long in rng.uniform(-0.005, 0.08, (pairs, 2)):
         start = np.linspace(short, long, 12)
-        own = some_hjm(12, FACTORS, volatility=model.volatility, premium=model.premium, forwards=start)
-        rows += [start, next(plain_hjm(own, 1, 1, rng))[:, 0]]
+        from_start = some_hjm(12, FACTORS, volatility=model.volatility, premium=model.premium, forwards=start)
+        rows += [start, next(plain_hjm(from_start, 1, 1, rng))[:, 0]]
     days = (120 * np.arange(pairs)[:, None] + [0, 91]).ravel()
     return np.datetime64("1600-01-01") + days, np.array(rows)
 
@@ -44,7 +45,8 @@ def histories():
 
 @pytest.mark.parametrize("cubic", [False, True])
 def test_known_volatilities_and_premiums_are_recovered(histories, cubic):
-    known, fit = truth(cubic), fit_hjm(*histories[cubic], FACTORS, cubic=cubic, flat_from=1, trend=True)
+    known = truth(cubic)
+    fit = fit_hjm(*histories[cubic], FACTORS, cubic=cubic, flat_from=1, trend=True)
     for level in (0.01, 0.04, 0.07):
         assert fit.model.loadings(level) == approx(known.loadings(level), abs=0.08 * known.loadings(level).max())
     assert fit.model.premium == approx(known.premium, abs=0.07)
@@ -55,24 +57,26 @@ def test_known_volatilities_and_premiums_are_recovered(histories, cubic):
 @pytest.mark.parametrize("cubic", [False, True])
 def test_the_true_kind_of_volatility_is_chosen(histories, cubic):
     sample = sample_of(*histories[cubic], FACTORS)
-    fitters = [HJMFitter(sample, own, False, Progress()) for own in (False, True)]
-    assert favours_cubic(*(evidence(own, Progress()) for own in fitters)) == cubic
-    kinds = significance(fitters[0], *(own.fit(2, Progress(), errors=True) for own in fitters), Progress())
-    assert np.mean(kinds[1:] == KINDS.index("Cubic with a floor" if cubic else "Constant")) > 0.8
+    comparison = compare_volatilities(sample, Progress(), trend=False)
+    assert (comparison.better == Volatility.CUBIC) == cubic
+    constant_fit, cubic_fit = (comparison.fitters[kind].fit(2, Progress(), errors=True) for kind in Volatility)
+    kinds = significance(comparison.fitters[Volatility.CONSTANT], constant_fit, cubic_fit, Progress())
+    assert np.mean(kinds[1:] == (Significance.CUBIC_WITH_FLOOR if cubic else Significance.CONSTANT)) > 0.8
 
 
 def test_the_stated_errors_of_loadings_are_their_spread_over_histories():
-    rng, dates = np.random.default_rng(0), np.datetime64("2000-01-07") + 7 * np.arange(1_040)
+    rng = np.random.default_rng(0)
+    dates = np.datetime64("2000-01-07") + 7 * np.arange(1_040)
     walks = np.cumsum(rng.standard_normal((150, 1_040, 2)), axis=1) / np.sqrt(52)
-    fits = [
-        fit_hjm(dates, 0.1 + own @ [np.full(8, 0.008), 0.0004 * np.arange(8)], [0.5, 2], cubic=False) for own in walks
-    ]
-    spread = np.std([own.model.volatility[1:, :, 0] for own in fits], axis=0)
-    assert np.mean([np.sqrt(own.covariance[1:, :, 0, 0]) for own in fits], axis=0) == approx(spread, rel=0.25)
+    loadings = [np.full(8, 0.008), 0.0004 * np.arange(8)]
+    fits = [fit_hjm(dates, 0.1 + walk @ loadings, [0.5, 2], cubic=False) for walk in walks]
+    spread = np.std([fit.model.volatility[1:, :, 0] for fit in fits], axis=0)
+    assert np.mean([np.sqrt(fit.covariance[1:, :, 0, 0]) for fit in fits], axis=0) == approx(spread, rel=0.25)
 
 
 def test_without_the_trend_a_typical_curve_is_expected_to_stay_where_it_is():
-    rng, dates = np.random.default_rng(2), np.datetime64("1990-01-05") + 7 * np.arange(1_500)
+    rng = np.random.default_rng(2)
+    dates = np.datetime64("1990-01-05") + 7 * np.arange(1_500)
     level = 0.1 + np.cumsum(0.0002 * rng.standard_normal(1_500) - 0.00005)
     forwards = level[:, None] + 0.001 * np.arange(12)
     for trend, expected in ((False, 0), (True, (level[-1] - level[0]) * 13 / 1_499)):
@@ -90,27 +94,22 @@ def test_constant_loadings_and_newey_west_errors_equal_statsmodels():
     assert ours.coefficients[:, 0] == approx(peer.params[1:])
     design = sm.add_constant(shocks.T).T
     assert sandwich(design @ design.T, design * peer.resid, 91) == approx(peer.cov_params())
-    assert ours.squares == approx(peer.ssr)
+    assert ours.residual_squares == approx(peer.ssr)
 
 
 def test_on_overlapping_changes_the_tests_seldom_reject_what_is_true():
-    rng, rejected = np.random.default_rng(5), []
+    rng = np.random.default_rng(5)
+    p_values = []
     for _ in range(100):
-        first, second, noise = (np.convolve(own, np.ones(63), "valid") for own in rng.standard_normal((3, 4_062)))
+        first, second, noise = (np.convolve(days, np.ones(63), "valid") for days in rng.standard_normal((3, 4_062)))
         levels = Levels.of(500 + np.cumsum(rng.standard_normal((2, 4_000)), axis=1), 0.9)
-        found = Regression(np.array([first, second]), levels, cubic=True)
-        own = own_volatility(first, Levels(levels.scaled[:1], levels.bounds[:1]), 91, cubic=True).constancy
-        rejected.append(
-            np.array(
-                [
-                    found.constancy(first * (1 + 2 * levels.scaled[0]) + 0.3 * noise, 91)[0],
-                    *found.constancy(first + 0.3 * noise, 91),
-                    own,
-                ]
-            )
-            < 0.05
-        )
-    real, *false = np.mean(rejected, axis=0)
+        regression = Regression(np.array([first, second]), levels, cubic=True)
+        varying_loading = regression.constancy(first * (1 + 2 * levels.scaled[0]) + 0.3 * noise, 91)[0]
+        constant_loadings = regression.constancy(first + 0.3 * noise, 91)
+        first_level = Levels(levels.scaled[:1], levels.bounds[:1])
+        constant_factor = fit_factor_volatility(first, first_level, 91, cubic=True).constancy
+        p_values.append([varying_loading, *constant_loadings, constant_factor])
+    real, *false = np.mean(np.array(p_values) < 0.05, axis=0)
     assert real > 0.7
     assert max(false) < 0.1
 
@@ -125,7 +124,7 @@ def test_the_floored_fit_is_as_good_as_scipy_s_from_the_true_values():
 
     changes = predicted(np.append(known, 0)) + 0.2 * rng.standard_normal(3_000)
     peer = scipy.optimize.least_squares(lambda b: predicted(b) - changes, np.append(known, 0))
-    assert Regression(shocks, levels, cubic=True).fit(changes).squares == approx(2 * peer.cost, rel=1e-3)
+    assert Regression(shocks, levels, cubic=True).fit(changes).residual_squares == approx(2 * peer.cost, rel=1e-3)
 
 
 def test_each_forward_is_fitted_on_the_dates_and_factors_that_it_has(histories):
@@ -154,5 +153,6 @@ def test_default_factors_follow_the_paper_and_put_long_histories_first():
     [(20, [0.5], "at least 24 dates"), (200, [0.25], "spot rate"), (200, [1, 1], "twice"), (200, [9], "No factor")],
 )
 def test_refusals(histories, rows, factors, words):
+    dates, forwards = histories[False]
     with pytest.raises(InputError, match=words):
-        fit_hjm(*(own[:rows] for own in histories[False]), factors)
+        fit_hjm(dates[:rows], forwards[:rows], factors)

@@ -7,8 +7,9 @@ from ratesdesk import InputError
 from ratesdesk.core._errors import Cancelled
 from ratesdesk.core._progress import Progress
 from ratesdesk.quant import Elliptical, JointModel, LogOU, ShortRateModel, simulate
+from ratesdesk.quant.backtest._scores import crps, normal_crps
 from ratesdesk.quant.simulation._engine import Sampling
-from ratesdesk.quant.simulation._statistics import crps, normal_crps, quantiles_with_errors
+from ratesdesk.quant.simulation._statistics import quantiles_with_errors
 
 LOG_OU = LogOU(names=["5Y"], start=[0.02], speed=[0.5], log_level=[-3.5], volatility=[0.3], correlation=[[1]])
 OU = ShortRateModel(family="OU", a1=-0.3, a2=1.5, b=1, gamma=0, rate=0.04)
@@ -17,7 +18,8 @@ CIR = ShortRateModel(family="CIR", a1=-0.3, a2=1.5, b=0.6, gamma=0.5, rate=0.04)
 
 @pytest.mark.parametrize("model", [LOG_OU, OU, CIR, JointModel((OU, OU), Elliptical(correlation=0.5, freedom=5), 0.25)])
 def test_antithetic_pairs_are_opposed_and_keep_the_distribution(model):
-    paired, plain = (simulate(model, [0.5, 1], 8_002, seed=int(own), antithetic=own)[1, -1] for own in (True, False))
+    paired = simulate(model, [0.5, 1], 8_002, seed=1, antithetic=True)[1, -1]
+    plain = simulate(model, [0.5, 1], 8_002, seed=0)[1, -1]
     assert np.corrcoef(paired[::2], paired[1::2])[0, 1] < -0.8
     assert scipy.stats.ks_2samp(paired[1::2], plain).pvalue > 0.01
 
@@ -46,7 +48,8 @@ def test_cancel_acts_between_the_times_that_a_model_reports():
 def test_a_quantile_s_stated_error_is_its_spread_over_seeds(antithetic):
     levels, sampling = np.array([0.05, 0.25, 0.75, 0.95]), Sampling(2_000, 0, antithetic=antithetic)
     samples = [simulate(LOG_OU, [2], 2_000, seed=seed, antithetic=antithetic)[0, 0] for seed in range(400)]
-    quantiles, errors = np.transpose([quantiles_with_errors(own, levels, sampling) for own in samples], (1, 0, 2))
+    by_seed = [quantiles_with_errors(sample, levels, sampling) for sample in samples]
+    quantiles, errors = np.transpose(by_seed, (1, 0, 2))
     assert quantiles[0] == approx(np.quantile(samples[0], levels))
     assert errors.mean(axis=0) == approx(quantiles.std(axis=0), rel=0.1)
 

@@ -7,20 +7,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ratesdesk.analyses.calibration import _bgm, _hjm
+from ratesdesk.analyses.calibration._bgm_fitting import BGMSettings, fit_forwards
 from ratesdesk.analyses.calibration._copula import CopulaSettings, fit_margin
 from ratesdesk.analyses.calibration._forward_history import ForwardHistory, ForwardSettings, forward_history
+from ratesdesk.analyses.calibration._hjm_fitting import HJMSettings, compare_on_history
 from ratesdesk.analyses.calibration._log_ou import fit_rates
 from ratesdesk.analyses.calibration._series_input import unbroken
 from ratesdesk.analyses.curves import Market, QuoteSettings
 from ratesdesk.core import QUARTER, Floats, InputError, Progress, RateHistory
-from ratesdesk.quant.models import CurveModel
+from ratesdesk.quant.models import CurveModel, simulate_quotes
 
 
 class Request(NamedTuple):
-    horizons: Floats
+    """The forecast that is wanted."""
+
+    horizons: Floats  # in years
     paths: int
-    shift: float  # in points
+    shift: float  # in percentage points
     rng: np.random.Generator
     progress: Progress
 
@@ -30,20 +33,22 @@ class Known:
     """What was known on one date. Every series has a value on it."""
 
     rates: RateHistory
-    market_of: Callable[[], Market]
+    market_of: Callable[[], Market]  # the whole dataset's, of which only the kinds of quote and conventions are used
     progress: Progress
 
     @cached_property
     def market(self) -> Market:
+        """The known rates that have a tenor, as quotes."""
         whole = self.market_of()
-        shared = np.isin(whole.rates.names, self.rates.names)
-        positions = [self.rates.names.index(name) for name in np.array(whole.rates.names)[shared]]
+        is_known = np.isin(whole.rates.names, self.rates.names)
+        positions = [self.rates.names.index(name) for name in np.array(whole.rates.names)[is_known]]
         if len(positions) < 2:
             raise InputError("A curve needs at least two quotes.")
-        return replace(whole, rates=self.rates.take_series(positions), kinds=whole.kinds[shared])
+        return replace(whole, rates=self.rates.take_series(positions), kinds=whole.kinds[is_known])
 
     @cached_property
     def curves(self) -> ForwardHistory:
+        """The forward curves of those quotes, which HJM and BGM share."""
         conventions = {name: getattr(self.market.settings, name) for name in QuoteSettings().to_plain()}
         history = forward_history(self.market, ForwardSettings(**conventions), self.progress)
         if history.rates.dates[-1] != self.rates.dates[-1]:
@@ -51,17 +56,30 @@ class Known:
         return history
 
 
-def _log_ou(known: Known, request: Request) -> Floats:
+class Forecaster(NamedTuple):
+    title: str
+    draws: Callable[[Known, Request], Floats]  # (horizons, series, paths); NaN for a series that it cannot forecast
+    needs_curves: bool = False
+
+
+def _blank_draws(known: Known, request: Request) -> Floats:
+    return np.full((len(request.horizons), len(known.rates.names), request.paths), np.nan)
+
+
+def _log_ou_draws(known: Known, request: Request) -> Floats:
     model = fit_rates(known.rates, request.shift).model
     return np.array(list(model.simulate(request.horizons, request.paths, request.rng)))
 
 
-def _cev(known: Known, request: Request) -> Floats:
-    draws = np.full((len(request.horizons), len(known.rates.names), request.paths), np.nan)
+def _cev_draws(known: Known, request: Request) -> Floats:
+    """Each series is fitted alone. The forecast is refused only if none can be."""
+    draws = _blank_draws(known, request)
+    settings = CopulaSettings(shift=request.shift)
     refusals = []
     for position in range(len(known.rates.names)):
         try:
-            fit = fit_margin(*unbroken(known.rates, position), CopulaSettings(shift=request.shift), request.progress)[1]
+            series, gap_notes = unbroken(known.rates, position)
+            fit = fit_margin(series, gap_notes, settings, request.progress)[1]
             draws[:, position] = np.vstack(list(fit.model.simulate(request.horizons, request.paths, request.rng)))
         except InputError as error:
             refusals.append(error)
@@ -71,43 +89,31 @@ def _cev(known: Known, request: Request) -> Floats:
 
 
 def _hjm_draws(known: Known, request: Request) -> Floats:
-    choice = _hjm.choose(known.curves, _hjm.HJMSettings(), request.progress)
-    fitter = choice.fitters[choice.better]
-    return _as_quotes(fitter.fit(len(fitter.sample.drivers), request.progress).model, known, request)
+    comparison = compare_on_history(known.curves, HJMSettings(), request.progress)
+    fit = comparison.fitters[comparison.better].fit(len(comparison.sample.drivers), request.progress)
+    return _curve_model_draws(fit.model, known, request)
 
 
 def _bgm_draws(known: Known, request: Request) -> Floats:
-    fit = _bgm.fit_forwards(known.curves, _bgm.BGMSettings(shift=request.shift), request.progress)[0]
-    return _as_quotes(fit.model, known, request)
+    forwards = fit_forwards(known.curves, BGMSettings(shift=request.shift), request.progress)
+    return _curve_model_draws(forwards.fit.model, known, request)
 
 
-def _as_quotes(model: CurveModel, known: Known, request: Request) -> Floats:
-    """Each simulated curve's quotes. What the model's curve misses of a quote today, it is taken to miss then too."""
-    market, ends = known.market, np.arange(len(model.forwards) + 1)
-    columns = market.rates.tenors <= ends[-1] * QUARTER + 1e-9
-    quotes = market.quotes(-1, columns)
-    instruments = quotes._instruments(np.array([0]), np.arange(columns.sum()))
-    between = np.array([np.interp(instruments.times, ends * QUARTER, own) for own in np.eye(len(ends))])
-
-    def implied(forwards: Floats) -> Floats:
-        return instruments.implied(model._integrals(forwards, ends).T @ between).T
-
-    basis = quotes.rates[:, None] - implied(model._today(1))
-    positions = [known.rates.names.index(name) for name in np.array(market.rates.names)[columns]]
-    draws = np.full((len(request.horizons), len(known.rates.names), request.paths), np.nan)
-    for own, (forwards, _) in zip(draws, model.curves(request.horizons, request.paths, request.rng), strict=True):
-        own[positions] = basis + implied(forwards)
+def _curve_model_draws(model: CurveModel, known: Known, request: Request) -> Floats:
+    """The quotes on each simulated curve, for the series that end within it."""
+    market = known.market
+    within_curve = market.rates.tenors <= len(model.forwards) * QUARTER + 1e-9
+    quotes = market.quotes(-1, within_curve)
+    positions = [known.rates.names.index(name) for name in np.array(market.rates.names)[within_curve]]
+    draws = _blank_draws(known, request)
+    for horizon, values in enumerate(simulate_quotes(model, quotes, request.horizons, request.paths, request.rng)):
+        draws[horizon, positions] = values
     return draws
 
 
-class Forecaster(NamedTuple):
-    title: str
-    draws: Callable[[Known, Request], Floats]  # (horizons, series, paths); NaN for a series that it cannot forecast
-
-
 FORECASTERS = {
-    "log-ou": Forecaster("Log-OU", _log_ou),
-    "cev": Forecaster("OU-CEV", _cev),
-    "hjm": Forecaster("HJM", _hjm_draws),
-    "bgm": Forecaster("BGM", _bgm_draws),
+    "log-ou": Forecaster("Log-OU", _log_ou_draws),
+    "cev": Forecaster("OU-CEV", _cev_draws),
+    "hjm": Forecaster("HJM", _hjm_draws, needs_curves=True),
+    "bgm": Forecaster("BGM", _bgm_draws, needs_curves=True),
 }

@@ -1,22 +1,21 @@
-"""The tables and charts of an orthogonal GARCH fit, and of the BGM volatilities that come from one."""
+"""The tables and charts of an orthogonal GARCH fit."""
 
 import datetime
 from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import StrEnum
 
 import numpy as np
-import scipy
 
 from ratesdesk.analyses.calibration._estimates import correlation_columns
 from ratesdesk.analyses.common import Section
 from ratesdesk.core import (
-    QUARTER,
     Array,
     Chart,
     Column,
-    Figure,
     Floats,
     Handle,
+    Note,
     Table,
     Trace,
     column,
@@ -24,51 +23,82 @@ from ratesdesk.core import (
     info,
     listing,
     stacked,
-    tenor_name,
     text_column,
     warning,
 )
-from ratesdesk.quant.garch import Component, OrthogonalGarch, residual_tests
-from ratesdesk.quant.models import BGMFit
+from ratesdesk.quant.garch import Component, OrthogonalGarch, has_converged, residual_tests
 
-_DRAWN = 4  # series in one chart of volatilities
+_MOST_DRAWN = 4  # series in one chart of volatilities
+_TENOR = "Tenor (years)"
+
+
+class GarchSubject(StrEnum):
+    """What GARCH was fitted to. Each value is its name in titles and notes."""
+
+    QUOTES = "quotes"
+    FORWARDS = "forwards"
 
 
 @dataclass(frozen=True, eq=False)
-class Fitted:
-    prefix: str  # of its tables' names
-    what: str
+class LabelledGarch:
+    """A fit, with the names and dates of what it was fitted to."""
+
+    garch: OrthogonalGarch
+    subject: GarchSubject
     names: tuple[str, ...]
     tenors: Floats
     dates: Array  # at the end of each change
-    step: float
-    garch: OrthogonalGarch
+    step: float  # in years
 
     @property
-    def first(self) -> np.datetime64:
-        return self.dates[max(len(own.ar) for own in self.garch.components)]
+    def is_of_quotes(self) -> bool:
+        return self.subject == GarchSubject.QUOTES
+
+    @property
+    def first_date(self) -> np.datetime64:
+        """The first date on which every component has the lags for a variance."""
+        return self.dates[max(len(component.ar) for component in self.garch.components)]
+
+    @property
+    def share_modelled(self) -> float:
+        """The share of the variance that is in the components that were modelled."""
+        return float(self.garch.shares[: len(self.garch.components)].sum())
 
     def table(self, name: str, title: str, columns: tuple[Column, ...], *, main: bool = False) -> Table:
-        return Table(self.prefix + name, f"{title}, {self.what}", columns, main and not self.prefix)
+        """One of its tables. Those of the forwards have a prefix to their names, and none is a main one."""
+        return Table(
+            name=name if self.is_of_quotes else f"forward_{name}",
+            title=f"{title}, {self.subject}",
+            columns=columns,
+            main=main and self.is_of_quotes,
+        )
 
 
 def components_named(numbers: Iterable[int]) -> str:
-    own = list(numbers)
-    return f"component{'s' * (len(own) > 1)} {listing(own, 8)}"
+    """Such as "component 1", or "components 2 and 3"."""
+    numbers = list(numbers)
+    noun = "components" if len(numbers) > 1 else "component"
+    return f"{noun} {listing(numbers, 8)}"
 
 
-def garch_section(fitted: Fitted, day: np.datetime64) -> Section:
-    parts = _volatilities(fitted, day), _correlations(fitted, day), _components(fitted), _estimates(fitted)
+def garch_section(fit: LabelledGarch, surface_date: np.datetime64) -> Section:
+    volatilities = _volatilities(fit, surface_date)
+    correlations = _correlations(fit, surface_date)
+    components = _components(fit)
+    notes = [*correlations.notes, *components.notes]
+    if fit.is_of_quotes:  # the verdict speaks for the forwards
+        notes += _doubts_about_quotes(fit.garch)
     return Section(
-        tuple(table for own in (*parts[2:], *parts[:2]) for table in own.tables),
-        tuple(chart for own in parts for chart in own.charts),
-        tuple(note for own in parts for note in own.notes),
+        tables=(*components.tables, *_estimate_tables(fit), *volatilities.tables, *correlations.tables),
+        charts=(*volatilities.charts, *correlations.charts, *components.charts),
+        notes=tuple(notes),
     )
 
 
-def _components(fitted: Fitted) -> Section:
-    garch, size = fitted.garch, len(fitted.garch.components)
-    shares = (
+def _components(fit: LabelledGarch) -> Section:
+    garch = fit.garch
+    size = len(garch.components)
+    share_columns = (
         column("component", "Component", np.arange(1, len(garch.shares) + 1), 0),
         column("share", "Share", garch.shares, 4),
         column("cumulative", "Cumulative", np.cumsum(garch.shares), 4),
@@ -76,155 +106,143 @@ def _components(fitted: Fitted) -> Section:
     )
     weights = [column(f"pc{j + 1}", f"Component {j + 1}", garch.weights[:, j], 3) for j in range(size)]
     loadings = [column(f"a{j + 1}", f"Loading {j + 1}", garch.loadings[:, j], 6) for j in range(size)]
-    series = text_column("series", "Series", fitted.names), column("years", "Tenor (years)", fitted.tenors, 2)
-    tables = [
-        fitted.table("components", "Components", shares, main=True),
-        fitted.table("weights", "Weights", (*series, *weights, *loadings)),
-    ]
-    traces = tuple(Trace(own.label, tables[1].name, "years", own.key) for own in weights)
-    caption = (
-        f"How each component moves the {fitted.what}. They hold "
-        f"{listing((f'{own:.0%}' for own in garch.shares[:size]), 8)} of the variance."
+    series = (text_column("series", "Series", fit.names), column("years", _TENOR, fit.tenors, 2))
+    weight_table = fit.table("weights", "Weights", (*series, *weights, *loadings))
+    tables = [fit.table("components", "Components", share_columns, main=True), weight_table]
+
+    shares = listing((f"{share:.0%}" for share in garch.shares[:size]), 8)
+    chart = Chart(
+        title=f"Component weights, {fit.subject}",
+        x_label=_TENOR,
+        y_label="Weight",
+        traces=tuple(Trace(weight.label, weight_table.name, x="years", y=weight.key) for weight in weights),
+        group="weights",
+        caption=f"How each component moves the {fit.subject}. They hold {shares} of the variance.",
     )
     notes = []
     if garch.rotation is not None:
-        turned = (column(f"factor_{j + 1}", f"Factor {j + 1}", own, 4) for j, own in enumerate(garch.rotation.T))
-        tables.append(
-            fitted.table("rotation", "Rotation", (column("component", "Component", np.arange(1, size + 1), 0), *turned))
+        numbers = column("component", "Component", np.arange(1, size + 1), 0)
+        factors = [column(f"factor_{j + 1}", f"Factor {j + 1}", garch.rotation[:, j], 4) for j in range(size)]
+        tables.append(fit.table("rotation", "Rotation", (numbers, *factors)))
+        text = (
+            f"Rotating the components of the {fit.subject} gains {garch.gain:.1f} in log-likelihood, for "
+            f"{count(size * (size - 1) // 2, 'angle')}. GARCH is fitted to the rotated ones."
         )
-        text = f"Rotating the components of the {fitted.what} gains {garch.gain:.1f} in log-likelihood"
-        notes.append(
-            info(f"{text}, for {count(size * (size - 1) // 2, 'angle')}. GARCH is fitted to the rotated ones.")
-        )
-    chart = Chart(f"Component weights, {fitted.what}", "Tenor (years)", "Weight", traces, None, "weights", caption)
-    return Section(tuple(tables), (chart,), tuple(notes))
+        notes.append(info(text))
+    return Section(tables=tuple(tables), charts=(chart,), notes=tuple(notes))
 
 
-def _parameters(own: Component) -> dict[str, float]:
-    def terms(name: str, values: Floats) -> dict[str, float]:
+def _estimate_tables(fit: LabelledGarch) -> tuple[Table, ...]:
+    components = fit.garch.components
+    models = (
+        column("component", "Component", np.arange(1, len(components) + 1), 0),
+        text_column("model", "Model", (component.name for component in components)),
+        column("omega", "ω", [component.omega for component in components], 4),
+        column("alpha", "Σα", [component.alpha.sum() for component in components], 3),
+        column("beta", "Σβ", [component.beta.sum() for component in components], 3),
+        column("integrated", "Integrated", [component.integrated for component in components]),
+        column("log_likelihood", "Log-likelihood", [component.log_likelihood for component in components], 2),
+        column("bic", "BIC", [component.bic for component in components], 2),
+        column("converged", "Converged", [component.converged for component in components]),
+    )
+    return (
+        fit.table("garch", "GARCH", models, main=True),
+        fit.table("estimates", "Estimates", _by_component(map(_parameter_columns, components))),
+        fit.table("tests", "Tests", _by_component(map(_test_columns, components))),
+    )
+
+
+def _by_component(parts: Iterable[tuple[Column, ...]]) -> tuple[Column, ...]:
+    """Each component's columns one under another, with a first column of the components' numbers."""
+    numbered = {str(number): part for number, part in enumerate(parts, start=1)}
+    return stacked("", "", "component", "Component", numbered).columns
+
+
+def _parameter_columns(component: Component) -> tuple[Column, ...]:
+    def numbered(name: str, values: Floats) -> dict[str, float]:
         return {f"{name}{number}": value for number, value in enumerate(values, start=1)}
 
-    return {
-        "constant": own.constant,
-        **terms("ar", own.ar),
-        "omega": own.omega,
-        **terms("alpha", own.alpha),
-        **terms("beta", own.beta),
+    estimates = {
+        "constant": component.constant,
+        **numbered("ar", component.ar),
+        "omega": component.omega,
+        **numbered("alpha", component.alpha),
+        **numbered("beta", component.beta),
     }
+    return (
+        text_column("parameter", "Parameter", estimates),
+        column("estimate", "Estimate", list(estimates.values()), 4),
+        column("error", "Robust error", component.errors, 4),
+    )
 
 
-def _estimates(fitted: Fitted) -> Section:
-    components = dict(enumerate(fitted.garch.components, start=1))
-    every = list(components.values())
-    models = (
-        column("component", "Component", list(components), 0),
-        text_column("model", "Model", (own.name for own in every)),
-        column("omega", "ω", [own.omega for own in every], 4),
-        column("alpha", "Σα", [own.alpha.sum() for own in every], 3),
-        column("beta", "Σβ", [own.beta.sum() for own in every], 3),
-        column("integrated", "Integrated", [own.integrated for own in every]),
-        column("log_likelihood", "Log-likelihood", [own.log_likelihood for own in every], 2),
-        column("bic", "BIC", [own.bic for own in every], 2),
-        column("converged", "Converged", [own.converged for own in every]),
+def _test_columns(component: Component) -> tuple[Column, ...]:
+    outcomes = residual_tests(component.standardised)
+    p_values = np.array([outcome.p_value for outcome in outcomes.values()])
+    return (
+        text_column("test", "Test", (test.value for test in outcomes)),
+        column("statistic", "Statistic", [outcome.statistic for outcome in outcomes.values()], 2),
+        column("p_value", "p-value", p_values, 4),
+        column("passes", "Passes at 5%", p_values >= 0.05),
     )
-    estimates, tests = {}, {}
-    for number, own in components.items():
-        values, outcomes = _parameters(own), residual_tests(own.standardised)
-        estimates[str(number)] = (
-            text_column("parameter", "Parameter", values),
-            column("estimate", "Estimate", list(values.values()), 4),
-            column("error", "Robust error", own.errors, 4),
-        )
-        statistics, p_values = np.array(list(outcomes.values())).T
-        tests[str(number)] = (
-            text_column("test", "Test", outcomes),
-            column("statistic", "Statistic", statistics, 2),
-            column("p_value", "p-value", p_values, 4),
-            column("passes", "Passes at 5%", p_values >= 0.05),
-        )
-    tables = (
-        fitted.table("garch", "GARCH", models, main=True),
-        fitted.table("estimates", "Estimates", stacked("", "", "component", "Component", estimates).columns),
-        fitted.table("tests", "Tests", stacked("", "", "component", "Component", tests).columns),
-    )
+
+
+def _doubts_about_quotes(garch: OrthogonalGarch) -> list[Note]:
     notes = []
-    if not fitted.prefix:  # the verdict speaks for the forwards
-        if integrated := [number for number, own in components.items() if own.integrated]:
-            text = f"In the fit to the quotes, GARCH is integrated (α + β = 1) for {components_named(integrated)}"
-            notes.append(warning(f"{text}: shocks to volatility never fade."))
-        if not (fitted.garch.converged and all(own.converged for own in every)):
-            notes.append(warning("The fit to the quotes did not converge. Do not rely on its volatilities."))
-    return Section(tables, notes=tuple(notes))
+    integrated = [number for number, component in enumerate(garch.components, start=1) if component.integrated]
+    if integrated:
+        text = f"In the fit to the quotes, GARCH is integrated (α + β = 1) for {components_named(integrated)}"
+        notes.append(warning(f"{text}: shocks to volatility never fade."))
+    if not has_converged(garch):
+        notes.append(warning("The fit to the quotes did not converge. Do not rely on its volatilities."))
+    return notes
 
 
-def _volatilities(fitted: Fitted, day: np.datetime64) -> Section:
-    yearly = 100 * fitted.garch.volatilities() / np.sqrt(fitted.step)
-    columns = [column(f"volatility_{i + 1}_pct", f"{name} (%)", yearly[:, i], 2) for i, name in enumerate(fitted.names)]
-    table = fitted.table("volatilities", "Volatilities", (column("date", "Date", fitted.dates), *columns))
-    handle, charts = Handle(day.astype(datetime.date), "bgm", "surface_date"), []
-    spread = np.unique(np.linspace(0, len(columns) - 1, _DRAWN).round().astype(int)).tolist()
-    alone = {} if fitted.prefix else {f"of {name}": [i] for i, name in enumerate(fitted.names)}
-    for words, shown in {f"of the {fitted.what}": spread, **alone}.items():
-        last = shown[-1]
+def _volatilities(fit: LabelledGarch, surface_date: np.datetime64) -> Section:
+    yearly_pct = 100 * fit.garch.volatilities() / np.sqrt(fit.step)
+    columns = [
+        column(f"volatility_{series + 1}_pct", f"{name} (%)", yearly_pct[:, series], 2)
+        for series, name in enumerate(fit.names)
+    ]
+    table = fit.table("volatilities", "Volatilities", (column("date", "Date", fit.dates), *columns))
+    handle = Handle(date=surface_date.astype(datetime.date), command="bgm", setting="surface_date")
+
+    evenly_spread = np.unique(np.linspace(0, len(columns) - 1, _MOST_DRAWN).round().astype(int)).tolist()
+    series_by_title = {f"Volatility of the {fit.subject}": evenly_spread}
+    if fit.is_of_quotes:
+        series_by_title |= {f"Volatility of {name}": [series] for series, name in enumerate(fit.names)}
+    charts = []
+    for title, drawn in series_by_title.items():
+        longest = drawn[-1]
         caption = (
-            f"{fitted.names[last]} ends at {yearly[-1, last]:.1f}% a year, against a median of "
-            f"{np.nanmedian(yearly[:, last]):.1f}%. These are relative changes, after any shift."
+            f"{fit.names[longest]} ends at {yearly_pct[-1, longest]:.1f}% a year, against a median of "
+            f"{np.nanmedian(yearly_pct[:, longest]):.1f}%. These are relative changes, after any shift."
         )
-        traces = tuple(Trace(fitted.names[i], table.name, "date", columns[i].key) for i in shown)
-        label = "% a year"
-        charts.append(Chart(f"Volatility {words}", "Date", label, traces, None, "volatility", caption, handle=handle))
-    return Section((table,), tuple(charts))
+        chart = Chart(
+            title=title,
+            x_label="Date",
+            y_label="% a year",
+            traces=tuple(Trace(fit.names[series], table.name, x="date", y=columns[series].key) for series in drawn),
+            group="volatility",
+            caption=caption,
+            handle=handle,
+        )
+        charts.append(chart)
+    return Section(tables=(table,), charts=tuple(charts))
 
 
-def _correlations(fitted: Fitted, day: np.datetime64) -> Section:
-    if day < fitted.first:
+def _correlations(fit: LabelledGarch, surface_date: np.datetime64) -> Section:
+    if surface_date < fit.first_date:
         return Section()
-    row = int(np.searchsorted(fitted.dates, day, side="right")) - 1
-    matrix, names = fitted.garch.correlation(row), fitted.names
-    table = fitted.table("correlation", "Correlation", correlation_columns(names, matrix))
-    caption = f"On {fitted.dates[row]}, {names[0]} and {names[-1]} have a correlation of {matrix[0, -1]:.2f}."
-    chart = Chart(f"Correlation of the {fitted.what}", heatmap=table.name, group="correlation", caption=caption)
-    return Section((table,), (chart,), (info(f"The correlations of the {fitted.what} are for {fitted.dates[row]}."),))
-
-
-def caplet_volatilities(fit: BGMFit) -> Section:
-    model = fit.model
-    years, black = np.arange(len(model.forwards)) * QUARTER, np.append(np.nan, model.black_volatilities())
-    columns = (
-        column("years", "Fixed in (years)", years, 2),
-        column("forward_pct", "Forward today (%)", 100 * model.forwards, 3),
-        column("black_pct", "Caplet, from today (%)", 100 * black, 2),
-        column("typical_pct", "Model, on average (%)", 100 * fit.typical, 2),
-        column("realised_pct", "History, over quarters (%)", 100 * fit.realised, 2),
+    row = int(np.searchsorted(fit.dates, surface_date, side="right")) - 1
+    date = fit.dates[row]
+    matrix = fit.garch.correlation(row)
+    table = fit.table("correlation", "Correlation", correlation_columns(fit.names, matrix))
+    chart = Chart(
+        title=f"Correlation of the {fit.subject}",
+        heatmap=table.name,
+        group="correlation",
+        caption=f"On {date}, {fit.names[0]} and {fit.names[-1]} have a correlation of {matrix[0, -1]:.2f}.",
     )
-    traces = tuple(Trace(own.label[:-4], "caplets", "years", own.key) for own in columns[2:])
-    # The normal volatility that gives an at-the-money caplet the same price.
-    normal = (
-        (model.forwards + model.shift)
-        * scipy.special.erf(black * np.sqrt(years / 8))
-        * np.sqrt(2 * np.pi / np.maximum(years, QUARTER))
-    )
-    shifted, lead = f", shifted {100 * model.shift:g}%" * bool(model.shift), min(4, len(years) - 1)
-    caption = (
-        f"Each caplet's Black volatility{shifted}. The model's average for a forward should be near what that forward "
-        "did over quarters."
-    )
-    name = f"{tenor_name(years[lead])} caplet"
-    return Section(
-        (
-            Table(
-                "caplets",
-                "Caplet volatilities",
-                (*columns, column("normal_bp", "Caplet, normal (bp)", 1e4 * normal, 1)),
-                main=False,
-            ),
-        ),
-        (Chart("Volatility for pricing", columns[0].label, f"% a year{shifted}", traces, caption=caption),),
-        finding=(
-            f"The {name}'s volatility is {black[lead]:.1%} (Black{shifted}), or {1e4 * normal[lead]:.0f} bp (normal)."
-        ),
-        figures=(
-            Figure(f"{name}{shifted}", f"{black[lead]:.1%}"),
-            Figure(f"{name}, normal", f"{1e4 * normal[lead]:.0f} bp"),
-        ),
-    )
+    note = info(f"The correlations of the {fit.subject} are for {date}.")
+    return Section(tables=(table,), charts=(chart,), notes=(note,))

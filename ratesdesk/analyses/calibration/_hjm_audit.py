@@ -1,95 +1,101 @@
-"""The audit of one-factor models in van Deventer's appendix, answered from the user's own curves."""
+"""The audit of one-factor models in van Deventer's appendix, in words."""
 
-import numpy as np
+from typing import NamedTuple
 
 from ratesdesk.analyses.common import Section
-from ratesdesk.core import Array, Floats, Progress, Table, count, text_column
-from ratesdesk.quant.curves import principal_components, shifts
-from ratesdesk.quant.models import HJMFit, Sample
-from ratesdesk.quant.numerics import normality
+from ratesdesk.core import Table, count, text_column
+from ratesdesk.quant.models import (
+    LaterComponents,
+    LaterFactors,
+    NegativeRates,
+    NormalityRejections,
+    OneFactorAudit,
+    RateRegimes,
+    Twists,
+)
 
-_MINOR = 0.05  # of dates, maturities or variance: less than this contradicts nothing
-_Answer = tuple[bool | None, str]  # whether the claim is contradicted, if the data can say; and the evidence
+_ONE_FACTOR = "Only one factor was fitted."
 
 
-def audit(sample: Sample, quotes: Floats, fullest: HJMFit, kinds: Array, progress: Progress) -> Section:
-    forwards = sample.forwards
-    zeros = np.cumsum(forwards, axis=1) / np.arange(1, forwards.shape[1] + 1)
-    negative, moves = int(np.sum((quotes < 0).any(axis=1))), shifts(zeros)
-    twists = moves["twist"] / sum(moves.values())
-    rest = max(float(1 - found.shares[0]), 0) if (found := principal_components(sample.changes)) else None
-    answers: dict[tuple[str, str], _Answer] = {
-        ("Rates cannot be negative", "CIR, BDT, Black-Karasinski"): (
-            negative > 0,
-            f"Some quote is negative on {count(negative, 'date')}." if negative else "No quote is negative.",
-        ),
-        ("All yields move the same way", "All"): (twists > _MINOR, f"The curve twists on {twists:.0%} of dates."),
-        ("Yields and changes are normal", "Vasicek, Ho-Lee, Hull-White"): _normal(sample, zeros, progress),
-        ("Only the first factor matters", "All"): _significant(sample, kinds, rest),
-        ("Other factors add next to nothing", "All"): _later_components(rest),
-        ("One factor with regimes is enough", "Regime models"): _regimes(sample, fullest, progress),
-    }
-    verdicts = [
-        {True: "Contradicted", False: "Not contradicted", None: "Cannot say"}[own] for own, _ in answers.values()
-    ]
-    columns = (
-        text_column("claim", "A one-factor model implies", (claim for claim, _ in answers)),
-        text_column("verdict", "Verdict", verdicts),
-        text_column("evidence", "Evidence", (text for _, text in answers.values())),
-        text_column("models", "Models", (models for _, models in answers)),
+class _Answer(NamedTuple):
+    contradicted: bool | None  # None where the data cannot say
+    evidence: str
+
+    @property
+    def verdict(self) -> str:
+        if self.contradicted is None:
+            return "Cannot say"
+        return "Contradicted" if self.contradicted else "Not contradicted"
+
+
+class _Claim(NamedTuple):
+    text: str
+    models: str  # those that make it
+    answer: _Answer
+
+
+def audit_section(audit: OneFactorAudit) -> Section:
+    claims = (
+        _Claim("Rates cannot be negative", "CIR, BDT, Black-Karasinski", _negative_rates(audit.negative_rates)),
+        _Claim("All yields move the same way", "All", _twists(audit.twists)),
+        _Claim("Yields and changes are normal", "Vasicek, Ho-Lee, Hull-White", _normality(audit.normality)),
+        _Claim("Only the first factor matters", "All", _later_factors(audit.later_factors)),
+        _Claim("Other factors add next to nothing", "All", _later_components(audit.later_components)),
+        _Claim("One factor with regimes is enough", "Regime models", _rate_regimes(audit.rate_regimes)),
     )
-    finding = f"The data contradict {verdicts.count('Contradicted')} of the {len(answers)} claims of one-factor models"
-    finding += "." if rest is None else f"; the best single factor holds {1 - rest:.0%} of the variance."
-    return Section((Table("audit", "One-factor audit", columns),), finding=finding)
+    columns = (
+        text_column("claim", "A one-factor model implies", (claim.text for claim in claims)),
+        text_column("verdict", "Verdict", (claim.answer.verdict for claim in claims)),
+        text_column("evidence", "Evidence", (claim.answer.evidence for claim in claims)),
+        text_column("models", "Models", (claim.models for claim in claims)),
+    )
+    contradicted = sum(1 for claim in claims if claim.answer.contradicted)
+    finding = f"The data contradict {contradicted} of the {len(claims)} claims of one-factor models"
+    if audit.later_components is not None:
+        finding += f"; the best single factor holds {1 - audit.later_components.share_of_variance:.0%} of the variance"
+    return Section(tables=(Table("audit", "One-factor audit", columns),), finding=f"{finding}.")
 
 
-def _normal(sample: Sample, zeros: Floats, progress: Progress) -> _Answer:
-    # The tests assume independent values, so they get only changes that do not overlap.
-    rows = np.unique((sample.dates - sample.dates[0]).astype(int) // 91, return_index=True)[1]
-    rejected = []
-    for k in range(1, zeros.shape[1]):
-        progress.update(k / zeros.shape[1], "Auditing")
-        p_values = np.array([normality(zeros[rows, k]), normality(sample.changes[rows, k])])
-        if np.isfinite(p_values).all():
-            rejected.append((p_values < 0.05).all(axis=1))
-    if not rejected:
-        return None, "There are too few separate quarters to test."
-    yields, changes = np.sum(rejected, axis=0)
-    text = f"On separate quarters, three tests reject normal yields at {yields} and changes at {changes}"
-    return bool(changes > 0.25 * len(rejected)), f"{text} of {len(rejected)} maturities."
+def _negative_rates(negative: NegativeRates) -> _Answer:
+    if not negative.dates:
+        return _Answer(negative.contradicts, "No quote is negative.")
+    return _Answer(negative.contradicts, f"Some quote is negative on {count(negative.dates, 'date')}.")
 
 
-def _significant(sample: Sample, kinds: Array, rest: float | None) -> _Answer:
-    if kinds.shape[1] < 2:
-        return None, "Only one factor was fitted."
-    kinds = kinds.copy()
-    kinds[sample.drivers - 1, np.arange(kinds.shape[1])] = 0  # a factor always explains its own forward
-    share = float(np.mean((kinds[:, 1:] > 1).any(axis=1)))
-    text = f"A later factor is significant for {share:.0%} of the forwards"
-    if rest is not None and rest < _MINOR / 10:
-        return False, f"{text}, but is no larger than rounding."
-    return share > 2 * _MINOR, f"{text}."
+def _twists(twists: Twists) -> _Answer:
+    return _Answer(twists.contradicts, f"The curve twists on {twists.share_of_dates:.0%} of dates.")
 
 
-def _later_components(rest: float | None) -> _Answer:
-    if rest is None:
-        return None, "There are too few changes for principal components."
-    return rest > _MINOR, f"Components after the first hold {rest:.0%} of the variance."
+def _normality(rejections: NormalityRejections | None) -> _Answer:
+    if rejections is None:
+        return _Answer(None, "There are too few separate quarters to test.")
+    evidence = (
+        f"On separate quarters, three tests reject normal yields at {rejections.yields} and changes at "
+        f"{rejections.changes} of {rejections.maturities_tested} maturities."
+    )
+    return _Answer(rejections.contradicts, evidence)
 
 
-def _regimes(sample: Sample, fullest: HJMFit, progress: Progress) -> _Answer:
-    """The paper's study is not public. This gives one factor its own loadings at low, middle and high rates."""
-    if len(fullest.model.factors) < 2:
-        return None, "Only one factor was fitted."
-    driver, shares = sample.drivers[0], []
-    for k, regime in enumerate(sample.regimes, start=1):
-        progress.check()
-        rows, left = sample.rows(regime, k), 0.0
-        x, y = sample.changes[rows, driver], sample.changes[rows, k]
-        for own in np.array_split(np.argsort(sample.forwards[rows, driver]), 3):
-            design = np.column_stack([np.ones(len(own)), x[own]])
-            left += np.sum((y[own] - design @ np.linalg.lstsq(design, y[own])[0]) ** 2)
-        shares.append(1 - left / max(len(y) * y.var(), 1e-30))
-    one, every = np.median(shares), np.median(fullest.adjusted_r2)
-    text = f"With three regimes by the level of rates, its median R² is {one:.2f}; all factors give {every:.2f}."
-    return bool(every - one > _MINOR), text
+def _later_factors(later: LaterFactors | None) -> _Answer:
+    if later is None:
+        return _Answer(None, _ONE_FACTOR)
+    evidence = f"A later factor is significant for {later.share_of_forwards:.0%} of the forwards"
+    if later.within_rounding:
+        evidence += ", but is no larger than rounding"
+    return _Answer(later.contradicts, f"{evidence}.")
+
+
+def _later_components(later: LaterComponents | None) -> _Answer:
+    if later is None:
+        return _Answer(None, "There are too few changes for principal components.")
+    return _Answer(later.contradicts, f"Components after the first hold {later.share_of_variance:.0%} of the variance.")
+
+
+def _rate_regimes(regimes: RateRegimes | None) -> _Answer:
+    if regimes is None:
+        return _Answer(None, _ONE_FACTOR)
+    evidence = (
+        f"With three regimes by the level of rates, its median R² is {regimes.one_factor_r2:.2f}; all factors give "
+        f"{regimes.all_factors_r2:.2f}."
+    )
+    return _Answer(regimes.contradicts, evidence)

@@ -52,72 +52,101 @@ class ScenarioSettings(Settings):
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """What is to be simulated."""
+
     calibration: Calibration
     model: RateModel
-    per_year: int
-    times: Floats
+    steps_a_year: int
+    times: Floats  # in years from today, up to the horizon
     sampling: Sampling
     notes: tuple[Note, ...]
 
+    @property
+    def risk_neutral_model(self) -> CurveModel | None:
+        """The model, if its paths are risk-neutral."""
+        return self.model if isinstance(self.model, CurveModel) and self.model.risk_neutral else None
+
     def dates(self, years: Floats) -> Array:
+        """The dates that many years after the one that the model starts from."""
         return self.calibration.history.dates[-1] + np.round(years * 365.25).astype(int)
 
 
 def plan_of(job: Job, settings: ScenarioSettings) -> Plan:
     calibration = job.calibration("calibration")
-    if (restore := MODELS[calibration.model].restore) is None:
+    restore = MODELS[calibration.model].restore
+    if restore is None:
         raise InputError("Calibrate a model first.")
-    model, per_year, horizon = restore(calibration), FREQUENCIES[settings.time_step].per_year, settings.horizon
+    model = restore(calibration)
+    horizon = settings.horizon
     if isinstance(model, CurveModel):
         model = replace(model, risk_neutral=settings.measure == "risk-neutral", rates=settings.rates)
-        per_year, notes = 4, _curve_notes(settings)
+        require_whole_quarters(horizon, "This model moves once a quarter")
+        steps_a_year = 4
+        notes = _curve_model_notes(settings)
     else:
-        notes = _series_notes(calibration, settings)
-    if (settings.curve_at or 0) > horizon:
+        _refuse_curve_model_settings(calibration, settings)
+        steps_a_year = FREQUENCIES[settings.time_step].per_year
+        notes = _discrete_model_notes(calibration, settings) if calibration.discrete else []
+    if settings.curve_at is not None and settings.curve_at > horizon:
         raise InputError("The distribution cannot be shown past the horizon.", setting="curve_at", suggestion=horizon)
-    times = np.minimum(np.arange(1, math.ceil(horizon * per_year - 1e-9) + 1) / per_year, horizon)
-    sampling = Sampling(settings.paths, settings.seed, settings.threads, settings.antithetic)
-    return Plan(calibration, model, per_year, times, sampling, tuple(notes))
+
+    steps = math.ceil(horizon * steps_a_year - 1e-9)
+    return Plan(
+        calibration=calibration,
+        model=model,
+        steps_a_year=steps_a_year,
+        times=np.minimum(np.arange(1, steps + 1) / steps_a_year, horizon),
+        sampling=Sampling(
+            paths=settings.paths, seed=settings.seed, threads=settings.threads, antithetic=settings.antithetic
+        ),
+        notes=tuple(notes),
+    )
 
 
 def require_whole_quarters(horizon: float, why: str) -> None:
+    """Refuse a horizon, in years, that is not whole quarters. The refusal begins with the reason `why`."""
     if horizon * 4 % 1:
         text = f"{why}, so the horizon must be whole quarters."
         raise InputError(text, setting="horizon", suggestion=math.ceil(horizon * 4) / 4)
 
 
-def _curve_notes(settings: ScenarioSettings) -> list[Note]:
-    require_whole_quarters(settings.horizon, "This model moves once a quarter")
-    what = "zero rates" if settings.rates == "zero" else "forward rates over the quarter that ends at each tenor"
-    notes = [info(f"The rates are continuously compounded {what}, and not the quotes themselves.")]
+def _curve_model_notes(settings: ScenarioSettings) -> list[Note]:
+    rates = "zero rates" if settings.rates == "zero" else "forward rates over the quarter that ends at each tenor"
+    notes = [info(f"The rates are continuously compounded {rates}, and not the quotes themselves.")]
     if settings.time_step != "quarterly":
         notes.append(info(f"This model moves once a quarter, so the dates are quarterly and not {settings.time_step}."))
     return notes
 
 
-def _series_notes(calibration: Calibration, settings: ScenarioSettings) -> list[Note]:
-    title, frequency = calibration.title, calibration.history.frequency
+def _refuse_curve_model_settings(calibration: Calibration, settings: ScenarioSettings) -> None:
+    """A model of the quotes themselves has no risk-neutral form, and no forward rates."""
     if settings.measure != "real-world":
         raise InputError(
-            f"The model ({title}) describes history and has no risk-neutral form. Use the real-world measure, or "
-            "calibrate HJM or BGM.",
+            f"The model ({calibration.title}) describes history and has no risk-neutral form. Use the real-world "
+            "measure, or calibrate HJM or BGM.",
             setting="measure",
             suggestion="real-world",
         )
     if settings.rates != "zero":
         raise InputError(
-            f"The model ({title}) simulates the quotes as they are. Only HJM and BGM have forward rates.",
+            f"The model ({calibration.title}) simulates the quotes as they are. Only HJM and BGM have forward rates.",
             setting="rates",
             suggestion="zero",
         )
-    if not calibration.discrete:
-        return []
-    own, per_year = FREQUENCIES[frequency or ""], FREQUENCIES[settings.time_step].per_year
-    if own.per_year * min(settings.horizon, 1 / per_year) < 0.999:
+
+
+def _discrete_model_notes(calibration: Calibration, settings: ScenarioSettings) -> list[Note]:
+    """Such a model moves only at its history's frequency, so a shorter step or horizon is refused."""
+    frequency = calibration.history.frequency
+    model_step = FREQUENCIES[frequency or ""]
+    steps_a_year = FREQUENCIES[settings.time_step].per_year
+    first_time = min(settings.horizon, 1 / steps_a_year)
+    if model_step.per_year * first_time < 0.999:
         raise InputError(
-            f"This model moves once a {own.period}, so the time step and the horizon cannot be shorter.",
+            f"This model moves once a {model_step.period}, so the time step and the horizon cannot be shorter.",
             setting="time_step",
-            suggestion=frequency if own.per_year < per_year else None,
+            suggestion=frequency if model_step.per_year < steps_a_year else None,
         )
-    text = f"The model moves in {frequency} steps, so each date shows the nearest step."
-    return [info(text)] * (frequency != settings.time_step)
+    if frequency == settings.time_step:
+        return []
+    return [info(f"The model moves in {frequency} steps, so each date shows the nearest step.")]

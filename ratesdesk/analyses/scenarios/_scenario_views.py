@@ -1,11 +1,11 @@
 """The tables and charts of a run of scenarios."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from ratesdesk.analyses.common import Section
-from ratesdesk.analyses.scenarios._scenario_plan import Plan
+from ratesdesk.analyses.scenarios._scenario_outcome import Outcome
 from ratesdesk.core import (
     Chart,
     Column,
@@ -20,198 +20,202 @@ from ratesdesk.core import (
     percent,
     stacked,
     text_column,
-    warning,
 )
-from ratesdesk.quant.simulation import LIMIT, Repricing
+from ratesdesk.quant.simulation import ABSURD_RATE, PERCENTILES, Fan
 
-LEVELS = (5, 25, 50, 75, 95)
-_SAMPLE_PATHS, _JOINT_PATHS, _BINS = 8, 1_000, 40
-_MARKS = (1, 2, 5, 10, 20, 30, 50)  # years at which the curve can also be looked at
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    plan: Plan
-    years: Floats  # from today
-    rates: Floats  # (dates after today, series, paths)
-    quantiles: Floats  # (levels, series, dates)
-    errors: Floats
-    lead: int  # the series in the headline
-
-    @property
-    def order(self) -> list[int]:
-        return [self.lead, *(index for index in range(len(self.plan.model.names)) if index != self.lead)]
-
-    def rows(self, series: int) -> tuple[int, int]:
-        return series * len(self.years), (series + 1) * len(self.years)
-
-    def dated(self) -> tuple[Column, ...]:
-        names = self.plan.model.names
-        return (
-            column("years", "Years", np.tile(self.years, len(names)), 3),
-            column("date", "Date", np.tile(self.plan.dates(self.years), len(names))),
-            text_column("series", "Series", (name for name in names for _ in self.years)),
-        )
-
-
-def _quantile_columns(quantiles: Floats, errors: Floats) -> list[Column]:
-    names = [(f"p{level:02}", "Median" if level == 50 else f"{level}% quantile") for level in LEVELS]
-    return [
-        *(
-            column(f"{k}_pct", f"{name} (%)", percent(own.ravel()), 3)
-            for (k, name), own in zip(names, quantiles, strict=True)
-        ),
-        *(
-            column(f"{k}_error_bp", f"{name}, error (bp)", 1e4 * own.ravel(), 1)
-            for (k, name), own in zip(names, errors, strict=True)
-        ),
-    ]
-
-
-def _across_tenors(outcome: Outcome, date: int) -> tuple[Column, ...]:
-    model, tenors = outcome.plan.model, outcome.plan.calibration.history.tenors
-    order = np.argsort(tenors, kind="stable")
-    return (
-        text_column("series", "Series", np.array(model.names, dtype=object)[order]),
-        column("tenor_years", "Tenor (years)", tenors[order], 2),
-        column("start_pct", "Today (%)", percent(model.start[order]), 3),
-        *_quantile_columns(outcome.quantiles[:, order, date], outcome.errors[:, order, date]),
-    )
+_RATE_AXIS = "Rate (%)"
+_SAMPLE_PATHS = 8
+_JOINT_PATHS = 1_000
+_BINS = 40
+_ROUND_HORIZONS = (1, 2, 5, 10, 20, 30, 50)  # years at which the curve can also be looked at
 
 
 def horizon_table(outcome: Outcome) -> Table:
-    return Table("horizon", "At the horizon", _across_tenors(outcome, -1))
+    return Table("horizon", "At the horizon", _columns_by_tenor(outcome, date=-1))
 
 
-def _bands(table: str, x: str, rows: tuple[int, int]) -> tuple[Trace, ...]:
-    return (
-        Trace("5% to 95%", table, x, "p05_pct", "band", "p95_pct", rows, colour=0),
-        Trace("25% to 75%", table, x, "p25_pct", "band", "p75_pct", rows, colour=0),
-        Trace("Median", table, x, "p50_pct", rows=rows, colour=0),
-    )
-
-
-def fans(outcome: Outcome, *, with_history: bool) -> Section:
-    names, history = outcome.plan.model.names, outcome.plan.calibration.history
-    columns = (*outcome.dated(), *_quantile_columns(outcome.quantiles, outcome.errors))
-    tables, charts = [Table("quantiles", "Quantiles", columns, main=False)], []
+def fan_section(outcome: Outcome, *, with_history: bool) -> Section:
+    """The quantiles of each series through time."""
+    columns = (*_series_and_date_columns(outcome), *_quantile_columns(outcome.fan.quantiles, outcome.fan.errors))
+    tables = [Table("quantiles", "Quantiles", columns, main=False)]
     if with_history:
-        recent = history.take_rows(history.dates >= history.dates[-1] - round(365.25 * max(outcome.years[-1], 1)))
-        past = (
-            column(f"rate_{index + 1}_pct", f"{name} (%)", percent(recent.values[:, recent.names.index(name)]), 3)
-            for index, name in enumerate(names)
-        )
-        tables.append(Table("history", "Recent history", (column("date", "Date", recent.dates), *past), main=False))
-    for index in outcome.order:
-        style: Style = "points" if len(history) == 1 else "line"
-        before = Trace("History", "history", "date", f"rate_{index + 1}_pct", style, colour=1)
-        traces = (*_bands("quantiles", "date", outcome.rows(index)), *[before] * with_history)
-        charts.append(Chart(f"Scenarios for {names[index]}", "Date", "Rate (%)", traces, group="fans"))
+        tables.append(_recent_history(outcome))
+    history_style: Style = "points" if len(outcome.plan.calibration.history) == 1 else "line"
+    charts = []
+    for series in outcome.lead_first:
+        traces = _bands("quantiles", x="date", rows=_rows_of(outcome, series))
+        if with_history:
+            traces.append(Trace("History", "history", x="date", y=_rate_key(series), style=history_style, colour=1))
+        title = f"Scenarios for {outcome.names[series]}"
+        charts.append(Chart(title=title, x_label="Date", y_label=_RATE_AXIS, traces=tuple(traces), group="fans"))
     text = "A quantile's error is its standard error from sampling alone. It says nothing of errors in the model."
-    return Section(tuple(tables), tuple(charts), (info(text),))
+    return Section(tables=tuple(tables), charts=tuple(charts), notes=(info(text),))
 
 
-def sample_paths(outcome: Outcome) -> Section:
-    model = outcome.plan.model
-    today = np.repeat(model.start[None, :, None], _SAMPLE_PATHS, axis=2)
-    paths = np.concatenate([today, outcome.rates[:, :, :_SAMPLE_PATHS]]).T
-    columns = [
-        column(f"path_{n}_pct", f"Path {n} (%)", percent(own.ravel()), 3) for n, own in enumerate(paths, start=1)
-    ]
-    charts = (
+def _recent_history(outcome: Outcome) -> Table:
+    """It goes as far back as the horizon goes ahead, and at least a year."""
+    history = outcome.plan.calibration.history
+    days = round(365.25 * max(outcome.fan.years[-1], 1))
+    recent = history.take_rows(history.dates >= history.dates[-1] - days)
+    rates = (
+        column(_rate_key(series), f"{name} (%)", percent(recent.values[:, recent.names.index(name)]), 3)
+        for series, name in enumerate(outcome.names)
+    )
+    return Table("history", "Recent history", (column("date", "Date", recent.dates), *rates), main=False)
+
+
+def sample_path_section(outcome: Outcome) -> Section:
+    today = np.repeat(outcome.plan.model.start[None, :, None], _SAMPLE_PATHS, axis=2)
+    paths = np.concatenate([today, outcome.rates[:, :, :_SAMPLE_PATHS]]).T  # (paths, series, dates)
+    columns = {
+        f"Path {number}": column(f"path_{number}_pct", f"Path {number} (%)", percent(path.ravel()), 3)
+        for number, path in enumerate(paths, start=1)
+    }
+    charts = tuple(
         Chart(
-            f"Sample paths of {model.names[index]}",
-            "Date",
-            "Rate (%)",
-            tuple(Trace(own.label[:-4], "paths", "date", own.key, rows=outcome.rows(index)) for own in columns),
+            title=f"Sample paths of {outcome.names[series]}",
+            x_label="Date",
+            y_label=_RATE_AXIS,
+            traces=tuple(
+                Trace(label, "paths", x="date", y=path.key, rows=_rows_of(outcome, series))
+                for label, path in columns.items()
+            ),
             group="paths",
             caption=f"The first {_SAMPLE_PATHS} paths. Any one moves about far more than the median does.",
         )
-        for index in outcome.order
+        for series in outcome.lead_first
     )
-    return Section((Table("paths", "Sample paths", (*outcome.dated(), *columns), main=False),), tuple(charts))
+    table = Table("paths", "Sample paths", (*_series_and_date_columns(outcome), *columns.values()), main=False)
+    return Section(tables=(table,), charts=charts)
 
 
-def distribution(outcome: Outcome, date: int) -> Section:
-    """Of the curve, and of the leading rate, on one of the outcome's dates."""
-    years, tenors = outcome.years, outcome.plan.calibration.history.tenors
-    name, values = outcome.plan.model.names[outcome.lead], 100 * outcome.rates[date - 1, outcome.lead]
-    tables, charts = [], []
-    if len(tenors) > 1 and (np.diff(np.sort(tenors)) > 0).all():
-        dates = dict.fromkeys([date, *np.flatnonzero(np.isin(years, (*_MARKS, years[-1]))).tolist()])
-        parts = {in_years(years[own]): _across_tenors(outcome, own) for own in dates}
-        tables.append(stacked("distribution", "Curve by horizon", "horizon", "Horizon", parts))
-        for after, rows in tables[0].groups("horizon").items():
-            today = Trace("Today", "distribution", "tenor_years", "start_pct", "dashed", rows=rows, colour=1)
-            traces = (*_bands("distribution", "tenor_years", rows), today)
-            caption = "The bands are each tenor's own. No one path need follow their edges."
-            charts.append(Chart(f"All tenors in {after}", "Tenor (years)", "Rate (%)", traces, None, "curve", caption))
-    low, high = np.percentile(values[np.isfinite(values)], [0.5, 99.5])
-    high = min(high, max(50, 3 * float(np.median(values))))
-    if high - low > 1e-9:
-        counts, edges = np.histogram(values, _BINS, (low, high))
-        bars = (
-            column("rate_pct", f"{name} (%)", (edges[1:] + edges[:-1]) / 2, 3),
-            column("share_pct", "Paths (%)", 100 * counts / len(values), 2),
-        )
-        tables.append(Table("histogram", "Histogram", bars, main=False))
-        caption = (
-            f"Its mean is {values[np.isfinite(values)].mean():.2f}%, and it is below zero on {np.mean(values < 0):.1%} "
-            f"of paths. The outer {1 - counts.sum() / len(values):.0%} are not drawn."
-        )
-        trace = Trace("Share of paths", "histogram", "rate_pct", "share_pct", "bars")
-        charts.append(Chart(f"{name} in {in_years(years[date])}", "Rate (%)", "Paths (%)", (trace,), caption=caption))
-    return Section(tuple(tables), tuple(charts))
-
-
-def joint(outcome: Outcome) -> Section:
-    names, ends = outcome.plan.model.names, outcome.rates[-1]
-    if len(names) != 2:
+def curve_section(outcome: Outcome) -> Section:
+    """The distribution of the whole curve at the chosen horizon and at round ones, if the series make a curve."""
+    tenors = outcome.plan.calibration.history.tenors
+    if len(tenors) < 2 or not (np.diff(np.sort(tenors)) > 0).all():
         return Section()
-    ends = ends[:, np.flatnonzero(np.isfinite(ends).all(axis=0))[:_JOINT_PATHS]]
-    pair = tuple(column(f"rate_{i + 1}_pct", f"{own} (%)", percent(ends[i]), 3) for i, own in enumerate(names))
-    marks = (Trace(f"The first {count(ends.shape[1], 'path')}", "joint", "rate_1_pct", "rate_2_pct", "points"),)
-    chart = Chart(f"Both rates in {in_years(outcome.years[-1])}", pair[0].label, pair[1].label, marks)
-    return Section((Table("joint", "Joint outcomes", pair, main=False),), (chart,))
-
-
-def martingale(test: Repricing, horizon: float) -> Section:
-    in_bp = 1e4 / (test.years * test.market)  # a price error as an error in the zero rate
-    missed, allowed = (test.market - test.simulated) * in_bp, LIMIT * test.standard_error * in_bp
-    columns = (
-        column("years", "Maturity (years)", test.years, 2),
-        column("market", "Today's price", test.market, 6),
-        column("simulated", "Simulated price", test.simulated, 6),
-        column("standard_error", "Standard error", test.standard_error, 6),
-        column("error_bp", "Error in the rate (bp)", missed, 2),
-        column("least_bp", "Allowed from (bp)", -allowed, 2),
-        column("most_bp", "Allowed to (bp)", allowed, 2),
-        column("within", "Within", test.within),
-    )
-    traces = (
-        Trace(f"{LIMIT:g} standard errors", "martingale", "years", "least_bp", "band", "most_bp", colour=0),
-        Trace("Error in the zero rate", "martingale", "years", "error_bp", colour=1),
-    )
-    caption = "Discounted along each path, every zero-coupon bond must average today's price, within the band."
-    worst, notes = f"{np.abs(missed).max():.1f} bp", []
-    if test.within.all():
-        finding = (
-            f"The martingale test passes: all {len(missed)} zero-coupon bonds are repriced within sampling error, "
-            f"and the largest error is {worst}."
+    years = outcome.fan.years
+    round_dates = np.flatnonzero(np.isin(years, (*_ROUND_HORIZONS, years[-1]))).tolist()
+    dates = dict.fromkeys([outcome.distribution_date, *round_dates])
+    parts = {in_years(years[date]): _columns_by_tenor(outcome, date) for date in dates}
+    table = stacked("distribution", "Curve by horizon", "horizon", "Horizon", parts)
+    charts = []
+    for horizon, rows in table.groups("horizon").items():
+        today = Trace("Today", table.name, x="tenor_years", y="start_pct", style="dashed", rows=rows, colour=1)
+        chart = Chart(
+            title=f"All tenors in {horizon}",
+            x_label="Tenor (years)",
+            y_label=_RATE_AXIS,
+            traces=(*_bands(table.name, x="tenor_years", rows=rows), today),
+            group="curve",
+            caption="The bands are each tenor's own. No one path need follow their edges.",
         )
-    else:
-        finding = f"The martingale test fails at {np.sum(~test.within)} of {len(missed)} maturities, by up to {worst}."
-        text = "Do not price with these paths. Chance does this now and then, so try another seed or more paths"
-        notes.append(warning(f"{finding} {text}; if it lasts, the volatilities are too high.", "seed"))
-    if allowed.max() > 50:
-        text = f"The martingale test is weak: it would miss an error of {allowed.max():.0f} bp."
-        notes.append(warning(f"{text} Use more paths, or antithetic ones.", "paths"))
-    if horizon > test.years[-1]:
-        text = f"Today's curve ends at {in_years(test.years[-1])}, so the paths are tested only that far."
-        notes.append(warning(f"{text} Prices of later cash flows rest on no market quote.", "horizon"))
-    return Section(
-        (Table("martingale", "Martingale test", columns),),
-        (Chart("Martingale test", "Maturity (years)", "Error (bp)", traces, caption=caption),),
-        tuple(notes),
-        finding,
+        charts.append(chart)
+    return Section(tables=(table,), charts=tuple(charts))
+
+
+def histogram_section(outcome: Outcome) -> Section:
+    """The distribution of the series in the headline at the chosen horizon, unless every path is the same."""
+    name = outcome.names[outcome.lead]
+    rates_pct = 100 * outcome.rates[outcome.distribution_date - 1, outcome.lead]
+    finite = rates_pct[np.isfinite(rates_pct)]
+    low, high = np.percentile(finite, [0.5, 99.5])
+    high = min(high, max(50, 3 * float(np.median(rates_pct))))  # runaway paths would crowd all others into one bar
+    if not high - low > 1e-9:
+        return Section()
+    counts, edges = np.histogram(rates_pct, _BINS, (low, high))
+    columns = (
+        column("rate_pct", f"{name} (%)", (edges[1:] + edges[:-1]) / 2, 3),
+        column("share_pct", "Paths (%)", 100 * counts / len(rates_pct), 2),
     )
+    chart = Chart(
+        title=f"{name} in {in_years(outcome.fan.years[outcome.distribution_date])}",
+        x_label=_RATE_AXIS,
+        y_label="Paths (%)",
+        traces=(Trace("Share of paths", "histogram", x="rate_pct", y="share_pct", style="bars"),),
+        caption=(
+            f"Its mean is {finite.mean():.2f}%, and it is below zero on {np.mean(rates_pct < 0):.1%} of paths. The "
+            f"outer {1 - counts.sum() / len(rates_pct):.0%} are not drawn."
+        ),
+    )
+    return Section(tables=(Table("histogram", "Histogram", columns, main=False),), charts=(chart,))
+
+
+def joint_section(outcome: Outcome) -> Section:
+    """One rate against the other at the horizon, where there are just two."""
+    if len(outcome.names) != 2:
+        return Section()
+    at_horizon = outcome.rates[-1]
+    drawn = np.flatnonzero(np.isfinite(at_horizon).all(axis=0))[:_JOINT_PATHS]
+    first, second = (
+        column(_rate_key(series), f"{name} (%)", percent(at_horizon[series, drawn]), 3)
+        for series, name in enumerate(outcome.names)
+    )
+    chart = Chart(
+        title=f"Both rates in {in_years(outcome.fan.years[-1])}",
+        x_label=first.label,
+        y_label=second.label,
+        traces=(Trace(f"The first {count(len(drawn), 'path')}", "joint", x=first.key, y=second.key, style="points"),),
+    )
+    return Section(tables=(Table("joint", "Joint outcomes", (first, second), main=False),), charts=(chart,))
+
+
+def with_readable_axis(chart: Chart, fan: Fan) -> Chart:
+    """Cut short an axis of rates where the fan reaches absurd ones, since they would flatten all else."""
+    if chart.y_label != _RATE_AXIS or fan.quantiles.max() <= ABSURD_RATE:
+        return chart
+    bottom = min(100 * fan.quantiles.min(), 0) - 1
+    top = 100 * max(ABSURD_RATE / 2, 1.5 * fan.median.max())
+    return replace(chart, y_limits=(bottom, top), caption=f"{chart.caption} The axis stops at {top:.0f}%.".strip())
+
+
+def _rate_key(series: int) -> str:
+    return f"rate_{series + 1}_pct"
+
+
+def _series_and_date_columns(outcome: Outcome) -> tuple[Column, ...]:
+    """The first columns of a table that has every date of one series, and then of the next."""
+    names, years = outcome.names, outcome.fan.years
+    return (
+        column("years", "Years", np.tile(years, len(names)), 3),
+        column("date", "Date", np.tile(outcome.plan.dates(years), len(names))),
+        text_column("series", "Series", (name for name in names for _ in years)),
+    )
+
+
+def _rows_of(outcome: Outcome, series: int) -> tuple[int, int]:
+    """The (start, stop) rows of one series in such a table."""
+    dates = len(outcome.fan.years)
+    return series * dates, (series + 1) * dates
+
+
+def _columns_by_tenor(outcome: Outcome, date: int) -> tuple[Column, ...]:
+    """The quantiles on one of the fan's dates, with a row for each series."""
+    tenors = outcome.plan.calibration.history.tenors
+    order = np.argsort(tenors, kind="stable")
+    return (
+        text_column("series", "Series", (outcome.names[series] for series in order)),
+        column("tenor_years", "Tenor (years)", tenors[order], 2),
+        column("start_pct", "Today (%)", percent(outcome.plan.model.start[order]), 3),
+        *_quantile_columns(outcome.fan.quantiles[:, order, date], outcome.fan.errors[:, order, date]),
+    )
+
+
+def _quantile_columns(quantiles: Floats, errors: Floats) -> list[Column]:
+    """A column for each of the percentiles, which are the first axis, and then one for the error of each."""
+    quantile_columns = []
+    error_columns = []
+    for percentile, quantile, error in zip(PERCENTILES, quantiles, errors, strict=True):
+        key = f"p{percentile:02}"
+        name = "Median" if percentile == 50 else f"{percentile}% quantile"
+        quantile_columns.append(column(f"{key}_pct", f"{name} (%)", percent(quantile.ravel()), 3))
+        error_columns.append(column(f"{key}_error_bp", f"{name}, error (bp)", 1e4 * error.ravel(), 1))
+    return quantile_columns + error_columns
+
+
+def _bands(table: str, *, x: str, rows: tuple[int, int]) -> list[Trace]:
+    return [
+        Trace("5% to 95%", table, x=x, y="p05_pct", upper="p95_pct", style="band", rows=rows, colour=0),
+        Trace("25% to 75%", table, x=x, y="p25_pct", upper="p75_pct", style="band", rows=rows, colour=0),
+        Trace("Median", table, x=x, y="p50_pct", rows=rows, colour=0),
+    ]

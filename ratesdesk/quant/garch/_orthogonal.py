@@ -6,24 +6,34 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ratesdesk.core import Floats, InputError, Progress
+from ratesdesk.core import Array, Floats, InputError, Progress
 from ratesdesk.quant.garch._component import Candidates, Component, fit_component
-from ratesdesk.quant.garch._rotation import fit_rotation
+from ratesdesk.quant.garch._rotation import Rotation, fit_rotation
 
-FEWEST_RETURNS = 50
+_FEWEST_RETURNS = 50
 
 
 class Design(NamedTuple):
+    """The choices that a fit is made with."""
+
     components: int
-    rotate: bool
+    rotate: bool  # GO-GARCH, in place of O-GARCH
     candidates: Candidates = Candidates()
 
 
 @dataclass(frozen=True, eq=False)
 class OrthogonalGarch:
-    """Returns are their means plus `loadings` (series, components) times the `scores` (dates, components).
+    """A fitted O-GARCH or GO-GARCH model. The returns are their means plus the `loadings` times the `scores`.
 
-    `shares` and `weights` (series, all components) are those of the principal components, before any rotation.
+    Attributes:
+        shares: Each principal component's share of the variance of the standardised returns, before any rotation.
+        weights: (series, all components). The principal components, before any rotation.
+        loadings: (series, components). The matrix A.
+        scores: (dates, components). The values of the components that are modelled.
+        components: The AR-GARCH model of each column of scores.
+        rotation: For GO-GARCH, the orthogonal matrix that turns the whitened components.
+        gain: The log-likelihood that the rotation gains.
+        converged: Whether the search for the rotation converged.
     """
 
     shares: Floats
@@ -31,72 +41,113 @@ class OrthogonalGarch:
     loadings: Floats
     scores: Floats
     components: tuple[Component, ...]
-    rotation: Floats | None = None  # of the whitened components, for GO-GARCH
-    gain: float = 0.0  # in log-likelihood, from the rotation
-    converged: bool = True  # the search for the rotation
+    rotation: Floats | None = None
+    gain: float = 0.0
+    converged: bool = True
 
     @property
     def variances(self) -> Floats:
         """D: each component's conditional variance (dates, components). It is NaN until the AR terms have lags."""
-        return np.column_stack([own.variances for own in self.components])
+        return np.column_stack([component.variances for component in self.components])
 
     def volatilities(self) -> Floats:
         """Each series' conditional standard deviation over one step, (dates, series)."""
         return np.sqrt(self.variances @ self.loadings.T**2)
 
     def correlation(self, row: int = -1) -> Floats:
-        scaled = self.loadings * np.sqrt(self.variances[row])
-        scaled = scaled / np.linalg.norm(scaled, axis=1, keepdims=True)
-        return np.clip(scaled @ scaled.T, -1, 1)
+        """The conditional correlation matrix of the series in that `row` of the returns, by default the last."""
+        deviations = self.loadings * np.sqrt(self.variances[row])
+        directions = deviations / np.linalg.norm(deviations, axis=1, keepdims=True)
+        return np.clip(directions @ directions.T, -1, 1)
 
 
 def fit_orthogonal_garch(returns: ArrayLike, components: int = 3, *, rotate: bool = False) -> OrthogonalGarch:
-    """O-GARCH on `returns` (dates, series), or GO-GARCH with `rotate`.
+    """Fit an AR-GARCH model to each of the first principal components of the returns (Vojtek, 1.3.3).
 
-    There are fewer components than asked for where the returns have fewer.
+    Parameters:
+        returns: (dates, series), in any unit. There must be at least 50 dates.
+        components: How many components to model. There are fewer where the returns have fewer.
+        rotate: Whether to use GO-GARCH, which first rotates the whitened components by maximum likelihood.
+
+    Example:
+        >>> garch = fit_orthogonal_garch(np.diff(np.log(daily_rates), axis=0), components=2)
+        >>> volatilities_a_year = garch.volatilities()[-1] * np.sqrt(252)
     """
-    return orthogonal_garch(np.asarray(returns, dtype=float), Design(components, rotate), Progress())
+    design = Design(components=components, rotate=rotate)
+    return orthogonal_garch(np.asarray(returns, dtype=float), design, Progress())
 
 
 def orthogonal_garch(returns: Floats, design: Design, progress: Progress) -> OrthogonalGarch:
-    components, rotate, candidates = design
-    if returns.ndim != 2 or not np.isfinite(returns).all() or components < 1:
+    """Do the work of `fit_orthogonal_garch`."""
+    if returns.ndim != 2 or not np.isfinite(returns).all() or design.components < 1:
         raise InputError("GARCH needs finite returns as (dates, series), and at least one component.")
-    if len(returns) < FEWEST_RETURNS:
+    if len(returns) < _FEWEST_RETURNS:
         raise InputError(
-            f"GARCH needs at least {FEWEST_RETURNS} changes, and has {len(returns)}. Use a "
+            f"GARCH needs at least {_FEWEST_RETURNS} changes, and has {len(returns)}. Use a "
             "longer history or a higher frequency."
         )
-    deviations = returns.std(axis=0)
-    if (flat := np.flatnonzero(deviations <= 1e-12 * deviations.max())).size:
-        raise InputError(f"Series {flat[0] + 1} never moves.")
-    standard = (returns - returns.mean(axis=0)) / deviations
-    eigenvalues, weights = np.linalg.eigh(standard.T @ standard / len(standard))
-    eigenvalues, weights = np.maximum(eigenvalues[::-1], 0), _mostly_positive(weights[:, ::-1])
-    size = min(components, int(np.sum(eigenvalues > 1e-8 * eigenvalues[0])))
-    scores, rotation, gain, converged = standard @ weights[:, :size], None, 0.0, True
-    if rotate and size > 1:
+    standardised = _standardised(returns)
+    eigenvalues, weights = _principal_components(standardised)
+    independent_components = int(np.sum(eigenvalues > 1e-8 * eigenvalues[0]))
+    size = min(design.components, independent_components)
+    scores = standardised @ weights[:, :size]
+
+    rotation = None
+    if design.rotate and size > 1:
         progress.update(0, "Rotating the components")
-        roots = np.sqrt(eigenvalues[:size])
-        rotation, gain, converged = fit_rotation(scores / roots, progress)
-        mixed = weights[:, :size] * roots @ rotation
-        order = np.argsort(-np.sum(mixed**2, axis=0))
-        rotation = (rotation * np.where(mixed.sum(axis=0) < 0, -1, 1))[:, order]
-        scores = scores / roots @ rotation
-    fits = []
-    for number, own in enumerate(scores.T):
+        deviations = np.sqrt(eigenvalues[:size])
+        whitened = scores / deviations
+        rotation = _largest_first(fit_rotation(whitened, progress), weights[:, :size] * deviations)
+        scores = whitened @ rotation.matrix
+
+    components = []
+    for number, values in enumerate(scores.T):
         progress.update(number / size, "Fitting GARCH")
-        fits.append(fit_component(own, candidates, progress))
-    shares = eigenvalues / eigenvalues.sum()
+        components.append(fit_component(values, design.candidates, progress))
     return OrthogonalGarch(
-        shares, weights, loadings_on(scores, returns), scores, tuple(fits), rotation, gain, converged
+        shares=eigenvalues / eigenvalues.sum(),
+        weights=weights,
+        loadings=loadings_on(scores, returns),
+        scores=scores,
+        components=tuple(components),
+        rotation=rotation.matrix if rotation else None,
+        gain=rotation.gain if rotation else 0.0,
+        converged=rotation.converged if rotation else True,
     )
 
 
 def loadings_on(scores: Floats, returns: Floats) -> Floats:
-    """A, for any series: the scores are orthogonal, so each loading is a simple regression."""
+    """The matrix A for any series of returns. The scores are orthogonal, so each loading is a simple regression."""
     return returns.T @ scores / np.sum(scores**2, axis=0)
 
 
-def _mostly_positive(columns: Floats) -> Floats:
-    return columns * np.where(columns.sum(axis=0) < 0, -1, 1)
+def has_converged(garch: OrthogonalGarch) -> bool:
+    """Whether the searches for the rotation and for every component all converged."""
+    return garch.converged and all(component.converged for component in garch.components)
+
+
+def _standardised(returns: Floats) -> Floats:
+    deviations = returns.std(axis=0)
+    flat = np.flatnonzero(deviations <= 1e-12 * deviations.max())
+    if flat.size:
+        raise InputError(f"Series {flat[0] + 1} never moves.")
+    return (returns - returns.mean(axis=0)) / deviations
+
+
+def _principal_components(standardised: Floats) -> tuple[Floats, Floats]:
+    """The eigenvalues of the correlation matrix from the largest down, and its eigenvectors as columns."""
+    eigenvalues, vectors = np.linalg.eigh(standardised.T @ standardised / len(standardised))
+    vectors = vectors[:, ::-1]
+    return np.maximum(eigenvalues[::-1], 0), vectors * _upward_signs(vectors)
+
+
+def _largest_first(rotation: Rotation, whitened_loadings: Floats) -> Rotation:
+    """Order the rotated components by the variance that they explain, and sign each to move most series up."""
+    loadings = whitened_loadings @ rotation.matrix
+    order = np.argsort(-np.sum(loadings**2, axis=0))
+    return rotation._replace(matrix=(rotation.matrix * _upward_signs(loadings))[:, order])
+
+
+def _upward_signs(columns: Floats) -> Array:
+    """For each column, the sign that makes its sum positive."""
+    return np.where(columns.sum(axis=0) < 0, -1, 1)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import count
 
 import numpy as np
+import scipy
 
 from ratesdesk.core import QUARTER, Array, Floats, InputError
 from ratesdesk.quant.models._curve_model import CurveModel
@@ -14,11 +15,25 @@ _MOST_VOLATILITY = 4.0  # a year; within it the kernel's exponential is exact to
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BGM(CurveModel):
-    """d ln(Lₖ + shift) = drift + Σⱼ loadings[k, j]·dWⱼ, where k counts the quarters until the forward is fixed.
+    """The shifted lognormal model of forward rates: d ln(Lₖ + shift) = drift + Σⱼ loadings[k, j]·dWⱼ.
 
-    `forwards` are simple rates. `variances` (steps, factors) is the variance of each W over each coming quarter, and
-    its last row holds from then on. Risk-neutral paths follow the spot measure, by predictor and corrector. In the
-    real world the forward at each fixed distance has no drift in its logarithm, so today's curve is the median.
+    k counts the quarters until the forward is fixed. Risk-neutral paths follow the spot measure, by predictor and
+    corrector. In the real world the forward at each fixed distance has no drift in its logarithm, so today's curve is
+    the median.
+
+    Parameters:
+        forwards: Today's simple rate over each quarter, as decimals. The first is the spot rate.
+        tenors: The series to simulate, in years. They must be whole quarters, rising, and within the curve.
+        loadings: (forwards, factors). How far each factor W moves the logarithm of each shifted forward.
+        variances: (steps, factors). The variance of each W over each coming quarter. The last row holds from then on.
+        shift: What is added to every forward before its logarithm is taken, as a decimal.
+        risk_neutral: Whether paths reprice today's curve. If not, they are real-world paths.
+        rates: "zero" or "forward": which continuous rates are simulated at the tenors.
+
+    Example:
+        >>> model = BGM(forwards=[0.03] * 8, tenors=[1, 2], loadings=[[0.2]] * 8, variances=[[0.25]])
+        >>> model.black_volatilities()[:2].round(3)
+        array([0.2, 0.2])
     """
 
     loadings: Floats
@@ -37,39 +52,52 @@ class BGM(CurveModel):
             raise InputError("loadings must be (forwards, factors), and variances (steps, factors) and not negative.")
         if not (0 <= self.shift < 1 / QUARTER and (self.forwards + self.shift > 0).all()):
             raise InputError("Every forward plus the shift must be above zero.", setting="shift")
-        if (most := np.sqrt((self.variances @ self.loadings.T**2).max() / QUARTER)) > _MOST_VOLATILITY:
+        highest_volatility = np.sqrt((self.variances @ self.loadings.T**2).max() / QUARTER)
+        if highest_volatility > _MOST_VOLATILITY:
             raise InputError(
-                f"A forward's volatility comes to {most:.0%} a year, which no price can rest on. That happens when "
-                "rates come close to zero, which a larger shift cures, or when the data have a spike.",
+                f"A forward's volatility comes to {highest_volatility:.0%} a year, which no price can rest on. That "
+                "happens when rates come close to zero, which a larger shift cures, or when the data have a spike.",
                 setting="shift",
                 suggestion=round(100 * self.shift) + 2.0,
             )
 
+    def black_volatilities(self) -> Floats:
+        """The volatility a year of each forward's caplet in the shifted Black formula, leaving out the spot rate."""
+        squared_loadings = self._during**2
+        fixings = np.arange(1, len(self.forwards))  # in quarters from today
+        variances = self.variances[np.minimum(fixings - 1, len(self.variances) - 1)]
+        # A forward comes a quarter nearer with each step, so it meets the rows of loadings in reverse order.
+        return np.sqrt([np.sum(squared_loadings[:k][::-1] * variances[:k]) / (k * QUARTER) for k in fixings])
+
     @property
     def _during(self) -> Floats:
-        """Row k: the loadings of the forward that a step takes from k + 1 to k."""
-        return (self.loadings + np.vstack([self.loadings[1:], self.loadings[-1:]])) / 2
-
-    def black_volatilities(self) -> Floats:
-        """For each forward but the spot rate, the volatility of its caplet in the shifted Black formula."""
-        squares, fixings = self._during**2, np.arange(1, len(self.forwards))
-        variances = self.variances[np.minimum(fixings - 1, len(self.variances) - 1)]
-        return np.sqrt([np.sum(squares[:k][::-1] * variances[:k]) / (k * QUARTER) for k in fixings])
+        """The loadings during a step. Row k is for the forward that the step takes from k + 1 quarters away to k."""
+        at_start = np.vstack([self.loadings[1:], self.loadings[-1:]])
+        return (self.loadings + at_start) / 2
 
     def _walk(self, paths: int, rng: np.random.Generator) -> Iterator[Floats]:
-        from ratesdesk.quant.models._bgm_kernel import step, wander
+        from ratesdesk.quant.models._bgm_kernel import real_world_step, step
 
-        forwards, during = self._today(paths), self._during
-        for number in count():
-            deviations = np.sqrt(self.variances[min(number, len(self.variances) - 1)])
+        forwards = self._today(paths)
+        loadings_during_step = self._during
+        for quarter in count():
+            deviations = np.sqrt(self.variances[min(quarter, len(self.variances) - 1)])
             shocks = rng.standard_normal((len(deviations), paths))
             if self.risk_neutral:
-                step(forwards, shocks, during * deviations, self.shift, QUARTER)
+                step(forwards, shocks, loadings_during_step * deviations, self.shift, QUARTER)
             else:
-                wander(forwards, shocks, self.loadings * deviations, self.shift)
+                real_world_step(forwards, shocks, self.loadings * deviations, self.shift)
             yield forwards
 
     def _integrals(self, forwards: Floats, ends: Array) -> Floats:
         from ratesdesk.quant.models._bgm_kernel import growth
 
         return np.log(growth(forwards, ends, QUARTER))
+
+
+def normal_volatilities(model: BGM) -> Floats:
+    """The normal volatilities a year that give at-the-money caplets the prices that `black_volatilities` do."""
+    expiries = np.arange(1, len(model.forwards)) * QUARTER
+    # At the money, Black's price is (F + shift)·erf(σ√(T/8)), and Bachelier's is σ√(T/2π).
+    prices = (model.forwards[1:] + model.shift) * scipy.special.erf(model.black_volatilities() * np.sqrt(expiries / 8))
+    return prices * np.sqrt(2 * np.pi / expiries)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ratesdesk.core import QUARTER, Floats, InputError, Progress, tenor_name
-from ratesdesk.quant.garch import Design, OrthogonalGarch, loadings_on, orthogonal_garch
+from ratesdesk.quant.garch import Component, Design, OrthogonalGarch, loadings_on, orthogonal_garch
 from ratesdesk.quant.models._bgm import BGM
 from ratesdesk.quant.models._curve_model import whole_quarters
 from ratesdesk.quant.models._positive import require_positive
@@ -17,24 +17,21 @@ _FORECAST_QUARTERS = 120
 
 @dataclass(frozen=True, eq=False)
 class BGMFit:
+    """A fitted BGM model, and what it rests on.
+
+    Attributes:
+        model: The model, which starts from the last curve.
+        garch: The (G)O-GARCH fit to the forwards that end at the model's tenors.
+        typical: Each forward's volatility a year in the model, at the sample's mean variances.
+        realised: The same from the forward's changes over quarters. It is NaN where the history has under four.
+        held: For each component, whether its variance forecast was replaced by one that goes to the sample's.
+    """
+
     model: BGM
-    garch: OrthogonalGarch  # of the forwards that end at the model's tenors
-    typical: Floats  # each forward's volatility a year in the model, at the sample's mean variances
-    realised: Floats  # the same, from its changes over quarters; NaN where the history has under four
-    held: tuple[
-        bool, ...
-    ]  # for each component, whether its variance forecast was replaced by one that goes to the sample's
-
-
-def relative_changes(
-    rates: Floats, shift: float, names: Sequence[str], labels: Sequence[object] | None = None
-) -> Floats:
-    """Eq. 1.5, on shifted rates."""
-    require_positive(rates, shift, names, labels, "BGM")
-    changes = np.diff(rates, axis=0) / (rates[:-1] + shift)
-    if len(changes) > 1 and (flat := np.flatnonzero(np.ptp(changes, axis=0) < 1e-10)).size:
-        raise InputError(f"{names[flat[0]]} never moves, so it has no volatility. Leave it out.", setting="columns")
-    return changes
+    garch: OrthogonalGarch
+    typical: Floats
+    realised: Floats
+    held: tuple[bool, ...]
 
 
 def fit_bgm(
@@ -46,41 +43,98 @@ def fit_bgm(
     shift: float = 0.0,
     rotate: bool = False,
 ) -> BGMFit:
-    """Fit to simple `forwards` (dates, quarters) that are `step` years apart; by GO-GARCH with `rotate`.
+    """Fit BGM to a history of forward curves, by orthogonal GARCH on their relative changes (Vojtek, chapter 1).
 
-    The components are those of the forwards that end at `tenors`, and every other forward is regressed on them.
+    Parameters:
+        forwards: (dates, quarters). The simple rate over each coming quarter, as decimals.
+        step: The years between dates, at most 0.25.
+        tenors: In years. The components are those of the forwards that end at these, and every other forward is
+            regressed on them. The model simulates the zero rates to them.
+        components: How many principal components to model.
+        shift: What is added to every forward before its relative changes are taken, as a decimal.
+        rotate: Whether to use GO-GARCH in place of O-GARCH.
+
+    Example:
+        >>> fit = fit_bgm(daily_forwards, step=1 / 252, tenors=[0.25, 1, 2], components=2, shift=0.02)
+        >>> caplet_volatilities = fit.model.black_volatilities()
     """
-    rates, years = np.asarray(forwards, dtype=float), np.asarray(tenors, dtype=float)
+    rates = np.asarray(forwards, dtype=float)
+    years = np.asarray(tenors, dtype=float)
     if rates.ndim != 2 or not np.isfinite(rates).all() or not 0 < step <= QUARTER:
         raise InputError("BGM needs finite forwards as (dates, quarters), at most a quarter apart.")
-    return calibrate(rates, step, years, shift, Design(components, rotate), None, Progress())
+    design = Design(components=components, rotate=rotate)
+    return calibrate_bgm(rates, step, years, shift=shift, design=design, dates=None, progress=Progress())
 
 
-def calibrate(
+def calibrate_bgm(
     forwards: Floats,
     step: float,
     tenors: Floats,
+    *,
     shift: float,
     design: Design,
-    labels: Sequence[object] | None,
+    dates: Sequence[object] | None,
     progress: Progress,
 ) -> BGMFit:
-    if (ends := whole_quarters(tenors, "Tenors")).max() > forwards.shape[1]:
+    """Do the work of `fit_bgm`. A refusal names its row by the `dates`, if they are given."""
+    quarters = forwards.shape[1]
+    ends = whole_quarters(tenors, "Tenors")
+    if ends.max() > quarters:
         raise InputError("Tenors must end within the curve.")
-    names = [f"the {tenor_name((k + 1) * QUARTER)} forward" for k in range(forwards.shape[1])]
-    returns = relative_changes(forwards, shift, names, labels)
+    names = [f"the {tenor_name(end * QUARTER)} forward" for end in range(1, quarters + 1)]
+    returns = relative_changes(forwards, shift, names, dates)
     garch = orthogonal_garch(returns[:, ends - 1], design, progress)
-    loadings, per_quarter = loadings_on(garch.scores, returns), round(QUARTER / step)
-    variances, held = [], []
-    for own in garch.components:
-        path, replaced = own.for_pricing(_FORECAST_QUARTERS * per_quarter, step)
-        # A shock goes on through the AR terms, so its lasting effect is 1/(1 − Σφ) of it.
-        lasting = path / (1 - own.ar.sum()) ** 2
-        variances.append(lasting.reshape(-1, per_quarter).sum(axis=1))
+    loadings = loadings_on(garch.scores, returns)
+
+    steps_a_quarter = round(QUARTER / step)
+    quarterly_variances = []
+    held = []
+    for component in garch.components:
+        forecast, replaced = component.for_pricing(_FORECAST_QUARTERS * steps_a_quarter, step)
+        lasting_variances = forecast / _ar_damping(component)
+        quarterly_variances.append(lasting_variances.reshape(-1, steps_a_quarter).sum(axis=1))
         held.append(replaced)
-    model = BGM(forwards=forwards[-1], tenors=tenors, loadings=loadings, variances=np.array(variances).T, shift=shift)
-    usual = [np.nanvar(own.residuals) / (1 - own.ar.sum()) ** 2 / step for own in garch.components]
-    logs, realised = np.log(forwards + shift), np.full(forwards.shape[1], np.nan)
-    if len(logs) > 4 * per_quarter:
-        realised = np.sqrt(np.mean((logs[per_quarter:] - logs[:-per_quarter]) ** 2, axis=0) / QUARTER)
-    return BGMFit(model, garch, np.sqrt(loadings**2 @ usual), realised, tuple(held))
+    model = BGM(
+        forwards=forwards[-1], tenors=tenors, loadings=loadings, variances=np.array(quarterly_variances).T, shift=shift
+    )
+
+    yearly_variances = [
+        np.nanvar(component.residuals) / _ar_damping(component) / step for component in garch.components
+    ]
+    return BGMFit(
+        model=model,
+        garch=garch,
+        typical=np.sqrt(loadings**2 @ yearly_variances),
+        realised=_realised_volatilities(forwards + shift, steps_a_quarter),
+        held=tuple(held),
+    )
+
+
+def relative_changes(
+    rates: Floats, shift: float, names: Sequence[str], dates: Sequence[object] | None = None
+) -> Floats:
+    """Each step's change in the `rates` (dates, series), as a share of the shifted rate before it (Vojtek, eq. 1.5)."""
+    require_positive(rates, shift, names, dates, "BGM")
+    changes = np.diff(rates, axis=0) / (rates[:-1] + shift)
+    if len(changes) > 1:
+        flat = np.flatnonzero(np.ptp(changes, axis=0) < 1e-10)
+        if flat.size:
+            raise InputError(f"{names[flat[0]]} never moves, so it has no volatility. Leave it out.", setting="columns")
+    return changes
+
+
+def _ar_damping(component: Component) -> float:
+    """(1 − Σφ)², by which a shock's variance is divided to give that of its lasting effect.
+
+    A shock goes on through the AR terms, so its lasting effect is 1/(1 − Σφ) of it.
+    """
+    return (1 - component.ar.sum()) ** 2
+
+
+def _realised_volatilities(shifted_forwards: Floats, steps_a_quarter: int) -> Floats:
+    """Each forward's volatility a year, from its changes over quarters. It is NaN without a year of history."""
+    if len(shifted_forwards) <= 4 * steps_a_quarter:
+        return np.full(shifted_forwards.shape[1], np.nan)
+    logs = np.log(shifted_forwards)
+    changes = logs[steps_a_quarter:] - logs[:-steps_a_quarter]
+    return np.sqrt(np.mean(changes**2, axis=0) / QUARTER)

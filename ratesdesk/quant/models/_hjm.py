@@ -9,21 +9,44 @@ from numpy.typing import ArrayLike
 from ratesdesk.core import QUARTER, Array, Floats, InputError
 from ratesdesk.quant.models._curve_model import CurveModel, whole_quarters
 
+CUBIC_TERMS = 4
 
-def floored_cubic(b: Floats, above: Floats) -> Floats:
-    """b₀ + b₁u + b₂u² + b₃u³, but never smaller in magnitude than b₀. `b` has the powers on its last axis."""
-    sign = np.where(b[..., 0] < 0, -1.0, 1.0)
-    return b[..., 0] + sign * np.maximum(sign * above * (b[..., 1] + above * (b[..., 2] + above * b[..., 3])), 0)
+
+def floored_cubic(coefficients: Floats, u: Floats) -> Floats:
+    """b₀ + b₁u + b₂u² + b₃u³, but never smaller in magnitude than b₀. The last axis of `coefficients` is b₀ to b₃."""
+    b0, b1, b2, b3 = (coefficients[..., power] for power in range(CUBIC_TERMS))
+    sign = np.where(b0 < 0, -1.0, 1.0)
+    return b0 + sign * np.maximum(sign * u * (b1 + u * (b2 + u * b3)), 0)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class HJM(CurveModel):
-    """In a quarter, forward k becomes forward k − 1 and moves by Σⱼ σⱼₖ·zⱼ, plus the drift that rules out arbitrage.
+    """The model of forward rates with normal shocks, whose volatilities may depend on the level of rates.
 
-    `forwards` are continuously compounded. `factors` are the maturities, in years, of the forwards that drive the
-    volatilities. `volatility` is (forwards − 1, factors, 4): for each forward but the spot rate, the coefficients of
-    σ over a quarter, a cubic in u that is never smaller in magnitude than its constant. u is the factor's forward,
-    held within `bounds` (forwards − 1, factors, 2), less the lower bound. In the real world z has the mean `premium`.
+    In a quarter, forward k becomes forward k − 1 and moves by Σⱼ σⱼₖ·zⱼ, plus the drift that rules out arbitrage.
+    σⱼₖ is a cubic in u that is never smaller in magnitude than its constant. u is the forward that drives factor j,
+    held within its bounds, less the lower bound.
+
+    Parameters:
+        forwards: Today's continuous rate over each quarter, as decimals. The first is the spot rate.
+        tenors: The series to simulate, in years. They must be whole quarters, rising, and within the curve.
+        factors: The maturities, in years, of the forwards that drive the volatilities.
+        volatility: (forwards − 1, factors, 4). For each forward but the spot rate, the coefficients of σ over one
+            quarter, from the constant up.
+        bounds: (forwards − 1, factors, 2). The lower and upper bound on the factor's forward, as decimals.
+        premium: The mean of each factor's shock z in the real world.
+        risk_neutral: Whether paths reprice today's curve. If not, they are real-world paths.
+        rates: "zero" or "forward": which continuous rates are simulated at the tenors.
+
+    Example:
+        Ho and Lee's model, at 50 bp a quarter:
+
+        >>> model = HJM(
+        ...     forwards=[0.03] * 8, tenors=[1, 2], factors=[0.5], premium=[0],
+        ...     volatility=[[[0.005, 0, 0, 0]]] * 7, bounds=[[[0, 0.1]]] * 7,
+        ... )
+        >>> model.loadings()[0]
+        array([0.005])
     """
 
     factors: Floats
@@ -34,41 +57,54 @@ class HJM(CurveModel):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._freeze("factors", "volatility", "bounds", "premium")
-        shape = (len(self.forwards) - 1, len(self.factors))
-        if (self.volatility.shape, self.bounds.shape, self.premium.shape) != ((*shape, 4), (*shape, 2), shape[1:]):
-            raise InputError(f"volatility must be {(*shape, 4)}, bounds {(*shape, 2)} and premium {shape[1:]}.")
+        volatility_shape = (len(self.forwards) - 1, len(self.factors), CUBIC_TERMS)
+        bounds_shape = (len(self.forwards) - 1, len(self.factors), 2)
+        premium_shape = (len(self.factors),)
+        if (
+            self.volatility.shape != volatility_shape
+            or self.bounds.shape != bounds_shape
+            or self.premium.shape != premium_shape
+        ):
+            raise InputError(
+                f"volatility must be {volatility_shape}, bounds {bounds_shape} and premium {premium_shape}."
+            )
         if (self._drivers >= len(self.forwards)).any() or (np.diff(self.bounds) < 0).any():
             raise InputError("Each factor must be within the curve, and each lower bound at most its upper.")
-
-    @property
-    def _drivers(self) -> Array:
-        return whole_quarters(self.factors, "Factors") - 1
-
-    @property
-    def _anchor(self) -> int:
-        """The row whose volatility the joining quarter has: the calmest of the far half.
-
-        In time the whole curve descends from that quarter, and the last forward's moves are mostly noise in the fit.
-        """
-        far = len(self.volatility) // 2
-        return far + int(np.argmin(np.sum(self.loadings(self.bounds.mean(axis=2))[far:] ** 2, axis=1)))
 
     def loadings(self, levels: ArrayLike | None = None) -> Floats:
         """σ (forwards − 1, factors) over a quarter, where the factors' forwards are at `levels`, or at today's."""
         low, high = np.moveaxis(self.bounds, -1, 0)
-        at = self.forwards[self._drivers] if levels is None else np.asarray(levels)
-        return floored_cubic(self.volatility, np.clip(at, low, high) - low)
+        driving_forwards = self.forwards[self._drivers] if levels is None else np.asarray(levels)
+        return floored_cubic(self.volatility, np.clip(driving_forwards, low, high) - low)
+
+    @property
+    def _drivers(self) -> Array:
+        """The position in `forwards` of the forward that drives each factor."""
+        return whole_quarters(self.factors, "Factors") - 1
+
+    @property
+    def _anchor(self) -> int:
+        """The row of `volatility` that the forward added at the long end takes: the calmest of the far half.
+
+        In time the whole curve descends from that forward, and the last forward's moves are mostly noise in the fit.
+        """
+        half = len(self.volatility) // 2
+        typical_loadings = self.loadings(self.bounds.mean(axis=2))
+        return half + int(np.argmin(np.sum(typical_loadings[half:] ** 2, axis=1)))
 
     def _walk(self, paths: int, rng: np.random.Generator) -> Iterator[Floats]:
         from ratesdesk.quant.models._hjm_kernel import step
 
-        sign = np.where(self.volatility[..., :1] < 0, -1.0, 1.0)
-        table = np.concatenate([sign * self.volatility, self.bounds, sign], axis=-1)
-        table = np.concatenate([table, table[None, self._anchor]])
-        forwards, drivers = self._today(paths), self._drivers
-        premium = self.premium * (not self.risk_neutral)
+        rows = np.append(np.arange(len(self.volatility)), self._anchor)
+        signs = np.ascontiguousarray(np.where(self.volatility[rows, :, 0] < 0, -1.0, 1.0))
+        magnitudes = np.ascontiguousarray(signs[..., None] * self.volatility[rows])
+        bounds = np.ascontiguousarray(self.bounds[rows])
+        premium = np.zeros(len(self.premium)) if self.risk_neutral else self.premium.copy()
+        drivers = self._drivers
+        forwards = self._today(paths)
         while True:
-            step(forwards, rng.standard_normal((len(drivers), paths)), premium, forwards[drivers], table, QUARTER)
+            shocks = rng.standard_normal((len(drivers), paths))
+            step(forwards, shocks, premium, forwards[drivers], signs, magnitudes, bounds, QUARTER)
             yield forwards
 
     def _integrals(self, forwards: Floats, ends: Array) -> Floats:

@@ -1,16 +1,39 @@
 """Which volatility the data favour: for the model as a whole, and for each factor and forward."""
 
+from dataclasses import dataclass
+from enum import IntEnum, StrEnum
 from typing import NamedTuple
 
 import numpy as np
 
 from ratesdesk.core import Array, Progress
 from ratesdesk.quant.curves import HOLDING_DAYS
-from ratesdesk.quant.models._hjm_fit import HJMFit, HJMFitter, orthogonal_factors, regression_on
+from ratesdesk.quant.models._hjm import CUBIC_TERMS
+from ratesdesk.quant.models._hjm_factors import orthogonal_factors, regression_on
+from ratesdesk.quant.models._hjm_fit import HJMFit, HJMFitter
+from ratesdesk.quant.models._hjm_sample import Sample
 
 HELD_OUT = 0.2  # of each regime's dates
-KINDS = ("Not used", "Not significant", "Constant", "Cubic from zero", "Cubic with a floor")
-_LEVEL, _Z, _FEWEST_QUARTERS = 0.05, 1.96, 8
+_FEWEST_QUARTERS = 8  # that must be left to fit on, for any to be held out
+_TEST_LEVEL = 0.05
+_CRITICAL_Z = 1.96
+
+
+class Volatility(StrEnum):
+    """The kinds of volatility. The values are those of the setting."""
+
+    CONSTANT = "constant"
+    CUBIC = "cubic"
+
+
+class Significance(IntEnum):
+    """What the tests say of one factor's effect on one forward. From `CONSTANT` up, it is significant."""
+
+    NOT_USED = 0
+    NOT_SIGNIFICANT = 1
+    CONSTANT = 2
+    CUBIC_FROM_ZERO = 3
+    CUBIC_WITH_FLOOR = 4
 
 
 class Evidence(NamedTuple):
@@ -18,55 +41,121 @@ class Evidence(NamedTuple):
 
     log_likelihood: float
     parameters: int
-    held_out: float  # NaN where the history is too short to hold any out
+    held_out: float  # the log-likelihood of the last dates; NaN where the history is too short to hold any out
 
     @property
     def aic(self) -> float:
         return 2 * (self.parameters - self.log_likelihood)
 
 
-def evidence(fitter: HJMFitter, progress: Progress) -> Evidence:
-    sample, likelihood, parameters, held_out = fitter.sample, 0.0, 0, []
-    homes = np.array([sample.regimes[k - 1] for k in sample.drivers])
-    for regime in np.unique(homes).tolist():
-        rows, own = sample.rows(regime), np.flatnonzero(homes == regime)
-        factors, weight = fitter.factors[regime], sample.separate_quarters(rows) / rows.sum()
-        likelihood += weight * factors.scores[own][:, rows].sum()
-        parameters += sum(factors.earlier[j].parameters + (4 if fitter.cubic else 1) for j in own)
+@dataclass(frozen=True, eq=False)
+class VolatilityComparison:
+    """Constant and cubic volatility, set against each other on one sample."""
+
+    sample: Sample
+    fitters: dict[Volatility, HJMFitter]
+    evidence: dict[Volatility, Evidence]
+
+    @property
+    def by_aic(self) -> Volatility:
+        cubic_wins = self.evidence[Volatility.CUBIC].aic < self.evidence[Volatility.CONSTANT].aic
+        return Volatility.CUBIC if cubic_wins else Volatility.CONSTANT
+
+    @property
+    def by_held_out(self) -> Volatility | None:
+        """The kind that the held-out dates favour, or None where there are none."""
+        constant = self.evidence[Volatility.CONSTANT].held_out
+        cubic = self.evidence[Volatility.CUBIC].held_out
+        if np.isnan(cubic):
+            return None
+        return Volatility.CUBIC if cubic > constant else Volatility.CONSTANT
+
+    @property
+    def better(self) -> Volatility:
+        """The simpler volatility stands unless the cubic wins on both counts."""
+        if self.by_aic == self.by_held_out == Volatility.CUBIC:
+            return Volatility.CUBIC
+        return Volatility.CONSTANT
+
+
+def compare_volatilities(sample: Sample, progress: Progress, *, trend: bool) -> VolatilityComparison:
+    """Find the factors under each kind of volatility, and weigh the evidence for it."""
+    fitters = {}
+    evidence = {}
+    for volatility, part in ((Volatility.CONSTANT, progress.part(0, 0.5)), (Volatility.CUBIC, progress.part(0.5, 1))):
+        fitters[volatility] = HJMFitter(sample, part, cubic=volatility == Volatility.CUBIC, trend=trend)
+        evidence[volatility] = _evidence(fitters[volatility], part)
+    return VolatilityComparison(sample=sample, fitters=fitters, evidence=evidence)
+
+
+def _evidence(fitter: HJMFitter, progress: Progress) -> Evidence:
+    """Each factor counts once, in the regime of the forward that drives it."""
+    sample = fitter.sample
+    volatility_terms = CUBIC_TERMS if fitter.cubic else 1
+    regime_of_factor = np.array([sample.regimes[k] for k in sample.drivers.tolist()])
+    log_likelihood = 0.0
+    parameters = 0
+    held_out = []
+    for regime in np.unique(regime_of_factor).tolist():
+        factors = fitter.factors_by_regime[regime]
+        counted = np.flatnonzero(regime_of_factor == regime)
+        rows = sample.regime_rows(regime)
+        weight = sample.separate_quarters(rows) / rows.sum()
+        log_likelihood += weight * factors.log_densities[counted][:, rows].sum()
+        parameters += sum(factors.on_earlier[j].parameters + volatility_terms for j in counted)
+
         dates = sample.dates[rows]
-        cut = dates[int((1 - HELD_OUT) * len(dates))]
-        known = rows & (sample.dates + HOLDING_DAYS <= cut)
-        if sample.separate_quarters(known) >= _FEWEST_QUARTERS and known.sum() > 3 * regime:
+        first_held_out = dates[int((1 - HELD_OUT) * len(dates))]
+        training_rows = rows & (sample.dates + HOLDING_DAYS <= first_held_out)
+        held_out_rows = rows & (sample.dates >= first_held_out)
+        if sample.separate_quarters(training_rows) >= _FEWEST_QUARTERS and training_rows.sum() > 3 * regime:
             # The changes as they were: the drift taken out of the fitter's rests on the held-out dates too.
-            scores = orthogonal_factors(sample, sample.changes, regime, known, fitter.cubic, progress).scores
-            held_out.append(weight * scores[own][:, rows & (sample.dates >= cut)].sum())
-    return Evidence(likelihood, parameters, sum(held_out) if held_out else np.nan)
-
-
-def favours_cubic(constant: Evidence, cubic: Evidence) -> bool:
-    """The simpler volatility stands unless the cubic wins on both counts."""
-    return cubic.aic < constant.aic and cubic.held_out > constant.held_out
+            trained = orthogonal_factors(sample, sample.changes, regime, training_rows, progress, cubic=fitter.cubic)
+            held_out.append(weight * trained.log_densities[counted][:, held_out_rows].sum())
+    return Evidence(
+        log_likelihood=log_likelihood, parameters=parameters, held_out=sum(held_out) if held_out else np.nan
+    )
 
 
 def significance(fitter: HJMFitter, constant: HJMFit, cubic: HJMFit, progress: Progress) -> Array:
-    """The position in `KINDS` of each (forward, factor), by tests at 5%.
+    """The `Significance` of each (forward, factor), by tests at 5%.
 
     The `fitter` has constant volatility. Shocks divided by an estimated cubic would pass its noise on to every loading.
     """
-    sample, varies = fitter.sample, np.zeros(constant.covariance.shape[:2], dtype=bool)
-    matters, floor = (
-        np.abs(own.model.volatility[..., 0]) > _Z * np.sqrt(np.maximum(own.covariance[..., 0, 0], 1e-20))
-        for own in (constant, cubic)
+    unused = ~constant.model.volatility.any(axis=2)
+    matters = _constant_term_is_significant(constant)
+    has_floor = _constant_term_is_significant(cubic)
+    varies = _varies_with_level(fitter, matters, progress)
+    return np.select(
+        [unused, varies & has_floor, varies, matters],
+        [Significance.NOT_USED, Significance.CUBIC_WITH_FLOOR, Significance.CUBIC_FROM_ZERO, Significance.CONSTANT],
+        default=Significance.NOT_SIGNIFICANT,
     )
-    for row, regime in enumerate(sample.regimes):
+
+
+def _constant_term_is_significant(fit: HJMFit) -> Array:
+    standard_errors = np.sqrt(np.maximum(fit.covariance[..., 0, 0], 1e-20))
+    return np.abs(fit.model.volatility[..., 0]) > _CRITICAL_Z * standard_errors
+
+
+def _varies_with_level(fitter: HJMFitter, matters: Array, progress: Progress) -> Array:
+    """Whether each σ (forwards, factors) depends on the level of rates.
+
+    It does if the factor's volatility does and the factor `matters` to the forward, or if the forward's share of that
+    volatility does. Each of the two tests is at half the level.
+    """
+    sample = fitter.sample
+    varies = np.zeros(matters.shape, dtype=bool)
+    for k, regime in sample.regimes.items():
         progress.check()
-        factors, rows = fitter.factors[regime], sample.rows(regime, row + 1)
+        factors = fitter.factors_by_regime[regime]
+        factor_varies = [volatility.constancy < _TEST_LEVEL / 2 for volatility in factors.volatilities]
+        varies[k - 1, :regime] = matters[k - 1, :regime] & factor_varies
+
+        # A forward that drives a factor is regressed on the earlier ones alone.
         drivers = sample.drivers[:regime].tolist()
-        used = drivers.index(row + 1) if row + 1 in drivers else regime
-        loadings = regression_on(sample, factors.shocks[:used], rows, True).constancy(
-            fitter.changes[rows, row + 1], sample.lags
-        )
-        # σ depends on the level if the factor's own volatility does, or if the forward's share of it does.
-        varies[row, :regime] = matters[row, :regime] & [own.constancy < _LEVEL / 2 for own in factors.own]
-        varies[row, :used] |= loadings < _LEVEL / 2
-    return np.select([~constant.model.volatility.any(axis=2), varies & floor, varies, matters], [0, 4, 3, 2], 1)
+        regressors = drivers.index(k) if k in drivers else regime
+        rows = sample.forward_rows(k)
+        regression = regression_on(sample, factors.shocks[:regressors], rows, cubic=True)
+        varies[k - 1, :regressors] |= regression.constancy(fitter.changes[rows, k], sample.lags) < _TEST_LEVEL / 2
+    return varies

@@ -1,4 +1,7 @@
-"""One HJM step, compiled. Paths are the innermost loop, so that it vectorises."""
+"""One HJM step, compiled. Paths are the innermost loop, so that it vectorises.
+
+As in the formulas, k counts forwards and j counts factors. `forwards` are (quarters, paths).
+"""
 
 import numpy as np
 
@@ -9,49 +12,72 @@ _TILE = 256  # paths whose running sums stay in the first-level cache
 
 
 @vectorised
-def step(forwards: Floats, shocks: Floats, premium: Floats, levels: Floats, table: Floats, h: float) -> None:
-    """Roll `forwards` in place. `table[k, j]` is b₀ to b₃ times the sign, the two bounds, and the sign.
+def step(
+    forwards: Floats,
+    shocks: Floats,
+    premium: Floats,
+    levels: Floats,
+    signs: Floats,
+    magnitudes: Floats,
+    bounds: Floats,
+    accrual: float,
+) -> None:
+    """Roll `forwards` on by one step, in place.
 
-    The drift (Sₖ² − Sₖ₋₁²)/2h is σ·(Sₖ₋₁ + hσ/2), so each shock carries its factor's running sum S with it.
+    `shocks`, and the `levels` of the forwards that drive the factors, are (factors, paths). The floor is on the
+    magnitude of σ, so each cubic comes as the sign of its constant, in `signs`, and its coefficients times that sign,
+    in `magnitudes`. These and the `bounds` have a last row for the forward that is added at the long end.
+
+    With accrual h and Sₖ = h·Σₘ≤ₖ σₘ, a factor's drift (Sₖ² − Sₖ₋₁²)/2h is σₖ·(Sₖ₋₁ + hσₖ/2). So each shock carries its
+    factor's running sum S with it.
     """
     quarters, paths = forwards.shape
     for first in range(0, paths, _TILE):
         size = min(_TILE, paths - first)
-        sums, drivers = shocks[:, first : first + size].copy(), levels[:, first : first + size].copy()
-        sums += premium.reshape(-1, 1)
+        tile_levels = levels[:, first : first + size].copy()
+        drifted_shocks = shocks[:, first : first + size].copy()
+        drifted_shocks += premium.reshape(-1, 1)
         moved = np.empty(size)
         for k in range(quarters):
-            carried = h
-            if k == quarters - 1:  # the quarter that joins the curve
-                carried = 0.0
-                sums[:] = shocks[:, first : first + size]
+            h = accrual
+            if k == quarters - 1:  # the forward that is added at the long end has no drift
+                h = 0.0
+                drifted_shocks[:] = shocks[:, first : first + size]
             before = forwards[min(k + 1, quarters - 1), first : first + size]
-            for p in range(size):
-                moved[p] = before[p]
-            for j in range(len(sums)):
-                b0, b1, b2, b3 = table[k, j, 0], table[k, j, 1], table[k, j, 2], table[k, j, 3]
-                low, high, sign = table[k, j, 4], table[k, j, 5], table[k, j, 6]
+            for path in range(size):
+                moved[path] = before[path]
+            for j in range(len(shocks)):
+                b0 = magnitudes[k, j, 0]
+                b1 = magnitudes[k, j, 1]
+                b2 = magnitudes[k, j, 2]
+                b3 = magnitudes[k, j, 3]
                 if b0 == 0 and b1 == 0 and b2 == 0 and b3 == 0:
                     continue
-                for p in range(size):
-                    u = min(max(drivers[j, p], low), high) - low
+                sign = signs[k, j]
+                low = bounds[k, j, 0]
+                high = bounds[k, j, 1]
+                for path in range(size):
+                    u = min(max(tile_levels[j, path], low), high) - low
                     sigma = sign * (b0 + max(u * (b1 + u * (b2 + u * b3)), 0.0))
-                    moved[p] += sigma * (sums[j, p] + 0.5 * carried * sigma)
-                    sums[j, p] += carried * sigma
+                    moved[path] += sigma * (drifted_shocks[j, path] + 0.5 * h * sigma)
+                    drifted_shocks[j, path] += h * sigma
             after = forwards[k, first : first + size]
-            for p in range(size):
-                after[p] = moved[p]
+            for path in range(size):
+                after[path] = moved[path]
 
 
 @vectorised
-def integrals(forwards: Floats, ends: Array, h: float) -> Floats:
+def integrals(forwards: Floats, ends: Array, accrual: float) -> Floats:
+    """The integral of the forward rate (ends, paths) over rising numbers of quarters."""
     paths = forwards.shape[1]
-    result, total, k = np.empty((len(ends), paths)), np.zeros(paths), 0
+    integral = np.empty((len(ends), paths))
+    so_far = np.zeros(paths)
+    k = 0
     for row in range(len(ends)):
         while k < ends[row]:
-            for p in range(paths):
-                total[p] += forwards[k, p]
+            for path in range(paths):
+                so_far[path] += forwards[k, path]
             k += 1
-        for p in range(paths):
-            result[row, p] = h * total[p]
-    return result
+        for path in range(paths):
+            integral[row, path] = accrual * so_far[path]
+    return integral

@@ -1,186 +1,235 @@
-"""The two estimations in an HJM fit: a forward's loadings on the factors, and a factor's own volatility."""
+"""A forward's loadings on the HJM factors, by least squares.
+
+The parameters `b` of a regression are each factor's coefficients in turn, and then a constant.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from ratesdesk.core import Array, Floats
+from ratesdesk.quant.models._hjm import CUBIC_TERMS
 from ratesdesk.quant.numerics import long_run_sum, sandwich, score_test
 
-_MOST_STEPS, _SETTLED = 200, 1e-4
-_LEAST = 1e-12  # the magnitude of b₀ at its bound, which keeps its sign
-_LEAST_OWN = 0.02  # a factor's own volatility, as a share of its mean. At zero the likelihood has no maximum
+_MOST_STEPS = 200
+_SETTLED = 1e-4  # a step that cuts the sum of squares by a smaller share than this ends the search
+_LEAST_FLOOR = 1e-12  # the magnitude of b₀ at its bound, which keeps its sign
+_RIDGE = 1e-12  # the damping that lets plain least squares through collinear terms
+_FIRST_DAMPING = 1e-6
+_MOST_DAMPING = 1e3
+_NARROWEST = 1e-6  # the least distance between bounds that a level is divided by
 
 
 class Levels(NamedTuple):
-    """Factors' forwards (factors, dates), scaled to run from 0 to 1 between their bounds."""
+    """The forwards that drive the factors, scaled to run from 0 to 1 between their bounds."""
 
-    scaled: Floats
+    scaled: Floats  # (factors, dates)
     bounds: Floats  # (factors, 2)
 
     @classmethod
     def of(cls, forwards: Floats, flat_from: float) -> "Levels":
-        """The bounds are the lowest rate seen, or zero, and the quantile `flat_from`."""
+        """Scale `forwards` (factors, dates) between the lowest rate seen, or zero, and the quantile `flat_from`."""
         bounds = np.maximum(np.quantile(forwards, [0, flat_from], axis=1).T, 0)
         low, high = bounds[:, :1], bounds[:, 1:]
-        return cls((np.clip(forwards, low, high) - low) / np.maximum(high - low, 1e-6), bounds)
+        return cls(scaled=(np.clip(forwards, low, high) - low) / np.maximum(high - low, _NARROWEST), bounds=bounds)
 
     @property
     def units(self) -> Floats:
-        """What turns coefficients of the scaled level into those of the rate, (factors, 4)."""
-        return np.maximum(np.diff(self.bounds), 1e-6) ** -np.arange(4.0)
+        """The multipliers (factors, 4) that turn coefficients of the scaled level into those of the rate."""
+        return np.maximum(np.diff(self.bounds), _NARROWEST) ** -np.arange(4.0)
 
     def powers(self) -> Floats:
+        """The powers 0 to 3 of the scaled levels, (factors, 4, dates)."""
         x = self.scaled
         return np.stack([np.ones_like(x), x, x * x, x * x * x], axis=1)
 
 
 class Loadings(NamedTuple):
+    """One forward's σ on each factor, over a quarter."""
+
     coefficients: Floats  # (factors, 4)
     bounds: Floats  # (factors, 2)
     covariance: Floats  # (factors, 4, 4); NaN where it was not asked for
-    squares: float  # of the residuals
+    residual_squares: float  # their sum
     parameters: int
+    settled: bool  # whether the search converged
+
+
+class _Solution(NamedTuple):
+    b: Floats
+    jacobian: Floats  # (parameters, dates)
+    residuals: Floats
     settled: bool
 
 
 class Regression:
-    """Changes on factors, with a constant. Forwards that share their dates and factors share one of these."""
+    """The regression of changes on the factors' `shocks` (factors, dates), with a constant.
+
+    Forwards that have the same dates and factors share one, so that its design is built once.
+    """
 
     def __init__(self, shocks: Floats, levels: Levels, *, cubic: bool) -> None:
-        self.levels, self._width = levels, 4 if cubic else 1
-        self._shocks, self._powers = shocks, self.levels.powers()[:, : self._width]
-        terms = (self._powers * shocks[:, None]).reshape(-1, shocks.shape[1])
-        self._design = np.vstack([terms, np.ones(shocks.shape[1])])
+        self._shocks = shocks
+        self._levels = levels
+        self._cubic = cubic
+        self._terms = CUBIC_TERMS if cubic else 1  # for each factor
+        self._powers = levels.powers()[:, : self._terms]
+        dates = shocks.shape[1]
+        regressors = (self._powers * shocks[:, None]).reshape(-1, dates)
+        self._design = np.vstack([regressors, np.ones(dates)])
         self._gram = self._design @ self._design.T
 
     def fit(self, changes: Floats, lags: int | None = None) -> Loadings:
-        """With `lags`, also Newey-West errors."""
-        factors, width = len(self._shocks), self._width
-        b = _solve(self._gram, self._design @ changes, 1e-12)
-        jacobian, residuals, settled = self._design, changes - b @ self._design, True
-        if width > 1 and factors:
-            b, jacobian, residuals, settled = self._floor(b, changes)
-        coefficients, covariance = np.zeros((factors, 4)), np.full((factors, 4, 4), np.nan)
-        coefficients[:, :width] = b[:-1].reshape(factors, width)
-        if lags is not None and width > 1:  # given the factors
-            whole = sandwich(jacobian @ jacobian.T, jacobian * residuals, lags)[:-1, :-1]
-            covariance[:] = np.einsum("jajb->jab", whole.reshape(factors, width, factors, width))
-        elif lags is not None:
-            covariance[:] = 0
-            covariance[:, 0, 0] = self._variances(b[:-1], residuals, lags)
-        units = self.levels.units
-        covariance *= units[:, :, None] * units[:, None]
+        """Fit one forward's `changes`. With `lags`, also give the coefficients' covariance, by Newey-West."""
+        factors = len(self._shocks)
+        b = _solve(self._gram, self._design @ changes, _RIDGE)
+        if self._cubic and factors:
+            solution = _FlooredSearch(self._design, self._gram, self._powers, self._shocks, changes, b).run()
+        else:
+            solution = _Solution(b=b, jacobian=self._design, residuals=changes - b @ self._design, settled=True)
+        coefficients = np.zeros((factors, CUBIC_TERMS))
+        coefficients[:, : self._terms] = solution.b[:-1].reshape(factors, self._terms)
+        units = self._levels.units
         return Loadings(
-            coefficients * units,
-            self.levels.bounds,
-            covariance,
-            float(residuals @ residuals),
-            len(b),
-            settled,
+            coefficients=coefficients * units,
+            bounds=self._levels.bounds,
+            covariance=self._covariance(solution, lags) * (units[:, :, None] * units[:, None]),
+            residual_squares=float(solution.residuals @ solution.residuals),
+            parameters=len(solution.b),
+            settled=solution.settled,
         )
-
-    def _variances(self, loadings: Floats, residuals: Floats, lags: int) -> Floats:
-        """Of constant loadings, allowing for the factors being estimates too.
-
-        A loading is the covariance of its factor with what the earlier ones leave, over that factor's deviation.
-        """
-        z, b = self._shocks - self._shocks.mean(axis=1, keepdims=True), loadings[:, None]
-        left = residuals + np.cumsum((b * z)[::-1], axis=0)[::-1]
-        return np.diag(long_run_sum(z * left - b * (z * z + 1) / 2, lags)) / len(residuals) ** 2
 
     def constancy(self, changes: Floats, lags: int) -> Floats:
         """For each factor, the p-value of its loading being constant, by a score test without the floor.
 
         A Wald test in the floored fit rejects a true claim in up to a third of simulated histories.
         """
-        inverse, p_values = _solve(self._gram, np.eye(len(self._gram)), 1e-12), np.ones(len(self._shocks))
+        p_values = np.ones(len(self._shocks))
+        if not self._cubic:
+            return p_values
+        inverse = _solve(self._gram, np.eye(len(self._gram)), _RIDGE)
         influence = inverse @ self._design
         b = influence @ changes
         residuals = changes - b @ self._design
-        for j in range(len(p_values) * (self._width > 1)):
-            own = 4 * j + np.arange(1, 4)
-            without = residuals + np.linalg.solve(inverse[np.ix_(own, own)], b[own]) @ influence[own]
-            p_values[j] = score_test(influence[own] * without, lags)
+        for j in range(len(p_values)):
+            tested = CUBIC_TERMS * j + np.arange(1, CUBIC_TERMS)  # the factor's b₁ to b₃
+            explained_by_tested = np.linalg.solve(inverse[np.ix_(tested, tested)], b[tested]) @ influence[tested]
+            residuals_if_constant = residuals + explained_by_tested
+            p_values[j] = score_test(influence[tested] * residuals_if_constant, lags)
         return p_values
 
-    def _floor(self, free: Floats, changes: Floats) -> tuple[Floats, Floats, Floats, bool]:
-        """Levenberg-Marquardt from the fit without a floor. SciPy's factors the whole Jacobian, and is too slow."""
+    def _covariance(self, solution: _Solution, lags: int | None) -> Floats:
+        """The covariance (factors, 4, 4) of each factor's coefficients. A cubic's takes the factors as known."""
         factors = len(self._shocks)
-        sign = np.where(np.einsum("ja,ja->j", free[:-1].reshape(-1, 4), self._powers.mean(axis=2)) < 0, -1.0, 1.0)
-        floors = 4 * np.arange(factors)
+        shape = (factors, CUBIC_TERMS, CUBIC_TERMS)
+        if lags is None:
+            return np.full(shape, np.nan)
+        if self._cubic:
+            jacobian = solution.jacobian
+            of_all_factors = sandwich(jacobian @ jacobian.T, jacobian * solution.residuals, lags)[:-1, :-1]
+            return np.einsum("jajb->jab", of_all_factors.reshape(factors, CUBIC_TERMS, factors, CUBIC_TERMS))
+        covariance = np.zeros(shape)
+        covariance[:, 0, 0] = self._variances_of_constants(solution.b[:-1], solution.residuals, lags)
+        return covariance
 
-        def trial(b: Floats) -> tuple[Floats, Array, Floats, float]:
-            b[floors] = sign * np.maximum(sign * b[floors], _LEAST)
-            rise = (b[:-1].reshape(-1, 1, 4)[:, :, 1:] @ self._powers[:, 1:])[:, 0]
-            above = sign[:, None] * rise >= 0
-            residuals = changes - b[-1] - np.einsum("jt,jt->t", b[floors, None] + rise * above, self._shocks)
-            return b, above, residuals, float(residuals @ residuals)
+    def _variances_of_constants(self, loadings: Floats, residuals: Floats, lags: int) -> Floats:
+        """The variances of constant loadings, allowing for the factors being estimates too.
 
+        A loading is the covariance of its factor with what the earlier ones leave, over that factor's deviation.
+        """
+        z = self._shocks - self._shocks.mean(axis=1, keepdims=True)
+        b = loadings[:, None]
+        left_by_earlier = residuals + np.cumsum((b * z)[::-1], axis=0)[::-1]
+        influence = z * left_by_earlier - b * (z * z + 1) / 2
+        return np.diag(long_run_sum(influence, lags)) / len(residuals) ** 2
+
+
+class _Trial(NamedTuple):
+    b: Floats
+    above_floor: Array  # (factors, dates)
+    residuals: Floats
+    cost: float  # the sum of their squares
+
+
+class _FlooredSearch:
+    """Least squares for floored cubics, by Levenberg-Marquardt. SciPy's factors the whole Jacobian, and is too slow."""
+
+    def __init__(
+        self, design: Floats, gram: Floats, powers: Floats, shocks: Floats, changes: Floats, unfloored: Floats
+    ) -> None:
+        self._design = design
+        self._gram = gram
+        self._powers = powers
+        self._shocks = shocks
+        self._changes = changes
+        self._unfloored = unfloored  # the parameters of the fit without a floor
+        self._floors = CUBIC_TERMS * np.arange(len(shocks))  # where each factor's b₀ is among the parameters
+        mean_loadings = np.einsum("ja,ja->j", unfloored[:-1].reshape(-1, CUBIC_TERMS), powers.mean(axis=2))
+        self._signs = np.where(mean_loadings < 0, -1.0, 1.0)
+        self._jacobian = design.copy()
+
+    def run(self) -> _Solution:
         # The constant fit is a start too, so that the cubic is never the worse.
-        plain, flat = np.append(floors, len(free) - 1), np.zeros(len(free))
-        flat[plain] = _solve(self._gram[np.ix_(plain, plain)], self._design[plain] @ changes, 1e-12)
-        b, above, residuals, cost = min(trial(free.copy()), trial(flat), key=lambda own: own[3])
-        jacobian, damping, enough = self._design.copy(), 1e-6, 1e-12 * float(changes @ changes)
-        terms, masked = (own[:-1].reshape(factors, 4, -1)[:, 1:] for own in (self._design, jacobian))
+        starts = (self._try(self._unfloored.copy()), self._try(self._constant_fit()))
+        best = min(starts, key=lambda start: start.cost)
+        damping = _FIRST_DAMPING
+        negligible_gain = 1e-12 * float(self._changes @ self._changes)
         for _ in range(_MOST_STEPS):
-            np.multiply(terms, above[:, None], out=masked)
-            gram, slope = jacobian @ jacobian.T, jacobian @ residuals
-            held = floors[(sign * b[floors] <= _LEAST) & (sign * slope[floors] < 0)]
-            gram[held], gram[:, held], slope[held] = 0, 0, 0
-            while (found := trial(b + _solve(gram, slope, damping)))[3] >= cost:
-                if (damping := damping * 10) > 1e3:
-                    return b, jacobian, residuals, True
-            gain, damping = cost - found[3], damping / 5
-            b, above, residuals, cost = found
-            if gain < _SETTLED * cost + enough:
-                np.multiply(terms, above[:, None], out=masked)
-                return b, jacobian, residuals, True
-        return b, jacobian, residuals, False
+            self._update_jacobian(best)
+            gram, slope = self._normal_equations(best)
+            trial = self._try(best.b + _solve(gram, slope, damping))
+            while trial.cost >= best.cost:
+                damping *= 10
+                if damping > _MOST_DAMPING:
+                    return self._solution(best, settled=True)
+                trial = self._try(best.b + _solve(gram, slope, damping))
+            gain = best.cost - trial.cost
+            damping /= 5
+            best = trial
+            if gain < _SETTLED * best.cost + negligible_gain:
+                self._update_jacobian(best)
+                return self._solution(best, settled=True)
+        return self._solution(best, settled=False)
+
+    def _constant_fit(self) -> Floats:
+        b = np.zeros(len(self._unfloored))
+        constants = np.append(self._floors, len(b) - 1)
+        gram = self._gram[np.ix_(constants, constants)]
+        b[constants] = _solve(gram, self._design[constants] @ self._changes, _RIDGE)
+        return b
+
+    def _try(self, b: Floats) -> _Trial:
+        """The fit at `b`, which is changed in place where a floor has the wrong sign."""
+        floors, signs = self._floors, self._signs
+        b[floors] = signs * np.maximum(signs * b[floors], _LEAST_FLOOR)
+        rise = (b[:-1].reshape(-1, 1, CUBIC_TERMS)[:, :, 1:] @ self._powers[:, 1:])[:, 0]
+        above_floor = signs[:, None] * rise >= 0
+        sigma = b[floors, None] + rise * above_floor
+        residuals = self._changes - b[-1] - np.einsum("jt,jt->t", sigma, self._shocks)
+        return _Trial(b=b, above_floor=above_floor, residuals=residuals, cost=float(residuals @ residuals))
+
+    def _update_jacobian(self, trial: _Trial) -> None:
+        """It is the design, except that b₁ to b₃ have no effect on a date when their cubic is at its floor."""
+        by_factor = (len(self._shocks), CUBIC_TERMS, -1)
+        regressors = self._design[:-1].reshape(by_factor)[:, 1:]
+        np.multiply(regressors, trial.above_floor[:, None], out=self._jacobian[:-1].reshape(by_factor)[:, 1:])
+
+    def _normal_equations(self, trial: _Trial) -> tuple[Floats, Floats]:
+        """The Gram matrix and the slope for the next step, which leaves out any floor that presses on its bound."""
+        floors, signs = self._floors, self._signs
+        gram = self._jacobian @ self._jacobian.T
+        slope = self._jacobian @ trial.residuals
+        at_bound = floors[(signs * trial.b[floors] <= _LEAST_FLOOR) & (signs * slope[floors] < 0)]
+        gram[at_bound] = 0
+        gram[:, at_bound] = 0
+        slope[at_bound] = 0
+        return gram, slope
+
+    def _solution(self, trial: _Trial, *, settled: bool) -> _Solution:
+        return _Solution(b=trial.b, jacobian=self._jacobian, residuals=trial.residuals, settled=settled)
 
 
 def _solve(gram: Floats, slope: Floats, damping: float) -> Floats:
+    """Solve the normal equations with Marquardt's damping. A parameter that has no effect comes out as zero."""
     diagonal = np.diag(gram)
     return np.linalg.solve(gram + np.diag(np.where(diagonal > 0, max(damping, 1e-13) * diagonal, 1)), slope)
-
-
-class OwnVolatility(NamedTuple):
-    coefficients: Floats  # (4,)
-    covariance: Floats
-    constancy: float  # the p-value of a constant volatility
-    bounds: Floats
-    mean: float  # of the shock
-    settled: bool
-
-
-def own_volatility(moves: Floats, levels: Levels, lags: int, *, cubic: bool) -> OwnVolatility:
-    """Maximum likelihood for moves = σ(forward)·(mean + z). Least squares cannot see a variance."""
-    scale = moves.std()
-    powers, y = levels.powers()[0], moves / scale
-
-    def parts(b: Floats) -> tuple[float, Floats, Floats, float]:
-        """Minus the mean log-likelihood, the slopes of ln σ, each date's weight on them, and the mean shock."""
-        rise = b[1:] @ powers[1:]
-        sigma = b[0] + np.maximum(rise, 0)
-        slopes = np.vstack([powers[:1], powers[1:] * (cubic & (rise >= 0))]) / sigma
-        w = y / sigma
-        return np.log(sigma).mean() + w.var() / 2, slopes, 1 - (w - w.mean()) * w, float(w.mean())
-
-    def objective(b: Floats) -> tuple[float, Floats]:
-        value, slopes, weights, _ = parts(b)
-        return value, slopes @ weights / len(y)
-
-    b, settled = np.array([1.0, 0, 0, 0]), True
-    if cubic:
-        limits = [(_LEAST_OWN, None), *[(None, None)] * 3]
-        options = {"jac": True, "method": "L-BFGS-B", "bounds": limits, "options": {"ftol": 1e-12, "maxiter": 500}}
-        starts = (b, [0.5, 1, 0, 0], [0.3, 0.1, 2, 0])
-        best = min((scipy.optimize.minimize(objective, start, **options) for start in starts), key=lambda own: own.fun)
-        b, settled = best.x, best.status != 1  # a kink of the floor can stop the line search, at the optimum
-    _, slopes, weights, mean = parts(b)
-    units = scale * levels.units[0]
-    covariance = sandwich(2 * slopes @ slopes.T, slopes * weights, lags) * np.outer(units, units)
-    squares = (y - y.mean()) ** 2
-    constant = score_test((powers[1:] - powers[1:].mean(axis=1, keepdims=True)) * (squares - squares.mean()), lags)
-    return OwnVolatility(b * units, covariance, constant, levels.bounds[0], mean, settled)

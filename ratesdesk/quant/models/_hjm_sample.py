@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,119 +12,205 @@ from ratesdesk.core import QUARTER, Array, Floats, InputError, complete_rows, co
 from ratesdesk.quant.curves import BENCHMARKS, HOLDING_DAYS, forward_changes
 from ratesdesk.quant.models._curve_model import whole_quarters
 
-FEWEST_CHANGES, FEWEST_QUARTERS = 24, 2
 MOST_FACTORS = 16
 # A cubic's end rests on the few highest dates: on US Treasuries it reaches 1,000 bp a quarter.
 FLAT_FROM = 0.9
+_FEWEST_CHANGES = 24
+_FEWEST_QUARTERS = 2
 _COLLINEAR = 1e-4  # of a forward's variance, left unexplained by the earlier factors
+_ABOUT_AS_LONG = 0.9  # one history's dates, as a share of another's
+_SHORTEST_FACTOR = 2 * QUARTER  # the forward before it is the spot rate, which has no change
 
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Forward k is column k. A forward is fitted on the factors up to the last one whose history is about as long as
-    its own, and on the dates that have them all. Each such number of factors is a data regime."""
+    """The history that an HJM model is fitted to. Forward k is column k, and column 0 is the spot rate.
+
+    A forward is fitted on the factors up to the last one whose history is about as long as the forward's, and on the
+    dates that have them all. Each such number of factors is a data regime.
+    """
 
     dates: Array
-    forwards: Floats
-    changes: Floats
-    drivers: Array  # the column of each factor
-    dropped: dict[float, str]  # a factor's maturity: the reason
-    lags: int  # rows that span the overlap
-    flat_from: float
-
-    def rows(self, factors: int, forward: int | None = None) -> Array:
-        columns = [*self.drivers[:factors], *([] if forward is None else [forward])]
-        return complete_rows(self.changes[:, columns])
+    forwards: Floats  # (dates, quarters)
+    changes: Floats  # (dates, quarters), over the next 91 days; NaN where they are not known
+    drivers: Array  # the column of the forward that drives each factor
+    dropped: dict[float, str]  # a factor's maturity: why it was left out
+    lags: int  # rows that span the overlap of the changes
+    flat_from: float  # the quantile of a factor's forward above which its cubic is flat
 
     @cached_property
-    def regimes(self) -> list[int]:
-        """For each forward but the spot rate, how many of the factors it is fitted on."""
+    def regimes(self) -> dict[int, int]:
+        """For each forward k but the spot rate, how many of the factors it is fitted on."""
         known = np.isfinite(self.changes).astype(float)
-        shares = known[:, 1:].T @ known[:, self.drivers] / known[:, 1:].sum(axis=0)[:, None]
-        return [int(max(np.flatnonzero(own >= 0.9), default=0)) + 1 for own in shares]
+        # (forwards, factors): the share of the forward's dates on which the factor is known too.
+        overlaps = known[:, 1:].T @ known[:, self.drivers] / known[:, 1:].sum(axis=0)[:, None]
+        return {
+            k: int(max(np.flatnonzero(overlap >= _ABOUT_AS_LONG), default=0)) + 1
+            for k, overlap in enumerate(overlaps, start=1)
+        }
+
+    def regime_rows(self, regime: int) -> Array:
+        """A mask of the dates on which the changes of that many factors are all known."""
+        return complete_rows(self.changes[:, self.drivers[:regime]])
+
+    def forward_rows(self, k: int) -> Array:
+        """A mask of the dates that forward k is fitted on."""
+        return complete_rows(self.changes[:, np.append(self.drivers[: self.regimes[k]], k)])
 
     def separate_quarters(self, rows: Array) -> int:
+        """How many changes that do not overlap the dates in this mask amount to."""
         return _separate_quarters(self.dates[rows])
 
+    @property
+    def unmatched_dates(self) -> int:
+        """How many dates within the history have no curve 91 days later."""
+        known = np.isfinite(self.changes[:, 1])
+        last_known = np.flatnonzero(known)[-1]
+        return int(np.sum(~known[:last_known]))
 
-def _separate_quarters(dates: Array) -> int:
-    return len(np.unique((dates - dates[:1]).astype(int) // HOLDING_DAYS)) if len(dates) else 0
 
+class _Drop(NamedTuple):
+    """Why a factor is left out."""
 
-def _enough(dates: Array, factors: int = 0) -> bool:
-    return len(dates) >= max(FEWEST_CHANGES, 3 * factors) and _separate_quarters(dates) >= FEWEST_QUARTERS
+    reason: str  # follows the factor's name in a sentence
+    setting: str | None = "factors"  # the setting that would help, if any would
 
 
 def default_factors(tenors: Floats, forwards: Floats) -> list[float]:
-    """One for each quoted tenor: as in the paper, the shortest forward, then about 10, 2, 5 and 1 years, then the
-    rest. Tenors with a longer history come first, so that no factor costs an earlier one its dates."""
-    ends = np.unique(np.clip(np.floor(tenors / QUARTER + 1e-9), 2, forwards.shape[1])) * QUARTER
-    if len(ends) > MOST_FACTORS:
-        wanted = np.linspace(np.sqrt(ends[0]), np.sqrt(ends[-1]), MOST_FACTORS // 2) ** 2
-        ends = np.union1d(ends[np.abs(ends - wanted[:, None]).argmin(axis=1)], ends[np.isin(ends, BENCHMARKS)])
-    dates = np.isfinite(forwards[:, whole_quarters(ends, "Tenors") - 1]).sum(axis=0)
-    long, order = ends[dates >= 0.9 * dates[0]], [2 * QUARTER]
-    if len(long) > 1:
-        order.append(long[1:][np.argmin(np.abs(np.log(long[1:] / 10)))])
-    order += [years for years in (2, 5, 1) if years in long[1:]]
-    return list(dict.fromkeys(map(float, (*order, *ends[1:]))))
+    """The maturities of the factors, in years, with one for each quoted tenor.
+
+    As in the paper, they start with the shortest forward, then about 10, 2, 5 and 1 years, then the rest. Tenors with
+    a longer history come first, so that no factor costs an earlier one its dates.
+    """
+    maturities = np.unique(np.clip(np.floor(tenors / QUARTER + 1e-9), 2, forwards.shape[1])) * QUARTER
+    if len(maturities) > MOST_FACTORS:
+        maturities = _thinned(maturities)
+    dates_known = np.isfinite(forwards[:, whole_quarters(maturities, "Tenors") - 1]).sum(axis=0)
+    with_long_history = maturities[dates_known >= _ABOUT_AS_LONG * dates_known[0]][1:]
+    order = [_SHORTEST_FACTOR]
+    if len(with_long_history):
+        nearest_ten_years = np.argmin(np.abs(np.log(with_long_history / 10)))
+        order.append(with_long_history[nearest_ten_years])
+    order += [years for years in (2, 5, 1) if years in with_long_history]
+    order += maturities[1:].tolist()
+    return list(dict.fromkeys(map(float, order)))
+
+
+def _thinned(maturities: Floats) -> Floats:
+    """The benchmarks among the maturities, and others that are evenly spaced in the square root of maturity."""
+    targets = np.linspace(np.sqrt(maturities[0]), np.sqrt(maturities[-1]), MOST_FACTORS // 2) ** 2
+    nearest = np.abs(maturities - targets[:, None]).argmin(axis=1)
+    return np.union1d(maturities[nearest], maturities[np.isin(maturities, BENCHMARKS)])
 
 
 def sample_of(
     dates: Array, forwards: Floats, factors: Sequence[float], quotes: int | None = None, flat_from: float = FLAT_FROM
 ) -> Sample:
-    """The curve ends with the last date's, or before that where the history of its long end is too short."""
-    forwards = forwards[:, : int(np.isfinite(forwards[-1]).cumprod().sum())]
-    if forwards.shape[1] < 2:
+    """Take the 91-day changes of the `forwards`, and keep those of the `factors` that they can support.
+
+    The curve ends with the last date's, or before that where the history of its long end is too short. Curves that
+    were fitted to a number of `quotes` keep at most that many factors.
+    """
+    last_reach = int(np.isfinite(forwards[-1]).cumprod().sum())
+    if last_reach < 2:
         raise InputError("HJM needs a curve that reaches six months on the last date.", setting="columns")
+    forwards = forwards[:, :last_reach]
     changes = forward_changes(dates, forwards)
     known = np.isfinite(changes)
-    if not _enough(dates[known[:, 1]]):
+    if not _are_enough(dates[known[:, 1]]):
         raise InputError(
-            f"HJM needs at least {FEWEST_CHANGES} dates, over six months, that have a curve {HOLDING_DAYS} days "
+            f"HJM needs at least {_FEWEST_CHANGES} dates, over six months, that have a curve {HOLDING_DAYS} days "
             f"later. These data have {known[:, 1].sum():,}. Use a longer history, of daily, weekly or monthly dates.",
         )
-    quarters = 1 + sum(_enough(dates[own], len(factors)) or k == 0 for k, own in enumerate(known.T[1:]))
-    drivers, dropped = [], {}
+    # The spot rate and the first forward are always kept.
+    quarters = 2 + sum(_are_enough(dates[known[:, k]], len(factors)) for k in range(2, last_reach))
+    drivers, drops = _choose_drivers(changes, factors, quarters, quotes)
+    return Sample(
+        dates=dates,
+        forwards=forwards[:, :quarters],
+        changes=changes[:, :quarters],
+        drivers=np.array(drivers),
+        dropped={years: drop.reason for years, drop in drops.items()},
+        lags=_overlap_lags(dates),
+        flat_from=flat_from,
+    )
+
+
+def _separate_quarters(dates: Array) -> int:
+    if not len(dates):
+        return 0
+    return len(np.unique((dates - dates[0]).astype(int) // HOLDING_DAYS))
+
+
+def _are_enough(dates: Array, factors: int = 0) -> bool:
+    return len(dates) >= max(_FEWEST_CHANGES, 3 * factors) and _separate_quarters(dates) >= _FEWEST_QUARTERS
+
+
+def _overlap_lags(dates: Array) -> int:
+    """The paper's 91 lags of daily rows; for other rows, as many as cover the same four months."""
+    days_apart = float(np.median(np.diff(dates).astype(int)))
+    if days_apart < 2:
+        return HOLDING_DAYS
+    return math.ceil(HOLDING_DAYS * 365.25 / 252 / days_apart)
+
+
+def _choose_drivers(
+    changes: Floats, factors: Sequence[float], quarters: int, quotes: int | None
+) -> tuple[list[int], dict[float, _Drop]]:
+    """The columns of the factors that can be used, and why each of the others cannot, by its maturity."""
+    drivers: list[int] = []
+    drops: dict[float, _Drop] = {}
     for years, end in zip(factors, whole_quarters(np.array(factors), "Factors").tolist(), strict=True):
-        if end < 2 or list(factors).count(years) > 1:
-            why = "is named twice" if end > 1 else "is the spot rate, which has no change. The shortest factor is 6M"
-            raise InputError(f"The factor {tenor_name(years)} {why}.", setting="factors")
+        if end < 2:
+            raise InputError(
+                f"The factor {tenor_name(years)} is the spot rate, which has no change. The shortest factor is 6M.",
+                setting="factors",
+            )
+        if list(factors).count(years) > 1:
+            raise InputError(f"The factor {tenor_name(years)} is named twice.", setting="factors")
         if end > quarters:
-            dropped[years] = f"is beyond {tenor_name(quarters * QUARTER)}, the longest forward with enough history"
+            drops[years] = _Drop(f"is beyond {tenor_name(quarters * QUARTER)}, the longest forward with enough history")
         else:
             drivers.append(end - 1)
+
     while drivers:
-        left = _unexplained(changes, drivers)
-        if (flat := np.flatnonzero(left < _COLLINEAR)).size:
-            worst, why = int(flat[0]), "is collinear with the earlier factors" if flat[0] else "never moves"
-        elif quotes and len(drivers) > quotes:
-            worst = int(np.argmin(left))
-            why = (
-                f"is collinear: a curve from {count(quotes, 'quote')} has at most {count(quotes, 'factor')}, and the "
-                f"earlier ones explain {1 - left[worst]:.1%} of this one"
-            )
-        else:
-            break
-        dropped[(drivers.pop(worst) + 1) * QUARTER] = why
-    if not drivers:
-        years, why = next(iter(dropped.items()), (0.5, "was not named"))
-        raise InputError(
-            f"No factor is left: {tenor_name(years)} {why}.", setting=None if "never" in why else "factors"
+        redundant = _redundant_factor(changes, drivers, quotes)
+        if redundant is None:
+            return drivers, drops
+        position, drop = redundant
+        driver = drivers.pop(position)
+        drops[(driver + 1) * QUARTER] = drop
+
+    years, drop = next(iter(drops.items()), (_SHORTEST_FACTOR, _Drop("was not named")))
+    raise InputError(f"No factor is left: {tenor_name(years)} {drop.reason}.", setting=drop.setting)
+
+
+def _redundant_factor(changes: Floats, drivers: list[int], quotes: int | None) -> tuple[int, _Drop] | None:
+    """The position of the next factor to drop, and why; or None if each adds something."""
+    unexplained = _unexplained_shares(changes, drivers)
+    collinear = np.flatnonzero(unexplained < _COLLINEAR)
+    if collinear.size and collinear[0] == 0:
+        return 0, _Drop("never moves", setting=None)
+    if collinear.size:
+        return int(collinear[0]), _Drop("is collinear with the earlier factors")
+    if quotes and len(drivers) > quotes:
+        weakest = int(np.argmin(unexplained))
+        return weakest, _Drop(
+            f"is collinear: a curve from {count(quotes, 'quote')} has at most {count(quotes, 'factor')}, and the "
+            f"earlier ones explain {1 - unexplained[weakest]:.1%} of this one"
         )
-    # The paper's 91 lags of daily rows; for other rows, as many as cover the same four months.
-    spacing = float(np.median(np.diff(dates).astype(int)))
-    lags = HOLDING_DAYS if spacing < 2 else math.ceil(HOLDING_DAYS * 365.25 / 252 / spacing)
-    return Sample(dates, forwards[:, :quarters], changes[:, :quarters], np.array(drivers), dropped, lags, flat_from)
+    return None
 
 
-def _unexplained(changes: Floats, drivers: list[int]) -> Floats:
+def _unexplained_shares(changes: Floats, drivers: list[int]) -> Floats:
     """The share of each factor's variance that the earlier ones leave."""
     shares = np.zeros(len(drivers))
     for j in range(len(drivers)):
-        own = changes[:, drivers[: j + 1]]
-        own = own[complete_rows(own)]
-        own = own - own.mean(axis=0)
-        if own[:, -1].std() > 1e-9 and len(own) > j + 2:
-            shares[j] = np.linalg.qr(own).R[-1, -1] ** 2 / np.sum(own[:, -1] ** 2)
+        so_far = changes[:, drivers[: j + 1]]
+        so_far = so_far[complete_rows(so_far)]
+        centred = so_far - so_far.mean(axis=0)
+        newest = centred[:, -1]
+        if newest.std() > 1e-9 and len(centred) > j + 2:
+            # The last diagonal entry of R is the length of what the other columns leave of the last.
+            shares[j] = np.linalg.qr(centred).R[-1, -1] ** 2 / np.sum(newest**2)
     return shares

@@ -1,18 +1,22 @@
 """The scenario engine; exported by `ratesdesk.quant`. Private."""
 
 from ratesdesk.quant.simulation._engine import RateModel, Sampling, simulate, simulate_blocks, walk_of
+from ratesdesk.quant.simulation._fan import ABSURD_RATE, PERCENTILES, Fan, fan_of, runaway_share
 from ratesdesk.quant.simulation._martingale import LIMIT, MartingaleTest, Repricing
-from ratesdesk.quant.simulation._statistics import crps, normal_crps, quantiles_with_errors, tail
+from ratesdesk.quant.simulation._statistics import quantiles_with_errors, tail
 
 __all__ = [
+    "ABSURD_RATE",
     "LIMIT",
+    "PERCENTILES",
+    "Fan",
     "MartingaleTest",
     "RateModel",
     "Repricing",
     "Sampling",
-    "crps",
-    "normal_crps",
+    "fan_of",
     "quantiles_with_errors",
+    "runaway_share",
     "simulate",
     "simulate_blocks",
     "tail",

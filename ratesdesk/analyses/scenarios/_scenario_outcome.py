@@ -1,0 +1,68 @@
+"""Simulating a plan, within a bound on memory."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ratesdesk.analyses.scenarios._scenario_plan import Plan
+from ratesdesk.core import Array, Floats, InputError, Progress
+from ratesdesk.quant.simulation import Fan, MartingaleTest, Repricing, fan_of, simulate_blocks, walk_of
+
+_MOST_VALUES = 50_000_000  # simulated rates held at once: 400 MB
+_MOST_DATES = 1_500
+_HEADLINE_TENOR = 10  # years
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    plan: Plan
+    rates: Floats  # (dates after today, series, paths)
+    fan: Fan  # on today and then those dates
+    repricing: Repricing | None  # the martingale test, of risk-neutral paths
+    lead: int  # the position of the series in the headline
+    distribution_date: int  # the position among the fan's dates of the one whose distribution is shown
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.plan.model.names
+
+    @property
+    def lead_first(self) -> list[int]:
+        """The positions of all the series, starting with the one in the headline."""
+        return [self.lead, *(series for series in range(len(self.names)) if series != self.lead)]
+
+
+def simulate_plan(plan: Plan, distribution_years: float, progress: Progress) -> Outcome:
+    """Simulate every step, and keep those that are reported, among them the one nearest `distribution_years`."""
+    model, times = plan.model, plan.times
+    distribution_step = int(np.argmin(np.abs(times - distribution_years)))
+    kept = np.union1d(_reported_steps(plan), distribution_step)
+    test = MartingaleTest(plan.risk_neutral_model, len(times), plan.sampling) if plan.risk_neutral_model else None
+    walk = test.walk if test else walk_of(model, times)
+    rates = simulate_blocks(walk, len(model.names), kept, plan.sampling, progress.part(0, 0.8))
+    distances = np.abs(plan.calibration.history.tenors - _HEADLINE_TENOR)
+    return Outcome(
+        plan=plan,
+        rates=rates,
+        fan=fan_of(model.start, rates, times[kept], plan.sampling, progress.part(0.8, 1)),
+        repricing=test.result() if test else None,
+        lead=int(np.argmin(np.nan_to_num(distances, nan=np.inf))),
+        distribution_date=int(np.searchsorted(kept, distribution_step)) + 1,
+    )
+
+
+def _reported_steps(plan: Plan) -> Array:
+    """Every step if memory allows; else evenly spaced ones that include whole years and the horizon."""
+    steps = len(plan.times)
+    values_a_step = plan.sampling.paths * len(plan.model.names)
+    most_steps = min(_MOST_VALUES // values_a_step, _MOST_DATES)
+    if most_steps < 1:
+        raise InputError(f"Paths times series may be {_MOST_VALUES:,} at most. Use fewer paths.", setting="paths")
+
+    def will_do(stride: int) -> bool:
+        meets_whole_years = plan.steps_a_year % stride == 0 or stride % plan.steps_a_year == 0
+        return meets_whole_years and math.ceil(steps / stride) <= most_steps
+
+    stride = next(filter(will_do, range(1, steps + 1)), steps)
+    return np.union1d(np.arange(stride - 1, steps, stride), steps - 1)
