@@ -119,7 +119,7 @@ def main(arguments: list[str]) -> int:
         return 1
     if task in groups:
         commands = {
-            "test": [[*python, "pytest", *rest]],
+            "test": [[*python, "pytest", "--numprocesses=auto", "--dist=worksteal", *rest]],
             "bench": [[*python, "tests.benchmarks", *rest]],
             "build": [[*python[:2], str(ROOT / "packaging" / "build_executable.py")]],
             "lint": [

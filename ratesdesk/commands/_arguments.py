@@ -74,6 +74,13 @@ def _parser() -> argparse.ArgumentParser:
         default=[],
         help="take the file NEW in place of the project's file called OLD. It can be given several times",
     )
+    update.add_argument(
+        "--set",
+        metavar="[RUN:]OPTION=VALUE",
+        action="append",
+        default=[],
+        help="a setting that has changed, such as tier-1=120e6: for that run, or for every run that has the option",
+    )
     compare = project_command("compare", "Compare two runs of one analysis.", run_compare)
     compare.add_argument(
         "--runs", metavar="A,B", help="their numbers. Default: the last run and the one like it before"

@@ -1,8 +1,7 @@
 """What the window does with a whole project: update it, compare two of its runs, and repeat them all."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
@@ -11,7 +10,7 @@ from ratesdesk.core import Progress, Report, Run
 from ratesdesk.gui._new_files import NewFilesDialog
 from ratesdesk.gui.state import Workspace
 from ratesdesk.gui.widgets import Message, commit_typing
-from ratesdesk.workflow import Update, compare_runs, datasets_in_use, files_in_use, rerun
+from ratesdesk.workflow import News, Update, compare_runs, datasets_in_use, files_in_use, rerun
 
 
 class MonthEnd(QObject):
@@ -25,7 +24,7 @@ class MonthEnd(QObject):
         self.dialog: NewFilesDialog | None = None
         workspace.updated.connect(self._after_update)
 
-    def update_all(self, new_files: Mapping[str, Path] | None = None) -> None:
+    def update_all(self, news: News | None = None) -> None:
         commit_typing()
         if self._workspace.data_are_changing:
             self.said.emit("Files are still being read. Update when that has finished.")
@@ -33,12 +32,14 @@ class MonthEnd(QObject):
             self.said.emit("There is nothing to update yet.")
         else:
             self._banner.clear()
-            self._workspace.update_all(dict(new_files or {}), self._banner.refuse)
+            self._workspace.update_all(news or News(), self._banner.refuse)
 
     def choose_new_files(self) -> None:
         project = self._workspace.project
         self.dialog = NewFilesDialog(
-            self._window, {path: self._state_of(path) for path in files_in_use(project, samples_too=True)}
+            self._window,
+            {path: self._state_of(path) for path in files_in_use(project, samples_too=True)},
+            project.latest_runs,
         )
         self.dialog.chosen.connect(self.update_all)
         self.dialog.open()

@@ -18,10 +18,11 @@ from ratesdesk.core import (
     fields_of,
     info,
     listing,
+    shorten,
     text_column,
     warning,
 )
-from ratesdesk.workflow._figures import FigurePair, paired_figures
+from ratesdesk.workflow._figures import DIFFERENCES, FigurePair, paired_figures
 from ratesdesk.workflow._loading import analysis_called
 from ratesdesk.workflow._overlay import Side, overlay
 
@@ -71,7 +72,7 @@ def compare_runs(first: Run, second: Run) -> Report:
         ),
         notes=(
             *_warnings(first, second),
-            info(f"A difference is run {second.number} less run {first.number}, from the figures as they are shown."),
+            info(f"{DIFFERENCES} It is run {second.number} less run {first.number}."),
         ),
         provenance=tuple(
             replace(fact, section=f"{side.label}: {fact.section}") for side in sides for fact in side.report.provenance
@@ -137,11 +138,11 @@ def _differences(first: dict[str, _Entry], second: dict[str, _Entry]) -> list[_R
 
 
 def _causes(settings: list[_Row], data: list[_Row]) -> str:
-    labels = listing((row.label for row in settings), 4)
+    labels = listing((f"{row.label} ({shorten(row.first)} → {shorten(row.second)})" for row in settings), 4)
     if settings and data:
-        return f"They differ in their data, and in these settings: {labels}."
+        return f"They differ in their data, and in: {labels}."
     if settings:
-        return f"They have the same data, and differ in these settings: {labels}."
+        return f"They have the same data, and differ in: {labels}."
     return "They have the same settings, and other data." if data else "They have the same settings and data."
 
 

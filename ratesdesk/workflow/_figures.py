@@ -13,6 +13,8 @@ from ratesdesk.core import Report, count
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _NUMBER = re.compile(r"(?P<number>[-+]?\d[\d,]*(?:\.\d+)?(?:e[-+]\d+)?)(?P<scale>bn\b|m\b)?(?P<rest>.*)")
 _UNIT = re.compile(r"%|×| bp a year| bp| a year")
+_UNITS_OF_CHANGE = {"%": " pp", " bp a year": " bp"}
+DIFFERENCES = "A difference is of the figures as they are shown, and pp stands for percentage points."
 _SCALES = {"": 0, "m": 6, "bn": 9}  # as powers of ten
 
 
@@ -50,7 +52,7 @@ def difference(first: str, second: str) -> str:
         return ""
     scale = min(before.scale, after.scale, key=_SCALES.__getitem__)
     change = (after.value - before.value).scaleb(-_SCALES[scale])
-    unit = " % points" if after.unit == "%" else after.unit
+    unit = _UNITS_OF_CHANGE.get(after.unit, after.unit)
     return f"{change:+,f}{scale}{unit}" if change else "0"
 
 

@@ -59,18 +59,16 @@ def name_of(project: Project, run: Run) -> str:
 
 def out_of_date(project: Project, on_disk: FileDigests) -> dict[str, str]:
     """Why, for the id of each run whose foundations have changed. Files that `on_disk` leaves out are not checked."""
-    reasons: dict[str, str] = {}
+    causes: dict[str, list[str]] = {}
     for run in in_order_of_need(project.runs):
-        causes = [_change_in(dataset, project, on_disk) for dataset in run.job.datasets]
+        causes[run.id] = [_change_in(dataset, project, on_disk) for dataset in run.job.datasets]
         for foundation in run.job.runs:
             latest = project.latest_of(foundation)
-            if latest.id != foundation.id:
-                causes.append(f"{name_of(project, foundation)} has been redone as run {latest.number}")
-            elif foundation.id in reasons:
-                causes.append(f"{name_of(project, foundation)} is out of date")
-        if any(causes):
-            reasons[run.id] = "; ".join(dict.fromkeys(filter(None, causes)))
-    return reasons
+            if latest.id == foundation.id:
+                causes[run.id] += causes[foundation.id]
+            else:
+                causes[run.id].append(f"{name_of(project, foundation)} has been redone as run {latest.number}")
+    return {run_id: "; ".join(dict.fromkeys(filter(None, texts))) for run_id, texts in causes.items() if any(texts)}
 
 
 def _change_in(dataset: Dataset, project: Project, on_disk: FileDigests) -> str:

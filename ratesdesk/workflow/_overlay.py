@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 
 from ratesdesk.core import Chart, Report, Table, Trace
 
-_GREY = 7  # in the palette
+# Positions in the palette.
+_GREY = 7
+_BROWN = 11
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
@@ -80,7 +82,7 @@ def _overlaid(one: Chart, first: Side, other: Chart, second: Side) -> Chart:
         other,
         title=other.title if one.title == other.title else f"{other.title}, against {first.label}",
         traces=(*on_top, *beneath),
-        caption=f"{second.label.capitalize()} is drawn as usual; {first.label} is in dashes, points or grey.",
+        caption=f"{second.label.capitalize()} is drawn as usual; {first.label} is in dashes, points or a dull colour.",
         handle=None,
         y_limits=limits,
     )
@@ -107,11 +109,8 @@ def _as_outline(trace: Trace) -> list[Trace]:
         return [replace(trace, style="points", colour=_GREY)]
     if trace.style == "band":
         edge = replace(trace, style="dashed", upper=None, colour=_GREY)
-        return [
-            replace(edge, label=f"{trace.label} (low)"),
-            replace(edge, label=f"{trace.label} (high)", y=trace.upper or trace.y),
-        ]
-    return [replace(trace, colour=_GREY)]
+        return [edge, replace(edge, y=trace.upper or trace.y)]
+    return [replace(trace, colour=_BROWN if trace.colour == _GREY else _GREY)]
 
 
 def _alone(chart: Chart, side: Side) -> Chart:

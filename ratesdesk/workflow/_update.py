@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from ratesdesk.core import Cancelled, Dataset, InputError, Job, Note, Progress, Project, Run, Source
 from ratesdesk.files import file_source, log_unexpected
@@ -12,6 +13,14 @@ from ratesdesk.workflow._running import run_job
 
 _READING_SHARE = 0.15  # of the progress bar
 _CANCELLED = "The update was cancelled."
+
+
+@dataclass(frozen=True)
+class News:
+    """What the user says is different this time."""
+
+    files: dict[str, Path] = field(default_factory=dict)  # by the path of the file that each replaces
+    settings: dict[str, dict[str, Any]] = field(default_factory=dict)  # by the id of the run, as a job holds them
 
 
 @dataclass(frozen=True)
@@ -40,6 +49,7 @@ class Update:
     """What an update did. `project` has all the earlier runs whole, and the new ones after them."""
 
     project: Project
+    news: News
     reread: list[Reread] = field(default_factory=list)
     unread: dict[Dataset, str] = field(default_factory=dict)  # and why
     redone: list[Redone] = field(default_factory=list)
@@ -51,10 +61,11 @@ class Update:
         return not (self.unread or self.not_redone or self.cancelled)
 
 
-def update_all(project: Project, progress: Progress, new_files: Mapping[str, Path] | None = None) -> Update:
-    """`new_files` take the place of the files at those paths. A failure or a cancellation is reported, not raised."""
-    update = Update(project)
-    datasets = _read_files(update, new_files or {}, progress.part(0, _READING_SHARE))
+def update_all(project: Project, progress: Progress, news: News | None = None) -> Update:
+    """A failure or a cancellation is reported, and not raised."""
+    news = news or News()
+    update = Update(project, news)
+    datasets = _read_files(update, news.files, progress.part(0, _READING_SHARE))
     _redo_runs(update, datasets, progress.part(_READING_SHARE, 1))
     return update
 
@@ -151,7 +162,7 @@ class _Reader:
 
 def _redo_runs(update: Update, datasets: Mapping[Dataset, Dataset], progress: Progress) -> None:
     project = update.project
-    due = _runs_due(project, {*datasets, *update.unread})
+    due = _runs_due(project, {*datasets, *update.unread}, update.news)
     redone: dict[str, Run] = {}
 
     def newest(item: Dataset | Run) -> Dataset | Run:
@@ -165,7 +176,7 @@ def _redo_runs(update: Update, datasets: Mapping[Dataset, Dataset], progress: Pr
             update.not_redone.append(NotRedone(run, reason))
             continue
         inputs = {name: tuple(map(newest, items)) for name, items in run.job.inputs.items()}
-        job = Job(run.job.analysis, inputs, run.job.settings)
+        job = Job(run.job.analysis, inputs, run.job.settings | update.news.settings.get(run.id, {}))
         step = progress.part(index / len(due), (index + 1) / len(due), f"{index + 1} of {len(due)}: {run.title}")
         try:
             step.update(0)
@@ -190,15 +201,16 @@ def _redo_runs(update: Update, datasets: Mapping[Dataset, Dataset], progress: Pr
             update.project = replace(update.project, runs=(*update.project.runs, new))
 
 
-def _runs_due(project: Project, datasets: set[Dataset]) -> list[Run]:
-    """The runs that rest on those datasets or on a run since redone, directly or not, in the order to redo them."""
+def _runs_due(project: Project, datasets: set[Dataset], news: News) -> list[Run]:
+    """The runs with new settings, data or foundations, in the order in which to redo them."""
     due: dict[str, Run] = {}
     for run in with_their_foundations(project):
         on_new_data = any(dataset in datasets for dataset in run.job.datasets)
         on_old_run = any(
             foundation.id in due or project.latest_of(foundation).id != foundation.id for foundation in run.job.runs
         )
-        if on_new_data or on_old_run:
+        has_new_settings = run.job.settings | news.settings.get(run.id, {}) != run.job.settings
+        if on_new_data or on_old_run or has_new_settings:
             due[run.id] = run
     return list(due.values())
 

@@ -1,6 +1,7 @@
 """What an update did, with the headline figures before and after."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -16,18 +17,21 @@ from ratesdesk.core import (
     Table,
     column,
     count,
-    fields_of,
     info,
     listing,
+    shorten,
     text_column,
     warning,
 )
-from ratesdesk.workflow._figures import paired_figures
+from ratesdesk.workflow._dated_settings import dated_settings
+from ratesdesk.workflow._figures import DIFFERENCES, paired_figures
 from ratesdesk.workflow._graph import name_of, with_their_foundations
 from ratesdesk.workflow._loading import analysis_called
 from ratesdesk.workflow._overlay import Side, overlay
 from ratesdesk.workflow._provenance import version_fact
 from ratesdesk.workflow._update import Redone, Update
+
+_TITLE_LENGTH = 19  # so that the differences are in sight on a small screen
 
 
 def update_report(update: Update, project: Project) -> Report:
@@ -35,14 +39,17 @@ def update_report(update: Update, project: Project) -> Report:
     redone = [Redone(_as_listed(pair.before, project), _as_listed(pair.after, project)) for pair in update.redone]
     charts, chart_tables = _charts(redone)
     changed_files = list(dict.fromkeys(reread.after.source.name for reread in update.reread))
+    of_files = [note for reread in update.reread for note in reread.notes]
     notes = [
         *(warning(text) for text in update_faults(update, project)),
         *_notes_on_files(update),
-        *(note for pair in redone for note in _kept_settings(pair)),
+        *(note for pair in redone for note in _kept_settings(pair, update.news.settings.get(pair.before.id, {}))),
+        *(note for pair in redone for note in _new_warnings(pair, of_files)),
         *_fixed_models(project),
     ]
     if redone:
         notes.append(info("Each earlier result is kept, and can be compared with the run that redid it."))
+        notes.append(info(DIFFERENCES))
     return Report(
         title=_title(update),
         findings=(_finding(update, changed_files),),
@@ -99,13 +106,20 @@ def _figures(redone: list[Redone]) -> Table:
     rows = [(pair.after, row) for pair in ordered for row in paired_figures(pair.before.report, pair.after.report)]
     columns = (
         column("run", "Run", np.array([run.number for run, _ in rows], dtype=int), 0),
-        text_column("title", "Title", (run.title for run, _ in rows)),
+        text_column("title", "Title", (shorten(_undated_title(run), _TITLE_LENGTH) for run, _ in rows)),
         text_column("figure", "Figure", (row.label for _, row in rows)),
         text_column("before", "Before", (row.first for _, row in rows)),
         text_column("after", "After", (row.second for _, row in rows)),
         text_column("difference", "Difference", (row.difference for _, row in rows)),
     )
     return Table("figures", "Headline figures", columns, main=bool(rows))
+
+
+def _undated_title(run: Run) -> str:
+    """A row has figures of two dates, and of two files."""
+    if run.name or run.job.analysis == "import":
+        return run.name or run.job.datasets[0].name
+    return re.sub(r" (on|of) \d{4}-\d\d-\d\d", "", run.title)
 
 
 def _runs(update: Update, redone: list[Redone], project: Project) -> Table:
@@ -148,34 +162,42 @@ def _notes_on_files(update: Update) -> Iterator[Note]:
             yield Note(note.level, f"{reread.after.name}: {note.text}")
 
 
-def _kept_settings(pair: Redone) -> Iterator[Note]:
+def _kept_settings(pair: Redone, given_again: Collection[str]) -> Iterator[Note]:
     """What the user chose stays, so say what may have belonged to the earlier data."""
     before, after = pair.before, pair.after
-    kind = analysis_called(after.job.analysis).settings
-    settings = kind.from_plain(after.job.settings)
     tables = [dataset for dataset in after.job.datasets if dataset.records is not None]
     same_tables = [table for table in tables if table in before.job.datasets]
-    for table in same_tables:
+    has_new_data = before.job.all_datasets != after.job.all_datasets
+    if same_tables and has_new_data:
         yield warning(
-            f"Run {after.number} is still on {table.name}, which has not changed. If there is a later file, update "
-            "with it."
+            f"Run {after.number} is still on {listing(table.name for table in same_tables)}, which has not "
+            "changed. If there is a later file, update with it."
         )
-    doubtful, dates = [], []
-    for field in fields_of(kind):
-        value = getattr(settings, field.name)
-        if value == field.default:
-            continue
-        if field.of_table and (tables != same_tables or field.is_date):
-            doubtful.append(field.label if isinstance(value, str) else f"{field.label} ({field.describe(value)})")
-        elif field.is_date:
-            dates.append(f"{field.label} ({field.describe(value)})")
+    kept = [setting for setting in dated_settings(after) if setting.field.name not in given_again]
+    # A table's own date is doubtful even beside the same table, as the curves may have moved past it.
+    doubtful = [
+        setting for setting in kept if setting.field.of_table and (tables != same_tables or setting.field.is_date)
+    ]
+    dates = [setting for setting in kept if not setting.field.of_table]
     if doubtful:
         yield warning(
             f"Run {after.number} keeps what you gave for the earlier data: {listing(doubtful)}. If that has changed, "
-            "duplicate the run and change it."
+            "give it under 'Update with new files', or with --set."
         )
     if dates:
         yield info(f"Run {after.number} keeps what you chose: {listing(dates)}.")
+
+
+def _new_warnings(pair: Redone, said_already: Collection[Note]) -> Iterator[Note]:
+    """The warnings that a result has and its earlier one had not. One that only has other numbers is not new."""
+
+    def without_numbers(note: Note) -> str:
+        return re.sub(r"-?\d[\d,.]*", "", note.text)
+
+    earlier = set(map(without_numbers, pair.before.report.notes))
+    for note in pair.after.report.notes:
+        if note.level == "warning" and note not in said_already and without_numbers(note) not in earlier:
+            yield warning(f"New in run {pair.after.number}: {note.text}")
 
 
 def _fixed_models(project: Project) -> Iterator[Note]:

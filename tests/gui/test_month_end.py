@@ -78,7 +78,7 @@ def test_november_is_added_to_the_h15_file_and_update_all_gives_what_a_fresh_pro
     later.drop(tmp_path / "month.rdesk")
     runs = later.window.docks.runs
     later.qtbot.waitUntil(lambda: runs.state.text() == "6 runs are out of date.")
-    assert "out of date: run 3 is out of date" in later.view.notice.text
+    assert "out of date: h15.csv has changed" in later.view.notice.text
     later.click(runs.update_button)
     figures = later.view.report.table("figures")
     today = figures["figure"].cells().index("10Y today")
@@ -133,6 +133,22 @@ def test_new_files_take_the_place_of_the_old_and_the_docks_follow(october, csv, 
     assert (len(rows(desk)), desk.view.notice.text) == (15, "This is an earlier result. It has been redone as run 10.")
     desk.press(desk.view.notice, "Compare")
     assert desk.title == "Run 10 against run 3"
+
+
+def test_this_month_s_tier_1_is_typed_beside_the_files(october):
+    desk, panel = october, october.go("balance-sheet")
+    desk.type(panel.form, "tier_1", "200000")
+    desk.click(panel.run_button)
+    desk.click(desk.window.docks.runs.new_files_button)
+    dialog = desk.window.month_end.dialog
+    ((_, _, entry),) = dialog.entries
+    entry.setText("a lot")
+    desk.click(dialog.update_button)
+    assert "Tier 1 must be a number" in dialog.message.text
+    entry.setText("250000")
+    desk.click(dialog.update_button)
+    redone = desk.workspace.project.runs[-1]
+    assert (redone.number, redone.edition, redone.job.settings["tier_1"]) == (9, 1, 250_000)
 
 
 def test_a_corrected_reading_puts_runs_out_of_date_and_other_series_do_not(october):

@@ -19,13 +19,13 @@ def rows(result, table):
 @pytest.mark.parametrize(
     ("first", "second", "expected"),
     [
-        ("4.880%", "4.370%", "-0.510 % points"),
-        ("20.4 bp a year", "25.0 bp a year", "+4.6 bp a year"),
+        ("4.880%", "4.370%", "-0.510 pp"),
+        ("20.4 bp a year", "25.0 bp a year", "+4.6 bp"),
         ("13,472", "9,100", "-4,372"),
         ("70.38m", "-1.25m", "-71.63m"),
         ("990.00m", "1.02bn", "+30.00m"),
         ("950,000", "1.25m", "+300,000"),
-        ("21.3%: outlier", "14.0%", "-7.3 % points"),
+        ("21.3%: outlier", "14.0%", "-7.3 pp"),
         ("0.252 ± 0.002", "0.300 ± 0.010", "+0.048"),
         ("9 of 10", "7 of 10", "-2"),
         ("2023-10-31", "2023-11-30", "+30 days"),
@@ -50,7 +50,7 @@ def test_one_changed_setting_is_one_row_and_the_charts_hold_both_curves(cli, rat
     assert rows(result, "settings") == [("Quotes are", "Par yields or swaps", "Zero rates")]
     assert rows(result, "data") == []
     long_rates = [round(column_of(curve, "curve", "zero_pct")[-1], 3) for curve in curves]
-    expected = [*(f"{rate:.3f}%" for rate in long_rates), f"{long_rates[1] - long_rates[0]:+.3f} % points"]
+    expected = [*(f"{rate:.3f}%" for rate in long_rates), f"{long_rates[1] - long_rates[0]:+.3f} pp"]
     assert rows(result, "figures")[1] == ("10Y zero rate", *expected)
     assert "Headline figures" in openpyxl.load_workbook(tmp_path / "both.xlsx").sheetnames
 

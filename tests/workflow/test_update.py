@@ -89,7 +89,7 @@ def test_the_figures_are_those_of_the_two_results_and_a_second_update_changes_no
     today = next(row for row in cli("update", project)["tables"]["figures"] if row["figure"] == "10Y today")
     then, now = weekly(104)[100][3], weekly(104)[104][3]
     assert (today["run"], today["before"], today["after"]) == (4, f"{then:.2f}%", f"{now:.2f}%")
-    assert today["difference"] == f"{round(now, 2) - round(then, 2):+.2f} % points"
+    assert today["difference"] == f"{round(now, 2) - round(then, 2):+.2f} pp"
 
     saved = project.read_bytes()
     again = cli("update", project)
@@ -132,6 +132,31 @@ def test_only_what_rests_on_a_changed_file_is_redone(cli, main_job, rates, book,
     assert "Run 6 keeps what you gave for the earlier data: Tier 1 (200000)" in result["warnings"]
     rates(104)
     assert "is still on book.csv, which has not changed" in cli("update", project)["warnings"]
+
+
+def test_this_month_s_dates_and_amounts_can_be_given(cli, refusal, rates, book, project):
+    then, now = weekly(104)[100][0], weekly(104)[104][0]
+    cli("curve", rates(100), "--date", then, "--project", project)
+    cli("balance-sheet", book(), project, "--tier-1=2e5", "--valuation-date", then, "--project", project)
+    history, positions = rates(104), book(5)
+    result = cli("update", project, "--set=1:date=", "--set", f"valuation-date={now}", "--set=2:tier-1=3e5")
+    assert "keeps" not in result["said"]
+    redone = json.loads(to_json(load_project(project).runs[-1].report))
+    assert redone["tables"] == cli("balance-sheet", positions, history, "--tier-1=3e5")["tables"]
+    assert column_of(cli("update", project, "--set=2:tier-1=4e5"), "runs", "earlier_run") == [4]
+    assert column_of(cli("update", project, "--set=tier-1=4e5"), "runs", "earlier_run") == []
+    for text, message in (
+        ("1:tier-1=5", "Run 1 has no option"),
+        ("tier-1=much", "must be a number"),
+        ("x", "is not OPTION"),
+    ):
+        assert message in refusal("update", project, "--set", text)
+
+
+def test_a_warning_that_a_result_did_not_have_before_is_in_the_update(cli, rates, book, project):
+    cli("balance-sheet", book(), rates(100), "--tier-1=2e9", "--project", project)
+    assert "New in run 2: Outlier" in cli("update", project, "--set=tier-1=2e5")["warnings"]
+    assert "New in" not in cli("update", project, "--set=tier-1=3e5")["warnings"]
 
 
 def test_a_missing_file_is_named_and_holds_back_only_its_own_runs(cli, refused, main_job, rates, book, project):

@@ -140,7 +140,8 @@ def _tool(icon_name: str, tip: str, act: Callable[[], None]) -> QToolButton:
 
 def _legend(chart: Chart) -> str:
     """Returns rich text with a coloured symbol and the name of each trace."""
-    return " &nbsp; ".join(_legend_entry(chart, index) for index in range(len(chart.traces)))
+    entries = (_legend_entry(chart, index) for index in range(len(chart.traces)))
+    return " &nbsp; ".join(dict.fromkeys(entries))  # the two edges of an outlined band are one entry
 
 
 def _legend_entry(chart: Chart, index: int) -> str:

@@ -1,9 +1,8 @@
 """The open project: its datasets, its runs, and the result on show. Panels talk through this alone."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -12,7 +11,7 @@ from ratesdesk.core import Dataset, InputError, Job, Project, Report, Run, Setti
 from ratesdesk.files.projects import merge
 from ratesdesk.gui.state._file_watch import FileWatch
 from ratesdesk.gui.state._workers import Workers
-from ratesdesk.workflow import Update, files_in_use, out_of_date, run_job, update_all, update_report
+from ratesdesk.workflow import News, Update, files_in_use, out_of_date, run_job, update_all, update_report
 
 READING = "read "  # the start of the channel on which a file is read
 UPDATING = "update"  # the channel of Update all
@@ -117,7 +116,7 @@ class Workspace(QObject):
         """Once it is saved, named or built on, a slider's result is not replaced by the next."""
         self._live = None
 
-    def update_all(self, new_files: Mapping[str, Path], refused: Callable[[InputError], None]) -> None:
+    def update_all(self, news: News, refused: Callable[[InputError], None]) -> None:
         base, request = self.project, self.request()
         self.keep_live_run()
 
@@ -129,7 +128,7 @@ class Workspace(QObject):
                 self.show(self.last_update)
             self.updated.emit(update)
 
-        work = partial(update_all, base, new_files=new_files)
+        work = partial(update_all, base, news=news)
         self.workers.start(UPDATING, "Updating", work, finished, refused, answers_when_cancelled=True)
 
     def put_dataset(self, job: Job, report: Report, request: int, replacing: Dataset | None = None) -> None:

@@ -1,5 +1,6 @@
 """A running task's progress, and its Cancel button."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from ratesdesk.gui.state import Task, Workers
@@ -11,11 +12,14 @@ class TaskBar(QWidget):
         super().__init__()
         self._workers = workers
         self._task: Task | None = None
-        self._label, self.bar = label(role="small"), QProgressBar(textVisible=False)
+        self._label = label(role="small")
+        self.bar = QProgressBar(textVisible=False)
+        self._step = label(role="small", wrap=False)  # of work in steps
+        self._step.setMinimumWidth(1)
         self.cancel_button = button("Cancel", self._cancel, "link")
         top = row(self._label, self.cancel_button)
         top.setStretch(0, 1)
-        stack(top, self.bar, on=self, spacing=2)
+        stack(top, self.bar, self._step, on=self, spacing=2)
         workers.ticked.connect(self._update)
         self.hide()
 
@@ -27,10 +31,10 @@ class TaskBar(QWidget):
     def _update(self) -> None:
         if self._task:
             progress = self._task.progress
-            text = f"{self._task.title} · {progress.fraction:.0%}"
-            if self._task.answers_when_cancelled and (progress.cancelled or progress.stage):
-                text += "\nStopping…" if progress.cancelled else f"\n{progress.stage}"
-            self._label.setText(text)
+            self._label.setText("Stopping…" if progress.cancelled else f"{self._task.title} · {progress.fraction:.0%}")
+            step = progress.stage if self._task.answers_when_cancelled else ""
+            self._step.setText(self._step.fontMetrics().elidedText(step, Qt.TextElideMode.ElideRight, self.width()))
+            self._step.setVisible(bool(step))
             self.bar.setValue(round(100 * progress.fraction))
 
     def _cancel(self) -> None:
