@@ -1,8 +1,9 @@
+import numpy as np
 import openpyxl
 import pytest
 from pytest import approx
 
-from ratesdesk.analyses.curves._curve_settings import METHODS
+from ratesdesk.analyses.curves import METHODS
 from tests.helpers import SWAPS, TREASURY, as_csv, column_of, weekly, workbook
 
 
@@ -43,6 +44,16 @@ def test_bad_quotes_are_named_by_date_and_tenor(cli, refusal, csv):
     assert column_of(cli("curve", twins, "--without=Bill 12M"), "fit", "error_bp") == approx([-6.2, 0, 0], abs=4)
 
 
+@pytest.mark.parametrize("command", ["curve", "curve-history"])
+def test_the_remedy_follows_from_the_kind_of_failure(refusal, csv, command):
+    steep = csv("Date,1Y,5Y,10Y\n2024-01-15,1,1,400\n2024-01-16,1,1,400\n", "spot.csv")
+    assert "names suggest zero rates" in refusal(command, steep)
+    assert "names suggest zero rates" not in refusal(command, steep, "--quotes=par")
+    assert "names suggest zero rates" not in refusal(command, steep, "--method=svensson")
+    twins = csv("Date,Bill 12M,Note 1Y\n2024-01-15,4,3.9\n2024-01-16,4,3.9\n")
+    assert "These share a tenor: Bill 12M and Note 1Y" in refusal(command, twins)
+
+
 def test_par_rates_are_in_the_quotes_own_conventions(cli, csv):
     result = cli("curve", csv("Date,1Y,2Y\n2024-01-15,3.6,3.1\n"), "--day-count=act/360", "--effective")
     assert column_of(result, "curve", "par_pct")[3::4] == approx([3.6, 3.1])
@@ -54,7 +65,7 @@ def test_a_history_of_deposits_under_a_year_is_still_fitted(cli, csv):
 
 
 def test_entry_uses_only_tenors_that_both_currencies_quote(cli, tmp_path):
-    sheets = {own.title: list(own.values)[3:] for own in openpyxl.load_workbook(SWAPS)}
+    sheets = {sheet.title: list(sheet.values)[3:] for sheet in openpyxl.load_workbook(SWAPS)}
     path = workbook(
         tmp_path / "s.xlsx", Candidate=sheets["Candidate"], Anchor=[row[:1] + row[2:] for row in sheets["Anchor"]]
     )
@@ -88,17 +99,15 @@ def test_the_sample_s_hazard_is_recovered_from_its_swap_rates(cli):
 def test_forward_spreads_and_no_probability_where_the_hazard_is_not_identified(cli, csv):
     names = [f"{year}Y" for year in range(1, 7)]
     anchor, noise = weekly(300, names), weekly(300, names, seed=8)
-    candidate = [anchor[0]] + [
-        [
-            row[0],
-            *(rate + (own / (2 + i / 2) - 1) / 2 for i, (rate, own) in enumerate(zip(row[1:], other[1:], strict=True))),
-        ]
-        for row, other in zip(anchor[1:], noise[1:], strict=True)
-    ]
+    mean_rates = 2 + np.arange(len(names)) / 2
+    candidate = [anchor[0]]
+    for (date, *rates), (_, *noisy_rates) in zip(anchor[1:], noise[1:], strict=True):
+        spreads = (noisy_rates / mean_rates - 1) / 2
+        candidate.append([date, *(rates + spreads).tolist()])
     files = csv(as_csv(candidate), "a.csv"), csv(as_csv(anchor), "b.csv")
     result = cli("convergence", *files, "--earliest=2024-06-01", "--quotes=zero", "--compounding=annual")
     assert ("not identified" in result["warnings"], column_of(result, "entry", "probability")) == (True, [None] * 10)
-    forwards = [(1 + own[1][2] / 100) ** 2 / (1 + own[1][1] / 100) for own in (candidate, anchor)]
+    forwards = [(1 + table[1][2] / 100) ** 2 / (1 + table[1][1] / 100) for table in (candidate, anchor)]
     assert result["tables"]["forward_spreads"][0]["in_1y_bp"] == approx((forwards[0] - forwards[1]) * 1e4)
 
 

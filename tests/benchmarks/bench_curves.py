@@ -17,8 +17,8 @@ from tests.benchmarks.data import best, shared_history
 def quantlib_ways(years, rates):
     """Log-linear discount factors, its quickest interpolation, on a null calendar."""
     today = ql.Settings.instance().evaluationDate = ql.Date.from_date(date(2016, 12, 15))
-    counter, tenors = ql.SimpleDayCounter(), [ql.Period(int(own), ql.Years) for own in years]
-    schedules = [ql.MakeSchedule(today, today + own, ql.Period(6, ql.Months)) for own in tenors]
+    counter, tenors = ql.SimpleDayCounter(), [ql.Period(int(tenor), ql.Years) for tenor in years]
+    schedules = [ql.MakeSchedule(today, today + tenor, ql.Period(6, ql.Months)) for tenor in tenors]
     par = ql.makeQuoteHandle(100.0)
 
     def bonds():
@@ -87,9 +87,9 @@ def svensson(file, last):
     theirs = np.full(len(rates), np.nan)
 
     def peer():
-        for row, own in enumerate(rates * 100):
+        for row, quotes in enumerate(rates * 100):
             with suppress(np.linalg.LinAlgError):
-                theirs[row] = 100 * np.sqrt(np.mean((calibrate_nss_ols(years, own)[0](years) - own) ** 2))
+                theirs[row] = 100 * np.sqrt(np.mean((calibrate_nss_ols(years, quotes)[0](years) - quotes) ** 2))
 
     def fit():
         return fit_curve_history(Quotes(years, rates, kind="zero"), Svensson())

@@ -14,9 +14,10 @@ def test_day_counts(ql, name):
     counter = quantlib_day_counts(ql)[name]
     month_ends = np.arange("2019-12", "2021-05", dtype="datetime64[M]").astype("datetime64[D]") - 1
     days = np.unique([month_ends, month_ends - 1, month_ends + 15])
-    start, end = (days[own] for own in np.triu_indices(len(days), 1))
+    start, end = (days[positions] for positions in np.triu_indices(len(days), 1))
     theirs = [
-        counter.yearFraction(*map(ql.Date.from_date, own)) for own in zip(start.tolist(), end.tolist(), strict=True)
+        counter.yearFraction(*map(ql.Date.from_date, period))
+        for period in zip(start.tolist(), end.tolist(), strict=True)
     ]
     assert year_fraction(start, end, name) == approx(theirs, abs=1e-12)
 
@@ -26,7 +27,7 @@ def test_day_counts(ql, name):
 def test_the_bootstrap_of_deposits_and_par_bonds(ql, name, coupons, level):
     months = np.array([1, 3, 6, 12, 24, 36, 60, 120, 240, 360])
     rates, today = level + 0.012 * np.sqrt(months / 360), date(2024, 1, 15)
-    kinds = ["deposit" if own < 12 else "par" for own in months]
+    kinds = ["deposit" if length < 12 else "par" for length in months]
     quotes = Quotes(
         months / 12, rates, kind=kinds, coupons=coupons, day_count=name, deposit_day_count="act/360", date=today
     )
@@ -43,7 +44,7 @@ def test_the_bootstrap_of_deposits_and_par_bonds(ql, name, coupons, level):
             helpers.append(ql.FixedRateBondHelper(ql.makeQuoteHandle(100.0), 0, 100.0, schedule, [rate], counter))
     theirs = ql.PiecewiseLogLinearDiscount(start, helpers, ql.SimpleDayCounter())
     every = np.arange(1, 361)
-    expected = [theirs.discount(start + ql.Period(own, ql.Months)) for own in every.tolist()]
+    expected = [theirs.discount(start + ql.Period(month, ql.Months)) for month in every.tolist()]
     assert ours.discount(every / 12) == approx(expected, abs=1e-10)
 
 
@@ -54,4 +55,4 @@ def test_monotone_convex_forwards(ql, seed):
     ours = fit_curve(Quotes(years, np.cumsum(means * np.diff(years, prepend=0)) / years, kind="zero"), MonotoneConvex())
     theirs = ql.ConvexMonotoneInterpolation([0, *years], [0, *means], 0.0, 1.0, False)
     times = np.linspace(0.01, 19.99, 300)
-    assert ours.forward(times) == approx([theirs(own) for own in times], abs=1e-12)
+    assert ours.forward(times) == approx([theirs(time) for time in times], abs=1e-12)

@@ -30,8 +30,8 @@ def test_prices_solve_the_affine_equations_and_eq_2_17(speed):
     model, state, hazard, wait = replace(MODEL, speed=speed), np.array([0.03, -0.01]), 0.3, 1.5
     (k1, k2), (m1, m2), (s1, s2) = speed, model.level, model.volatility
 
-    def slopes(_, own):
-        _, b, c = own
+    def slopes(_, coefficients):
+        _, b, c = coefficients
         return k1 * m1 * b + k2 * m2 * c + (s1 * b) ** 2 / 2 + (s2 * c) ** 2 / 2, -1 - k1 * b, k1 * b - k2 * c
 
     solution = solve_ivp(slopes, (0, 10), [0, 0, 0], dense_output=True, rtol=1e-11, atol=1e-13).sol
@@ -77,8 +77,8 @@ def test_a_known_hazard_is_recovered(seed, hazard):
     fit = fit_entry(*simulated(seed, hazard), earliest=6)
     assert (fit.doubt, fit.hazard_error < 0.03) == ("", True)
     assert fit.hazard == approx(hazard, abs=3 * fit.hazard_error)
-    found = np.array([*fit.model.speed, *fit.model.level, *fit.model.volatility, fit.model.noise])
-    assert (np.abs(found - [*MODEL.speed, *MODEL.level, *MODEL.volatility, MODEL.noise]) < 4 * fit.model_errors).all()
+    fitted = np.array([*fit.model.speed, *fit.model.level, *fit.model.volatility, fit.model.noise])
+    assert (np.abs(fitted - [*MODEL.speed, *MODEL.level, *MODEL.volatility, MODEL.noise]) < 4 * fit.model_errors).all()
 
 
 def test_the_hazard_is_not_identified_where_the_spread_is_near_zero():

@@ -31,13 +31,11 @@ EXACT = [
     SmithWilson(ufr=0.0345),
 ]
 EVERY = [*EXACT, NelsonSiegel(), Svensson()]
-YEARS, RATES = (
-    np.array([0.5, 1, 2, 3, 5, 7, 10, 20, 30]),
-    np.array([-0.4, -0.5, -0.3, 0.1, 0.6, 0.8, 1.3, 1.7, 1.6]) / 100,
-)
+YEARS = np.array([0.5, 1, 2, 3, 5, 7, 10, 20, 30])
+RATES = np.array([-0.4, -0.5, -0.3, 0.1, 0.6, 0.8, 1.3, 1.7, 1.6]) / 100
 
 
-@pytest.mark.parametrize("method", [own for own in EXACT if own != EXACT[1]], ids=repr)
+@pytest.mark.parametrize("method", [method for method in EXACT if method != EXACT[1]], ids=repr)
 @given(
     st.sets(st.sampled_from(TENORS), min_size=1),
     st.floats(-0.01, 0.08),
@@ -48,7 +46,7 @@ YEARS, RATES = (
 def test_mixed_instruments_are_worth_one(method, tenors, level, slope, coupons, random):
     years = np.array(sorted(tenors))
     rates = level + slope * (1 - np.exp(-years / 3))
-    kinds = [random.choice(["deposit", "zero", "par"] if own <= 1 else ["zero", "par", "par"]) for own in years]
+    kinds = [random.choice(["deposit", "zero", "par"] if tenor <= 1 else ["zero", "par", "par"]) for tenor in years]
     curve = fit_curve(Quotes(years, rates, kind=kinds, coupons=coupons, compounding="annual"), method)
     for maturity, rate, kind in zip(years, rates, kinds, strict=True):
         times, end = np.arange(maturity, 1e-9, -1 / coupons)[::-1], curve.discount(maturity)
@@ -84,11 +82,11 @@ def test_a_history_is_its_dates_fitted_one_by_one_and_a_bad_date_is_listed(metho
     assert np.isnan(history.zero([10, 12])).tolist() == [[row == 2, row in (1, 2)] for row in range(6)]
     for row in (0, 1, 4, 5):
         known = ~np.isnan(rates[row])
-        own = Quotes(YEARS[known], rates[row, known], day_count="act/360", date=dates[row])
-        alone = fit_curve(own, method)
+        of_date = Quotes(YEARS[known], rates[row, known], day_count="act/360", date=dates[row])
+        alone = fit_curve(of_date, method)
         assert history.forward([0.1, 6.3])[row] == approx(alone.forward([0.1, 6.3]), abs=1e-7)
         assert history.par([1, 10])[row] == approx(alone.par([1, 10]), abs=1e-7)
-        assert quotes.implied(history)[row, ::-1][known] == approx(own.implied(alone), abs=1e-7)
+        assert quotes.implied(history)[row, ::-1][known] == approx(of_date.implied(alone), abs=1e-7)
 
 
 @pytest.mark.parametrize(
@@ -156,9 +154,9 @@ def test_smith_wilson_against_its_matrix_form_and_the_least_alpha():
     curve = fit_curve(quotes, SmithWilson(ufr=0.0345, alpha=0.12))
     assert curve.discount(t) == approx(np.exp(-w * t) * (1 + kernel(t, 0.12) @ weights), rel=1e-9)
 
-    found = fit_curve(quotes, SmithWilson(ufr=0.0345))
-    slower = fit_curve(quotes, SmithWilson(ufr=0.0345, alpha=found.parameters["alpha"] - 1e-6))
-    assert abs(found.forward(70) - w) <= 1e-4 < abs(slower.forward(70) - w)
+    slowest = fit_curve(quotes, SmithWilson(ufr=0.0345))
+    slower = fit_curve(quotes, SmithWilson(ufr=0.0345, alpha=slowest.parameters["alpha"] - 1e-6))
+    assert abs(slowest.forward(70) - w) <= 1e-4 < abs(slower.forward(70) - w)
     assert fit_curve(Quotes(YEARS, 0 * RATES + w, kind="zero"), SmithWilson(ufr=0.0345)).parameters == {"alpha": 0.05}
 
 
@@ -169,8 +167,9 @@ def svensson_par(p, years):
             p[0] + (p[1] + p[2]) * (1 - np.exp(-x)) / x - p[2] * np.exp(-x) + p[3] * ((1 - np.exp(-y)) / y - np.exp(-y))
         )
 
-    discounts = [np.exp(-zero(t) * t) for t in (np.arange(0.5, end + 0.1, 0.5) for end in years)]
-    return np.array([2 * (1 - own[-1]) / own.sum() for own in discounts])
+    coupon_times = np.arange(0.5, years[-1] + 0.1, 0.5)
+    discounts = np.exp(-zero(coupon_times) * coupon_times)
+    return (2 * (1 - discounts) / np.cumsum(discounts))[np.searchsorted(coupon_times, years)]
 
 
 @pytest.mark.parametrize(
@@ -178,8 +177,8 @@ def svensson_par(p, years):
     [(Svensson(), [0.04, -0.045, -0.02, 0.03, 1.3, 8.0]), (NelsonSiegel(), [0.04, -0.045, -0.02, 0, 1.3, 1])],
 )
 def test_known_parameters_are_recovered_from_par_quotes(method, true):
-    found = list(fit_curve(Quotes(YEARS, svensson_par(true, YEARS)), method).parameters.values())
-    assert found == approx(true if len(found) == 6 else [*true[:3], true[4]], rel=1e-4)
+    fitted = list(fit_curve(Quotes(YEARS, svensson_par(true, YEARS)), method).parameters.values())
+    assert fitted == approx(true if len(fitted) == 6 else [*true[:3], true[4]], rel=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -190,11 +189,11 @@ def test_svensson_is_no_worse_than_many_starts_of_a_general_optimiser(seed):
     bounds = ([-1] * 4 + [0.125] * 2, [1] * 4 + [120] * 2)
     starts = ([0.03, 0, 0, 0, *np.exp(rng.uniform(-1, 3, 2))] for _ in range(8))
     peers = [
-        optimize.least_squares(lambda p: 1e4 * (svensson_par(p, YEARS) - rates), own, bounds=bounds, max_nfev=60)
-        for own in starts
+        optimize.least_squares(lambda p: 1e4 * (svensson_par(p, YEARS) - rates), start, bounds=bounds, max_nfev=60)
+        for start in starts
     ]
     ours = 0.5 * np.sum((1e4 * (quotes.implied(fit_curve(quotes, Svensson())) - rates)) ** 2)
-    assert ours <= min(own.cost for own in peers) * 1.001
+    assert ours <= min(peer.cost for peer in peers) * 1.001
 
 
 def test_svensson_does_not_explode_before_the_first_quote():

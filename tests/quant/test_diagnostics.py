@@ -3,17 +3,25 @@ import pytest
 from pytest import approx
 from statsmodels.multivariate.pca import PCA
 
-from ratesdesk.quant.curves import _diagnostics as diagnostics
+from ratesdesk.quant.curves import (
+    by_sign,
+    forward_changes,
+    humps,
+    principal_components,
+    shifts,
+    smoothness,
+    volatility_by_level,
+)
 from ratesdesk.quant.numerics._normality import normality
 
 NAN = np.nan
 
 
 def test_smoothness_shifts_and_humps_by_hand():
-    assert diagnostics.smoothness(np.array([[1, 2, 3, 4], [0, 1, 0, 2], [0, 1, 0, NAN]])).tolist() == [0, 13, 4]
+    assert smoothness(np.array([[1, 2, 3, 4], [0, 1, 0, 2], [0, 1, 0, NAN]])).tolist() == [0, 13, 4]
     zeros = np.array([[1, 2, 3], [2, 3, NAN], [1, 1, 1], [1, 1, 1], [0, 2, 1], [0, 3, 2]])
-    assert diagnostics.shifts(zeros) == {"up": 1, "down": 1, "unchanged": 1, "twist": 2}
-    assert diagnostics.humps(np.array([[1, 2, 2, 3, 4], [1, 2, 2, 1, NAN], [2, 1, 3, 1, 2]])).tolist() == [0, 1, 3]
+    assert shifts(zeros) == {"up": 1, "down": 1, "unchanged": 1, "twist": 2}
+    assert humps(np.array([[1, 2, 2, 3, 4], [1, 2, 2, 1, NAN], [2, 1, 3, 1, 2]])).tolist() == [0, 1, 3]
 
 
 @pytest.mark.parametrize(
@@ -25,7 +33,7 @@ def test_smoothness_shifts_and_humps_by_hand():
 )
 def test_forwards_that_come_true_do_not_change(dates, pairs):
     years = (dates - dates[0]).astype(int) / 364
-    changes = diagnostics.forward_changes(dates, years[:, None] + np.arange(5) / 4)
+    changes = forward_changes(dates, years[:, None] + np.arange(5) / 4)
     assert np.isfinite(changes).sum(axis=0).tolist() == [0, *[pairs] * 4]
     assert np.nanmax(np.abs(changes)) < 3 / 364
 
@@ -33,10 +41,11 @@ def test_forwards_that_come_true_do_not_change(dates, pairs):
 def test_components_agree_with_statsmodels_on_the_dates_with_every_maturity():
     changes = np.random.default_rng(1).standard_normal((200, 8)).cumsum(axis=1)
     changes[:, 0] = changes[:50, 6:] = changes[:190, 7] = NAN
-    found, theirs = diagnostics.principal_components(changes), PCA(changes[50:, 1:7], standardize=True)
-    assert (found.dates, found.quarters.tolist()) == (150, [1, 2, 3, 4, 5, 6])
-    assert found.shares == approx(theirs.eigenvals / theirs.eigenvals.sum())
-    assert np.abs(found.loadings) == approx(np.abs(theirs.loadings.T))
+    ours = principal_components(changes)
+    theirs = PCA(changes[50:, 1:7], standardize=True)
+    assert (ours.dates, ours.quarters.tolist()) == (150, [1, 2, 3, 4, 5, 6])
+    assert ours.shares == approx(theirs.eigenvals / theirs.eigenvals.sum())
+    assert np.abs(ours.loadings) == approx(np.abs(theirs.loadings.T))
 
 
 def test_a_known_cubic_volatility_is_recovered_and_keeps_its_constraints():
@@ -45,12 +54,13 @@ def test_a_known_cubic_volatility_is_recovered_and_keeps_its_constraints():
     x = np.maximum(forwards, 0) / 0.1
     true = 0.001 + 0.009 * (3 * x**2 - 2 * x**3)
     changes = true * rng.standard_normal(len(x))
-    found = diagnostics.volatility_by_level(forwards, changes)
-    cubic = np.polynomial.Polynomial(found.coefficients)
-    assert len(found.levels) == 1_600
+    by_level = volatility_by_level(forwards, changes)
+    cubic = np.polynomial.Polynomial(by_level.coefficients)
+    assert len(by_level.levels) == 1_600
     assert cubic(np.array([0, 0.05, 0.1])) == approx([0.001, 0.0055, 0.01], rel=0.03)
-    assert cubic.deriv()(found.levels[-1]) == approx(0, abs=1e-12)
-    assert found.fitted.min() >= diagnostics.by_sign(forwards[:, None], changes[:, None])["negative"][1][0] * (1 - 1e-9)
+    assert cubic.deriv()(by_level.levels[-1]) == approx(0, abs=1e-12)
+    when_negative = by_sign(forwards[:, None], changes[:, None])["negative"].volatilities[0]
+    assert by_level.fitted.min() >= when_negative * (1 - 1e-9)
 
 
 def test_normality_tests_hold_their_size_and_find_fat_tails():

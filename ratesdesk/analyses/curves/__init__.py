@@ -4,7 +4,8 @@ from ratesdesk.analyses.curves._convergence import CONVERGENCE
 from ratesdesk.analyses.curves._curve import CURVE
 from ratesdesk.analyses.curves._curve_history import CURVE_HISTORY
 from ratesdesk.analyses.curves._curve_settings import METHODS, FitSettings, QuoteSettings
-from ratesdesk.analyses.curves._curve_tables import Fit, curve_doubts
+from ratesdesk.analyses.curves._doubts import curve_doubts
+from ratesdesk.analyses.curves._fit import Fit
 from ratesdesk.analyses.curves._market import Market, market_of
 from ratesdesk.analyses.curves._one_date import curve_of, settings_of_curve
 

@@ -2,20 +2,18 @@
 
 import datetime
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ratesdesk.analyses.common import (
-    Analysis,
-    Input,
-    Kind,
-    data_notes,
-    has_curve,
-)
+from ratesdesk.analyses.common import Analysis, Input, Kind, has_curve
+from ratesdesk.analyses.curves._curve_charts import curve_charts
 from ratesdesk.analyses.curves._curve_settings import METHODS, FitSettings
-from ratesdesk.analyses.curves._curve_tables import charts, tables
-from ratesdesk.analyses.curves._market import market_of
-from ratesdesk.analyses.curves._one_date import calibration_of, fit_notes, fit_row, row_of
+from ratesdesk.analyses.curves._curve_tables import curve_tables
+from ratesdesk.analyses.curves._doubts import fit_doubts
+from ratesdesk.analyses.curves._fit import Fit
+from ratesdesk.analyses.curves._market import Market, market_of
+from ratesdesk.analyses.curves._one_date import calibration_of, fit_row, row_notes, row_of
 from ratesdesk.core import (
     Figure,
     InputError,
@@ -48,77 +46,142 @@ class CurveSettings(FitSettings):
     )
 
 
+class _Request(NamedTuple):
+    """A curve to fit and draw."""
+
+    label: str
+    row: int
+    method: str
+    settings: CurveSettings
+
+    def fit(self, market: Market) -> Fit:
+        settings = self.settings
+        return fit_row(market, settings, self.row, method=self.method, label=self.label, extend_to=settings.extend_to)
+
+
+class _End(NamedTuple):
+    """The curve at the shortest or the longest quote that was fitted."""
+
+    tenor: str
+    zero_pct: float
+
+
 def _run(job: Job, settings: CurveSettings, progress: Progress) -> Report:
     market = market_of(job.dataset("rates"), settings)
-    notes: list[Note] = []
-    row = row_of(market, settings.date, "date", notes)
-    main = fit_row(market, settings, row, settings.method, METHODS[settings.method], settings.extend_to)
-    if settings.compare_dates:
-        main = replace(main, label=str(main.date) + (f", {main.label}" if settings.compare else ""))
-
-    wanted = [(settings, row, own, METHODS[own]) for own in dict.fromkeys(settings.compare) if own != settings.method]
-    for date in dict.fromkeys(settings.compare_dates):
-        other = row_of(market, date, "compare_dates", notes)
-        wanted.append((settings, other, settings.method, str(market.rates.dates[other])))
-    if (market.named(settings.without, "without") & main.quoted).any() and len(set(main.tenors)) == len(main.tenors):
-        wanted.append((replace(settings, without=()), row, settings.method, "With every quote"))
-    fits = [main]
-    for arguments in wanted:
-        progress.check()
-        try:
-            fits.append(fit_row(market, *arguments, settings.extend_to))
-        except InputError as error:
-            notes.append(warning(f"Not drawn: {arguments[-1]}. {error}"))
-
-    names = np.array(market.rates.names)
-    if not main.quoted.all():
-        notes.append(info(f"Not quoted on this date: {listing(names[~main.quoted])}."))
-    if not main.used.all():
-        notes.append(info(f"Left out of the fit, and priced on the curve: {listing(names[main.quoted][~main.used])}."))
-    if main.reach > main.tenors[main.used][-1]:
-        notes.append(info(f"Beyond {tenor_name(main.tenors[main.used][-1])} the curve is extrapolated."))
-    every = tables(fits)
-    forwards = main.forwards_pct
-    notes += [*fit_notes(main), *market.notes, *settings.method_notes([settings.method, *settings.compare])]
-    notes.append(info("Zero and forward rates are continuous; forwards are instantaneous. A month is 1/12 year."))
-    for own in dict.fromkeys(fit.row for fit in fits):
-        notes += data_notes(market.dataset, market.rates.take_rows(slice(own, own + 1)))
-
-    ends = main.tenors[main.used][[0, -1]]
-    (short, long), (first, last) = percent(main.curve.zero(ends)), map(tenor_name, ends)
-    errors, quotes = main.errors_bp[main.used], count(int(main.used.sum()), "quote")
-    how = (
-        f"reprices all {quotes}"
-        if main.exact
-        else f"fits the {quotes} with an RMS error of {np.sqrt(np.mean(errors**2)):.1f} bp"
-    )
-    way = "go" if abs(long - short) < 0.01 else "rise" if long > short else "fall"
+    row, date_notes = row_of(market, settings.date, "date")
+    request = _Request(label=_main_label(market, row, settings), row=row, method=settings.method, settings=settings)
+    main = request.fit(market)
+    others, comparison_notes = _comparisons(market, request, main, progress)
+    fits = [main, *others]
+    tables = curve_tables(fits)
     return Report(
-        f"Yield curve on {main.date}",
-        (
-            f"Zero rates {way} from {short:.2f}% at {first} to {long:.2f}% at {last}, "
-            f"and forward rates lie between {forwards.min():.2f}% and {forwards.max():.2f}%. "
-            f"{METHODS[settings.method]} {how}.",
-        ),
-        (
-            Figure(f"{first} zero rate", f"{short:.3f}%"),
-            Figure(f"{last} zero rate", f"{long:.3f}%"),
-            Figure("Largest error", f"{np.abs(errors).max():.2f} bp"),
-            Figure("Smoothness Z", f"{main.smoothness:.3g}" if np.isfinite(main.smoothness) else "Too short"),
-        ),
-        charts(fits, every),
-        every,
-        tuple(notes),
+        title=f"Yield curve on {main.date}",
+        findings=(_finding(main, settings.method),),
+        figures=_figures(main),
+        charts=curve_charts(fits, tables),
+        tables=tables.listed(),
+        notes=(*date_notes, *comparison_notes, *_notes(market, fits, settings)),
         calibration=calibration_of(main, market, settings.method),
     )
 
 
+def _main_label(market: Market, row: int, settings: CurveSettings) -> str:
+    """It names whatever tells the main curve from those beside it."""
+    method = METHODS[settings.method]
+    if not settings.compare_dates:
+        return method
+    date = str(market.rates.dates[row])
+    return f"{date}, {method}" if settings.compare else date
+
+
+def _comparisons(market: Market, request: _Request, main: Fit, progress: Progress) -> tuple[list[Fit], list[Note]]:
+    """The curves to draw beside the main one, which `request` gave. One that cannot be fitted gets a warning."""
+    settings = request.settings
+    notes = []
+    variants = [
+        request._replace(label=METHODS[method], method=method)
+        for method in dict.fromkeys(settings.compare)
+        if method != settings.method
+    ]
+    for date in dict.fromkeys(settings.compare_dates):
+        row, date_notes = row_of(market, date, "compare_dates")
+        notes += date_notes
+        variants.append(request._replace(label=str(market.rates.dates[row]), row=row))
+    some_are_left_out = (market.named(settings.without, "without") & main.quoted).any()
+    tenors_are_distinct = len(set(main.tenors)) == len(main.tenors)
+    if some_are_left_out and tenors_are_distinct:
+        variants.append(request._replace(label="With every quote", settings=replace(settings, without=())))
+
+    fits = []
+    for variant in variants:
+        progress.check()
+        try:
+            fits.append(variant.fit(market))
+        except InputError as error:
+            notes.append(warning(f"Not drawn: {variant.label}. {error}"))
+    return fits, notes
+
+
+def _ends(fit: Fit) -> tuple[_End, _End]:
+    tenors = fit.used_tenors[[0, -1]]
+    zeros_pct = percent(fit.curve.zero(tenors))
+    return _End(tenor_name(tenors[0]), zeros_pct[0]), _End(tenor_name(tenors[1]), zeros_pct[1])
+
+
+def _finding(fit: Fit, method: str) -> str:
+    short, long = _ends(fit)
+    if abs(long.zero_pct - short.zero_pct) < 0.01:
+        direction = "go"
+    elif long.zero_pct > short.zero_pct:
+        direction = "rise"
+    else:
+        direction = "fall"
+    quotes = count(len(fit.used_tenors), "quote")
+    if fit.exact:
+        closeness = f"reprices all {quotes}"
+    else:
+        closeness = f"fits the {quotes} with an RMS error of {fit.rms_error_bp:.1f} bp"
+    return (
+        f"Zero rates {direction} from {short.zero_pct:.2f}% at {short.tenor} to {long.zero_pct:.2f}% at {long.tenor}, "
+        f"and forward rates lie between {fit.forwards_pct.min():.2f}% and {fit.forwards_pct.max():.2f}%. "
+        f"{METHODS[method]} {closeness}."
+    )
+
+
+def _figures(fit: Fit) -> tuple[Figure, ...]:
+    zero_rates = [Figure(f"{end.tenor} zero rate", f"{end.zero_pct:.3f}%") for end in _ends(fit)]
+    return (
+        *zero_rates,
+        Figure("Largest error", f"{fit.largest_error_bp:.2f} bp"),
+        Figure("Smoothness Z", f"{fit.smoothness:.3g}" if np.isfinite(fit.smoothness) else "Too short"),
+    )
+
+
+def _notes(market: Market, fits: list[Fit], settings: CurveSettings) -> list[Note]:
+    main = fits[0]
+    names = np.array(market.rates.names)
+    notes = []
+    if not main.quoted.all():
+        notes.append(info(f"Not quoted on this date: {listing(names[~main.quoted])}."))
+    if not main.used.all():
+        notes.append(info(f"Left out of the fit, and priced on the curve: {listing(names[main.quoted][~main.used])}."))
+    if main.reach > main.used_tenors[-1]:
+        notes.append(info(f"Beyond {tenor_name(main.used_tenors[-1])} the curve is extrapolated."))
+    notes += fit_doubts(main)
+    notes += market.notes
+    notes += settings.method_notes([settings.method, *settings.compare])
+    notes.append(info("Zero and forward rates are continuous; forwards are instantaneous. A month is 1/12 year."))
+    for row in dict.fromkeys(fit.row for fit in fits):
+        notes += row_notes(market, row)
+    return notes
+
+
 CURVE = Analysis(
-    "curve",
-    "Curve for one date",
-    "Fit a curve to one date's quotes.",
-    "Fit curve",
-    CurveSettings,
-    _run,
+    command="curve",
+    title="Curve for one date",
+    summary="Fit a curve to one date's quotes.",
+    action="Fit curve",
+    settings=CurveSettings,
+    run=_run,
     inputs=(Input("rates", "Data", Kind.RATES, suits=has_curve),),
 )

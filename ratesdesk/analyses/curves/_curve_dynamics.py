@@ -1,4 +1,7 @@
-"""How a history of curves moved, section by section, each with its table, chart and sentence."""
+"""How a history of curves moved, section by section, each with its table, chart and sentence.
+
+Rates are (dates, quarters), and `changes` are those of the forward rates over 91 days.
+"""
 
 import numpy as np
 
@@ -21,193 +24,271 @@ from ratesdesk.core import (
     text_column,
     warning,
 )
-from ratesdesk.quant.curves import GROUP, HOLDING_DAYS
-from ratesdesk.quant.curves import _diagnostics as diagnostics
-from ratesdesk.quant.numerics import MOST_FOR_SHAPIRO, Normality, normality
+from ratesdesk.quant.curves import (
+    FEWEST_CHANGES,
+    GROUP_SIZE,
+    Components,
+    NormalityByMaturity,
+    SignGroup,
+    by_sign,
+    humps,
+    normality_by_maturity,
+    principal_components,
+    shifts,
+    volatility_by_level,
+)
+from ratesdesk.quant.numerics import MOST_FOR_SHAPIRO, Normality
 
-_YEARS = "Maturity (years)"
-_TESTS = ("Shapiro-Wilk", "Shapiro-Francia", "Skewness-kurtosis")
-_COMPONENTS, _LOADINGS = 15, 4
+_MATURITY = "Maturity (years)"
+_VOLATILITY = "91-day volatility (bp)"
+_MOVES = {"up": "All up", "down": "All down", "unchanged": "Unchanged", "twist": "Twist"}
+_TEST_TITLES = ("Shapiro-Wilk", "Shapiro-Francia", "Skewness-kurtosis")  # in the order of `Normality`
+_COMPONENTS_LISTED = 15
+_LOADINGS_LISTED = 4
+_FEWEST_SEPARATE_QUARTERS = 12
 
 
-def _maturities(quarters: Array) -> Column:
-    return column("years", _YEARS, (quarters + 1) * QUARTER, 2)
+def _maturity_column(quarters: Array) -> Column:
+    return column("years", _MATURITY, (quarters + 1) * QUARTER, 2)
 
 
-def components(dates: Array, changes: Floats) -> Section:
-    found = diagnostics.principal_components(changes)
-    shares = found.shares[:_COMPONENTS] if found else np.empty(0)
-    columns = (
-        column("component", "Component", np.arange(1, len(shares) + 1), 0),
-        column("share", "Share", shares, 4),
-        column("cumulative", "Cumulative", np.cumsum(shares), 4),
-        column("eigenvalue", "Eigenvalue", found.eigenvalues[:_COMPONENTS] if found else shares, 3),
-    )
-    table = Table("components", "Components", columns)
-    if found is None:
+def components_section(dates: Array, changes: Floats) -> Section:
+    components = principal_components(changes)
+    if components is None:
         text = "There are no principal components: they need 30 dates whose curve has changed 91 days later."
-        return Section((table,), notes=(warning(text),))
-    used = dates[np.isfinite(changes[:, found.quarters[-1]])]
-    periods = int(np.ptp(used).astype(int)) // HOLDING_DAYS + 1
-    thin = warning(f"The principal components rest on only {count(periods, 'separate quarter')}. Use a longer history.")
-    needed = int(np.searchsorted(np.cumsum(found.shares), 0.99)) + 1
-    loadings = [column(f"pc{i}", f"Component {i}", own, 4) for i, own in enumerate(found.loadings[:_LOADINGS], start=1)]
-    basis = (
-        f"On the correlations of 91-day changes in forwards out to {tenor_name((found.quarters[-1] + 1) * QUARTER)}, "
-        f"over {found.dates:,} dates."
-    )
+        return Section(tables=(_components_table(np.empty(0), np.empty(0)),), notes=(warning(text),))
+
+    loadings = [
+        column(f"pc{number}", f"Component {number}", loading, 4)
+        for number, loading in enumerate(components.loadings[:_LOADINGS_LISTED], start=1)
+    ]
+    notes = []
+    separate_quarters = components.separate_periods(dates, changes)
+    if separate_quarters < _FEWEST_SEPARATE_QUARTERS:
+        text = f"The principal components rest on only {count(separate_quarters, 'separate quarter')}."
+        notes.append(warning(f"{text} Use a longer history."))
+    needed = components.needed_for(0.99)
     return Section(
-        (table, Table("loadings", "Loadings", (_maturities(found.quarters), *loadings), main=False)),
-        (
-            Chart(
-                "Principal components",
-                "Component",
-                "Share",
-                (Trace("Share of the variance", "components", "component", "share", "bars"),),
-                group="pca",
-                caption=basis,
-            ),
-            Chart(
-                "Their loadings",
-                _YEARS,
-                "Loading",
-                tuple(Trace(own.label, "loadings", "years", own.key) for own in loadings),
-                group="pca",
-                caption="How each component moves the forward curve.",
-            ),
+        tables=(
+            _components_table(components.shares[:_COMPONENTS_LISTED], components.eigenvalues[:_COMPONENTS_LISTED]),
+            Table("loadings", "Loadings", (_maturity_column(components.quarters), *loadings), main=False),
         ),
-        (thin,) if periods < 12 else (),
+        charts=_components_charts(components, loadings),
+        notes=tuple(notes),
         finding=(
-            f"One factor explains {shares[0]:.1%} of the moves in forward rates, and it takes {needed} to reach 99%."
+            f"One factor explains {components.shares[0]:.1%} of the moves in forward rates, "
+            f"and it takes {needed} to reach 99%."
         ),
         figures=(Figure("Factors for 99%", str(needed)),),
     )
 
 
-def humps_and_shifts(zeros: Floats) -> Section:
-    moves, humps = diagnostics.shifts(zeros), np.bincount(diagnostics.humps(zeros))
-    dates = np.array(list(moves.values()))
-    shares, hump_shares = 100 * dates / max(dates.sum(), 1), 100 * humps / humps.sum()
-    shifts = (
-        text_column("move", "Move", ("All up", "All down", "Unchanged", "Twist")),
-        column("dates", "Dates", dates, 0),
-        column("share_pct", "Share (%)", shares, 2),
+def _components_table(shares: Floats, eigenvalues: Floats) -> Table:
+    columns = (
+        column("component", "Component", np.arange(1, len(shares) + 1), 0),
+        column("share", "Share", shares, 4),
+        column("cumulative", "Cumulative", np.cumsum(shares), 4),
+        column("eigenvalue", "Eigenvalue", eigenvalues, 3),
     )
-    counts = (
-        column("humps", "Humps", np.arange(len(humps)), 0),
-        column("dates", "Dates", humps, 0),
+    return Table("components", "Components", columns)
+
+
+def _components_charts(components: Components, loadings: list[Column]) -> tuple[Chart, Chart]:
+    longest = tenor_name((components.quarters[-1] + 1) * QUARTER)
+    shares_chart = Chart(
+        title="Principal components",
+        x_label="Component",
+        y_label="Share",
+        traces=(Trace(label="Share of the variance", table="components", x="component", y="share", style="bars"),),
+        group="pca",
+        caption=f"On the correlations of 91-day changes in forwards out to {longest}, over {components.dates:,} dates.",
+    )
+    loadings_chart = Chart(
+        title="Their loadings",
+        x_label=_MATURITY,
+        y_label="Loading",
+        traces=tuple(Trace(label=loading.label, table="loadings", x="years", y=loading.key) for loading in loadings),
+        group="pca",
+        caption="How each component moves the forward curve.",
+    )
+    return shares_chart, loadings_chart
+
+
+def shapes_section(zeros: Floats) -> Section:
+    """How often the zero curve shifts or twists, and how many humps it has."""
+    moves = shifts(zeros)
+    dates_by_move = np.array([moves[move] for move in _MOVES])
+    move_shares = 100 * dates_by_move / max(dates_by_move.sum(), 1)
+    move_columns = (
+        text_column("move", "Move", _MOVES.values()),
+        column("dates", "Dates", dates_by_move, 0),
+        column("share_pct", "Share (%)", move_shares, 2),
+    )
+    twist_share = f"{move_shares[-1]:.0f}%"
+    finding = f"The curve twists, with zero rates moving both ways, on {twist_share} of dates."
+    moves_chart = Chart(
+        title="Shifts against twists",
+        x_label="Move from the date before",
+        y_label="Dates (%)",
+        traces=(Trace(label="Share of dates", table="shifts", x="move", y="share_pct", style="bars"),),
+        group="shapes",
+        caption=f"{finding} A one-factor model moves them all one way.",
+    )
+
+    dates_by_humps = np.bincount(humps(zeros))
+    hump_shares = 100 * dates_by_humps / dates_by_humps.sum()
+    hump_columns = (
+        column("humps", "Humps", np.arange(len(dates_by_humps)), 0),
+        column("dates", "Dates", dates_by_humps, 0),
         column("share_pct", "Share (%)", hump_shares, 2),
     )
-    twists = f"The curve twists, with zero rates moving both ways, on {shares[-1]:.0f}% of dates."
-    return Section(
-        (Table("shifts", "Shifts", shifts), Table("humps", "Humps", counts)),
-        (
-            Chart(
-                "Shifts against twists",
-                "Move from the date before",
-                "Dates (%)",
-                (Trace("Share of dates", "shifts", "move", "share_pct", "bars"),),
-                group="shapes",
-                caption=f"{twists} A one-factor model moves them all one way.",
-            ),
-            Chart(
-                "Humps",
-                "Local minima and maxima",
-                "Dates (%)",
-                (Trace("Share of dates", "humps", "humps", "share_pct", "bars"),),
-                group="shapes",
-                caption=(
-                    f"{hump_shares[0]:.0f}% of zero curves have no hump, and {hump_shares[2:].sum():.0f}% "
-                    "have two or more."
-                ),
-            ),
+    humps_chart = Chart(
+        title="Humps",
+        x_label="Local minima and maxima",
+        y_label="Dates (%)",
+        traces=(Trace(label="Share of dates", table="humps", x="humps", y="share_pct", style="bars"),),
+        group="shapes",
+        caption=(
+            f"{hump_shares[0]:.0f}% of zero curves have no hump, and {hump_shares[2:].sum():.0f}% have two or more."
         ),
-        finding=twists,
-        figures=(Figure("Twists", f"{shares[-1]:.0f}%"),),
+    )
+    return Section(
+        tables=(Table("shifts", "Shifts", move_columns), Table("humps", "Humps", hump_columns)),
+        charts=(moves_chart, humps_chart),
+        finding=finding,
+        figures=(Figure("Twists", twist_share),),
     )
 
 
-def volatility(forwards: Floats, changes: Floats, quarter: int) -> Section:
+def volatility_section(forwards: Floats, changes: Floats, quarter: int) -> Section:
+    """The volatility of one quarter's forward rate against its level."""
     if quarter >= forwards.shape[1]:
         raise InputError(f"The last forward is quarter {forwards.shape[1] - 1}, not {quarter}.", setting="quarter")
-    found = diagnostics.volatility_by_level(forwards[:, quarter], changes[:, quarter])
-    if found is None:
-        return Section(
-            notes=(info(f"Volatility against level needs {8 * GROUP} changes over 91 days, and positive rates."),)
-        )
-    groups = (
-        column("level_pct", "Mean forward (%)", found.levels * 100, 3),
-        column("volatility_bp", "91-day volatility (bp)", found.deviations * 1e4, 1),
-        column("fitted_bp", "Cubic (bp)", found.fitted * 1e4, 1),
+    by_level = volatility_by_level(forwards[:, quarter], changes[:, quarter])
+    if by_level is None:
+        text = f"Volatility against level needs {FEWEST_CHANGES} changes over 91 days, and positive rates."
+        return Section(notes=(info(text),))
+
+    levels_pct = by_level.levels * 100
+    fitted_bp = by_level.fitted * 1e4
+    group_columns = (
+        column("level_pct", "Mean forward (%)", levels_pct, 3),
+        column("volatility_bp", _VOLATILITY, by_level.volatilities * 1e4, 1),
+        column("fitted_bp", "Cubic (bp)", fitted_bp, 1),
     )
-    cubic = (
-        *(column(f"b{power}", f"b{power} (for decimals)", [own], 6) for power, own in enumerate(found.coefficients)),
-        column("flat_from_pct", "Flat from (%)", found.levels[-1:] * 100, 3),
-        column("r2", "R²", [found.r_squared], 3),
-    )
-    traces = (
-        Trace(f"Groups of {GROUP}", "volatility", "level_pct", "volatility_bp", "points"),
-        Trace("Constrained cubic", "volatility", "level_pct", "fitted_bp"),
-    )
-    caption = (
-        f"The level of the forward that starts in {count(3 * quarter, 'month')} explains "
-        f"{max(found.r_squared, 0):.0%} of the "
-        f"variation in its volatility, which runs from {found.fitted.min() * 1e4:.0f} to "
-        f"{found.fitted.max() * 1e4:.0f} bp."
+    cubic_columns = [
+        column(f"b{power}", f"b{power} (for decimals)", [coefficient], 6)
+        for power, coefficient in enumerate(by_level.coefficients)
+    ]
+    cubic_columns.append(column("flat_from_pct", "Flat from (%)", levels_pct[-1:], 3))
+    cubic_columns.append(column("r2", "R²", [by_level.r_squared], 3))
+    chart = Chart(
+        title="Volatility against level",
+        x_label="Forward rate (%)",
+        y_label=_VOLATILITY,
+        traces=(
+            Trace(
+                label=f"Groups of {GROUP_SIZE}", table="volatility", x="level_pct", y="volatility_bp", style="points"
+            ),
+            Trace(label="Constrained cubic", table="volatility", x="level_pct", y="fitted_bp"),
+        ),
+        caption=(
+            f"The level of the forward that starts in {count(3 * quarter, 'month')} explains "
+            f"{max(by_level.r_squared, 0):.0%} of the variation in its volatility, which runs from "
+            f"{fitted_bp.min():.0f} to {fitted_bp.max():.0f} bp."
+        ),
     )
     return Section(
-        (Table("volatility", "Volatility by level", groups, main=False), Table("cubic", "Cubic", cubic)),
-        (Chart("Volatility against level", "Forward rate (%)", "91-day volatility (bp)", traces, caption=caption),),
+        tables=(
+            Table("volatility", "Volatility by level", group_columns, main=False),
+            Table("cubic", "Cubic", tuple(cubic_columns)),
+        ),
+        charts=(chart,),
     )
 
 
-def negative_rates(forwards: Floats, changes: Floats) -> Section:
-    signs = diagnostics.by_sign(forwards, changes)
-    columns = [_maturities(np.arange(forwards.shape[1]))]
-    columns += [column(sign, f"Dates {sign}", dates, 0) for sign, (dates, _) in signs.items()]
-    columns += [column(f"{sign}_bp", f"Volatility when {sign} (bp)", own * 1e4, 1) for sign, (_, own) in signs.items()]
-    below, above = signs["negative"][1], signs["positive"][1]
-    negative = int(np.sum((forwards < 0).any(axis=1)))
-    caption = (
-        f"Some forward was negative on {count(negative, 'date')}." if negative else "No forward was ever negative."
+def signs_section(forwards: Floats, changes: Floats) -> Section:
+    """How often forward rates were negative, and how volatile they were then."""
+    groups = by_sign(forwards, changes)
+    columns = [_maturity_column(np.arange(forwards.shape[1]))]
+    for sign, group in groups.items():
+        columns.append(column(sign, f"Dates {sign}", group.dates, 0))
+    for sign, group in groups.items():
+        columns.append(column(f"{sign}_bp", f"Volatility when {sign} (bp)", group.volatilities * 1e4, 1))
+
+    caption = _signs_caption(forwards, groups)
+    volatility_chart = Chart(
+        title="Volatility by sign",
+        x_label=_MATURITY,
+        y_label=_VOLATILITY,
+        traces=tuple(
+            Trace(label=f"When {sign}", table="signs", x="years", y=f"{sign}_bp")
+            for sign in ("positive", "negative")
+            if np.isfinite(groups[sign].volatilities).any()
+        ),
+        group="signs",
+        caption=caption,
     )
-    if (both := np.isfinite(below) & (above > 0)).any():
-        caption += f" Volatility was then lower at {np.sum(below[both] < above[both])} of {both.sum()} maturities."
-    traces = tuple(
-        Trace(f"When {sign}", "signs", "years", f"{sign}_bp")
-        for sign in ("positive", "negative")
-        if np.isfinite(signs[sign][1]).any()
-    )
-    counts = (Trace("Dates with a negative forward", "signs", "years", "negative"),)
-    charts = (
-        Chart("Volatility by sign", _YEARS, "91-day volatility (bp)", traces, group="signs", caption=caption),
-        Chart("Negative forwards", _YEARS, "Dates", counts, group="signs", caption=caption),
+    dates_chart = Chart(
+        title="Negative forwards",
+        x_label=_MATURITY,
+        y_label="Dates",
+        traces=(Trace(label="Dates with a negative forward", table="signs", x="years", y="negative"),),
+        group="signs",
+        caption=caption,
     )
     return Section(
-        (Table("signs", "Negative forwards", tuple(columns), main=False),), tuple(own for own in charts if own.traces)
+        tables=(Table("signs", "Negative forwards", tuple(columns), main=False),),
+        charts=(volatility_chart, dates_chart) if volatility_chart.traces else (dates_chart,),
     )
 
 
-def normal_tests(zeros: Floats, changes: Floats, progress: Progress) -> Section:
-    quarters = zeros.shape[1]
-    results = np.empty((2, quarters, len(_TESTS)))
-    for k in range(quarters):
-        progress.update(k / quarters)
-        results[:, k] = normality(zeros[:, k]), normality(changes[:, k])
-    columns, charts = [_maturities(np.arange(quarters))], []
-    for (stem, what), own in zip((("zero", "zero rates"), ("change", "forward changes")), results, strict=True):
-        keys = [f"{stem}_{test}" for test in Normality._fields]
-        columns += [column(key, f"{test} p, {what}", p, 4) for key, test, p in zip(keys, _TESTS, own.T, strict=True)]
-        if tested := int(np.isfinite(own).all(axis=1).sum()):
-            caption = (
-                f"All three tests reject normal {what} at 5% for {(own < 0.05).all(axis=1).sum()} of "
-                f"{tested} maturities."
-            )
-            traces = tuple(Trace(test, "normality", "years", key) for key, test in zip(keys, _TESTS, strict=True))
-            charts.append(
-                Chart(f"Normality of {what}", _YEARS, "p-value", traces, group="normal", caption=caption, log_y=True)
-            )
+def _signs_caption(forwards: Floats, groups: dict[str, SignGroup]) -> str:
+    if negative_dates := int(np.sum((forwards < 0).any(axis=1))):
+        caption = f"Some forward was negative on {count(negative_dates, 'date')}."
+    else:
+        caption = "No forward was ever negative."
+    when_negative = groups["negative"].volatilities
+    when_positive = groups["positive"].volatilities
+    comparable = np.isfinite(when_negative) & (when_positive > 0)
+    if comparable.any():
+        lower = np.sum(when_negative[comparable] < when_positive[comparable])
+        caption += f" Volatility was then lower at {lower} of {comparable.sum()} maturities."
+    return caption
+
+
+def normality_section(zeros: Floats, changes: Floats, progress: Progress) -> Section:
+    of_zeros = normality_by_maturity(zeros, progress.part(0, 0.5))
+    of_changes = normality_by_maturity(changes, progress.part(0.5, 1))
+    columns = [_maturity_column(np.arange(zeros.shape[1]))]
+    charts = []
+    for prefix, subject, tests in (("zero", "zero rates", of_zeros), ("change", "forward changes", of_changes)):
+        keys = [f"{prefix}_{test}" for test in Normality._fields]
+        for key, title, p_values in zip(keys, _TEST_TITLES, tests.p_values.T, strict=True):
+            columns.append(column(key, f"{title} p, {subject}", p_values, 4))
+        if tests.tested:
+            charts.append(_normality_chart(subject, tests, keys))
+
     text = "The normality tests assume independent values. Neighbouring dates are not, so the p-values are too small."
     if len(zeros) > MOST_FOR_SHAPIRO:
         text += f" The two Shapiro tests use at most {MOST_FOR_SHAPIRO:,} evenly spaced dates."
-    return Section((Table("normality", "Normality", tuple(columns), main=False),), tuple(charts), (info(text),))
+    return Section(
+        tables=(Table("normality", "Normality", tuple(columns), main=False),),
+        charts=tuple(charts),
+        notes=(info(text),),
+    )
+
+
+def _normality_chart(subject: str, tests: NormalityByMaturity, keys: list[str]) -> Chart:
+    return Chart(
+        title=f"Normality of {subject}",
+        x_label=_MATURITY,
+        y_label="p-value",
+        traces=tuple(
+            Trace(label=title, table="normality", x="years", y=key)
+            for key, title in zip(keys, _TEST_TITLES, strict=True)
+        ),
+        group="normal",
+        caption=f"All three tests reject normal {subject} at 5% for {tests.rejected} of {tests.tested} maturities.",
+        log_y=True,
+    )

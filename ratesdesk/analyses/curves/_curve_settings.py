@@ -8,20 +8,23 @@ from ratesdesk.core import DAY_COUNTS, Floats, Note, Settings, fields_of, info, 
 from ratesdesk.quant import Bootstrap, MaxSmoothness, MonotoneConvex, NelsonSiegel, SmithWilson, Svensson
 from ratesdesk.quant.curves import COMPOUNDINGS, Method
 
+MAX_SMOOTHNESS = "max-smoothness"
+SMITH_WILSON = "smith-wilson"
 METHOD_CLASSES: dict[str, type[Method]] = {
-    "max-smoothness": MaxSmoothness,
+    MAX_SMOOTHNESS: MaxSmoothness,
     "bootstrap": Bootstrap,
     "monotone-convex": MonotoneConvex,
     "nelson-siegel": NelsonSiegel,
     "svensson": Svensson,
-    "smith-wilson": SmithWilson,
+    SMITH_WILSON: SmithWilson,
 }
-METHODS = {name: own._title for name, own in METHOD_CLASSES.items()}
-_SMOOTH, WILSON = ("max-smoothness",), ("smith-wilson",)
+METHODS = {name: method_class._title for name, method_class in METHOD_CLASSES.items()}
 
 
 @dataclass(frozen=True)
 class QuoteSettings(Settings):
+    """What the rates in a file mean."""
+
     quotes: str | None = setting(
         None,
         "Quotes are",
@@ -63,20 +66,27 @@ class QuoteSettings(Settings):
     )
 
     def kind(self, tenors: Floats) -> str:
-        return self.quotes or ("deposit" if tenors.max() <= 1 else "par")
+        """The kind of the quotes at these tenors, in years, apart from any that are named as deposits or zeros."""
+        if self.quotes:
+            return self.quotes
+        return "deposit" if tenors.max() <= 1 else "par"
 
 
 @dataclass(frozen=True)
-class _Choice(Settings):
+class _DateAndMethod(Settings):
+    """These are a base class of their own so that they come first in forms."""
+
     date: datetime.date | None = setting(None, "Date", "The date of the quotes.", blank="Last date")
-    method: str = setting("max-smoothness", "Method", "How the curve is drawn through the quotes.", choices=METHODS)
+    method: str = setting(MAX_SMOOTHNESS, "Method", "How the curve is drawn through the quotes.", choices=METHODS)
 
 
 @dataclass(frozen=True)
-class FitSettings(QuoteSettings, _Choice):
+class FitSettings(QuoteSettings, _DateAndMethod):
+    """How a curve is fitted to the quotes."""
+
     without: tuple[str, ...] = setting((), "Left out", "Quotes to leave out of the fit.", blank="None")
     ufr: float = setting(
-        3.45, "UFR", "The ultimate forward rate, compounded annually.", unit="%", bounds=(-5, 30), when=WILSON
+        3.45, "UFR", "The ultimate forward rate, compounded annually.", unit="%", bounds=(-5, 30), when=(SMITH_WILSON,)
     )
     last_liquid: float | None = setting(
         None,
@@ -85,21 +95,21 @@ class FitSettings(QuoteSettings, _Choice):
         unit="years",
         bounds=(0.1, 200),
         blank="Last quote",
-        when=WILSON,
+        when=(SMITH_WILSON,),
     )
     alpha: float | None = setting(
         None,
         "Alpha",
         "The speed of convergence to the UFR. If not given, the least from 0.05 that meets EIOPA's 1 bp rule.",
         bounds=(0.01, 1.5),
-        when=WILSON,
+        when=(SMITH_WILSON,),
     )
     long_end: str = setting(
         "flat",
         "Long end",
         "Whether the smoothest forward curve must be flat at the last quote.",
         choices={"flat": "Flat", "free": "Free slope"},
-        when=_SMOOTH,
+        when=(MAX_SMOOTHNESS,),
         advanced=True,
     )
     short_rate: float | None = setting(
@@ -109,24 +119,30 @@ class FitSettings(QuoteSettings, _Choice):
         unit="%",
         bounds=(-10, 100),
         blank="Free",
-        when=_SMOOTH,
+        when=(MAX_SMOOTHNESS,),
         advanced=True,
     )
 
     def build(self, method: str) -> Method:
-        if method in _SMOOTH:
+        """The method of that name, with its options from these settings."""
+        if method == MAX_SMOOTHNESS:
             short_rate = None if self.short_rate is None else self.short_rate / 100
             return MaxSmoothness(long_end=self.long_end, short_rate=short_rate)
-        return SmithWilson(ufr=self.ufr / 100, alpha=self.alpha) if method in WILSON else METHOD_CLASSES[method]()
+        if method == SMITH_WILSON:
+            return SmithWilson(ufr=self.ufr / 100, alpha=self.alpha)
+        return METHOD_CLASSES[method]()
 
     def method_notes(self, methods: Sequence[str]) -> list[Note]:
-        text = f"Smith-Wilson tends to a UFR of {self.ufr:g}%. That is your assumption, not an estimate."
-        idle = [
-            field.label
-            for field in fields_of(type(self))
-            if set(field.when) & set(METHODS)
-            and not set(field.when) & set(methods)
-            and getattr(self, field.name) != field.default
-        ]
-        notes = [info(f"Set, but not used by this method: {listing(idle)}.")] if idle else []
-        return [info(text, "ufr"), *notes] if WILSON[0] in methods else notes
+        """What the methods that were used assume, and which settings were changed for other methods only."""
+        notes = []
+        if SMITH_WILSON in methods:
+            text = f"Smith-Wilson tends to a UFR of {self.ufr:g}%. That is your assumption, not an estimate."
+            notes.append(info(text, "ufr"))
+        unused = []
+        for field in fields_of(type(self)):
+            meant_for = set(field.when) & set(METHODS)
+            if meant_for and meant_for.isdisjoint(methods) and getattr(self, field.name) != field.default:
+                unused.append(field.label)
+        if unused:
+            notes.append(info(f"Set, but not used by this method: {listing(unused)}."))
+        return notes

@@ -5,32 +5,42 @@ import datetime
 import numpy as np
 
 from ratesdesk.analyses.common import data_notes
-from ratesdesk.analyses.curves._curve_settings import METHOD_CLASSES, METHODS, FitSettings
-from ratesdesk.analyses.curves._curve_tables import LARGE_MISS, Fit, swings_wildly
+from ratesdesk.analyses.curves._curve_settings import METHOD_CLASSES, METHODS, SMITH_WILSON, FitSettings
+from ratesdesk.analyses.curves._doubts import fit_doubts
+from ratesdesk.analyses.curves._fit import Fit
 from ratesdesk.analyses.curves._market import Market, market_of
 from ratesdesk.core import (
     FREQUENCIES,
+    Array,
     Calibration,
     Dataset,
     InputError,
     Note,
+    RateHistory,
     Run,
     count,
     fields_of,
     listing,
-    percent,
-    tenor_name,
     warning,
 )
 from ratesdesk.quant import fit_curve
-from ratesdesk.quant.curves import OneCurve, convergence_point
+from ratesdesk.quant.curves import FitError, OneCurve, convergence_point
 
 
 def curve_of(source: Dataset | Run, settings: FitSettings) -> tuple[Fit, list[Note]]:
-    """The curve of a run, or one fitted to a rate history with `settings`; and what its users must be told."""
-    if not isinstance(source, Run):
-        return one_curve(source, settings)
-    return one_curve(source.job.dataset("rates"), settings_of_curve(source), _saved_curve(source))
+    """The curve of a run, or one fitted to a rate history with `settings`; and what its users must be told.
+
+    A run gives just what its data and settings give, however far it showed its curve and whatever it drew beside it.
+    """
+    if isinstance(source, Run):
+        return _curve_with_notes(source.job.dataset("rates"), settings_of_curve(source), saved=_saved_curve(source))
+    return _curve_with_notes(source, settings, saved=None)
+
+
+def settings_of_curve(run: Run) -> FitSettings:
+    """The settings with which a run fitted its curve."""
+    names = {field.name for field in fields_of(FitSettings)}
+    return FitSettings.from_plain({name: value for name, value in run.job.settings.items() if name in names})
 
 
 def calibration_of(fit: Fit, market: Market, method: str) -> Calibration:
@@ -38,7 +48,7 @@ def calibration_of(fit: Fit, market: Market, method: str) -> Calibration:
     return Calibration(
         model="curve",
         title=METHODS[method],
-        history=market.rates.take_rows(slice(fit.row, fit.row + 1)),
+        history=_rates_on(market, fit.row),
         parameters={"method": method, **fit.curve._to_plain()},
     )
 
@@ -51,34 +61,35 @@ def _saved_curve(run: Run) -> OneCurve | None:
     return METHOD_CLASSES[parameters["method"]]._curve_from_plain(parameters)
 
 
-def settings_of_curve(run: Run) -> FitSettings:
-    """How a run fitted its curve."""
-    names = {field.name for field in fields_of(FitSettings)}
-    return FitSettings.from_plain({name: value for name, value in run.job.settings.items() if name in names})
-
-
-def one_curve(dataset: Dataset, settings: FitSettings, saved: OneCurve | None = None) -> tuple[Fit, list[Note]]:
+def _curve_with_notes(dataset: Dataset, settings: FitSettings, saved: OneCurve | None) -> tuple[Fit, list[Note]]:
     market = market_of(dataset, settings)
-    notes: list[Note] = []
-    row = row_of(market, settings.date, "date", notes)
-    fit = fit_row(market, settings, row, settings.method, METHODS[settings.method], saved=saved)
-    notes += [*fit_notes(fit), *market.notes, *settings.method_notes([settings.method])]
-    return fit, [*notes, *data_notes(dataset, market.rates.take_rows(slice(row, row + 1)))]
+    row, notes = row_of(market, settings.date, "date")
+    fit = fit_row(market, settings, row, method=settings.method, label=METHODS[settings.method], saved=saved)
+    notes += fit_doubts(fit)
+    notes += market.notes
+    notes += settings.method_notes([settings.method])
+    notes += row_notes(market, row)
+    return fit, notes
 
 
-def row_of(market: Market, date: datetime.date | None, setting: str, notes: list[Note]) -> int:
-    """The row of that date or, after a weekend or holiday, the one just before."""
+def row_notes(market: Market, row: int) -> tuple[Note, ...]:
+    """How the file was read, and its faults on that date."""
+    return data_notes(market.dataset, _rates_on(market, row))
+
+
+def _rates_on(market: Market, row: int) -> RateHistory:
+    return market.rates.take_rows(slice(row, row + 1))
+
+
+def row_of(market: Market, date: datetime.date | None, setting: str) -> tuple[int, list[Note]]:
+    """The row of that date or, after a weekend or holiday, the one just before, with a warning that says so."""
     rates = market.rates
     if date is None:
-        row = len(rates) - 1 - int(np.argmax(np.sum(~np.isnan(rates.values[::-1]), axis=1) >= 2))
-        if row < len(rates) - 1:
-            notes.append(
-                warning(f"The data end on {rates.dates[-1]}, but {rates.dates[row]} is the last with two quotes.")
-            )
-        return row
+        return _last_row_with_two_quotes(rates)
     wanted = np.datetime64(date)
     row = int(np.searchsorted(rates.dates, wanted, side="right")) - 1
-    if row < 0 or (wanted - rates.dates[row]).astype(int) > FREQUENCIES[rates.frequency or "daily"].usual_days[1]:
+    _, longest_step = FREQUENCIES[rates.frequency or "daily"].usual_days
+    if row < 0 or (wanted - rates.dates[row]).astype(int) > longest_step:
         nearest = rates.dates[max(row, 0)]
         raise InputError(
             f"There are no quotes on {wanted}. The chosen data run from {rates.dates[0]} to {rates.dates[-1]}; "
@@ -86,57 +97,73 @@ def row_of(market: Market, date: datetime.date | None, setting: str, notes: list
             setting=setting,
             suggestion=nearest.item() if setting == "date" else None,
         )
-    if rates.dates[row] != wanted:
-        notes.append(warning(f"There are no quotes on {wanted}, so those of {rates.dates[row]} were used."))
-    return row
+    if rates.dates[row] == wanted:
+        return row, []
+    return row, [warning(f"There are no quotes on {wanted}, so those of {rates.dates[row]} were used.")]
+
+
+def _last_row_with_two_quotes(rates: RateHistory) -> tuple[int, list[Note]]:
+    has_two = np.sum(~np.isnan(rates.values), axis=1) >= 2
+    rows_after = int(np.argmax(has_two[::-1]))
+    row = len(rates) - 1 - rows_after
+    if not rows_after:
+        return row, []
+    return row, [warning(f"The data end on {rates.dates[-1]}, but {rates.dates[row]} is the last with two quotes.")]
 
 
 def fit_row(
     market: Market,
     settings: FitSettings,
     row: int,
-    name: str,
+    *,
+    method: str,
     label: str,
     extend_to: float | None = None,
     saved: OneCurve | None = None,
 ) -> Fit:
-    rates, method = market.rates, settings.build(name)
-    quoted = ~np.isnan(rates.values[row])
-    used = quoted & market.used_by(settings, name)
-    if used.sum() < 2:
-        raise InputError(
-            f"{rates.dates[row]} has {count(int(used.sum()), 'quote')} "
-            f"({listing(np.array(rates.names)[used]) or 'none'}) "
-            "to fit, and a curve needs at least two.",
-            setting="date" if quoted.sum() < 2 else "without",
-        )
+    """Fits a row's quotes by `method`, unless a curve that was `saved` from this same fit is given."""
+    date = market.rates.dates[row]
+    fitting_method = settings.build(method)
+    quoted = ~np.isnan(market.rates.values[row])
+    used = quoted & market.used_by(settings, method)
+    _check_two_quotes(market.rates, row, quoted, used)
     quotes = market.quotes(row, quoted)
     try:
-        curve = saved or fit_curve(market.quotes(row, used), method)
-    except InputError as error:
-        raise market.refusal(f"{rates.dates[row]}: {error}") from None
-    reach = quotes.maturities[-1]
-    if settings.method == "smith-wilson":
-        reach = max(reach, convergence_point(rates.tenors[used][-1]))
-    reach = extend_to or reach
+        curve = saved or fit_curve(market.quotes(row, used), fitting_method)
+    except FitError as error:
+        raise market.refusal(str(date), error) from None
+
+    last_quote = quotes.maturities[-1]
+    reach = last_quote
+    if extend_to:
+        reach = extend_to
+    elif settings.method == SMITH_WILSON:  # the main method, so that others drawn beside it go as far
+        reach = max(last_quote, convergence_point(market.rates.tenors[used][-1]))
+    if not _has_discount_factors(curve, up_to=max(reach, last_quote)):
+        raise InputError(f"{date}: {METHODS[method]} gives no discount factor as far out as {reach:g} years.")
+    return Fit(
+        label=label,
+        row=row,
+        date=date,
+        curve=curve,
+        exact=fitting_method._exact,
+        quotes=quotes,
+        quoted=quoted,
+        used=used[quoted],
+        reach=reach,
+    )
+
+
+def _check_two_quotes(rates: RateHistory, row: int, quoted: Array, used: Array) -> None:
+    if used.sum() < 2:
+        names = listing(np.array(rates.names)[used]) or "none"
+        raise InputError(
+            f"{rates.dates[row]} has {count(int(used.sum()), 'quote')} ({names}) to fit, "
+            "and a curve needs at least two.",
+            setting="date" if quoted.sum() < 2 else "without",
+        )
+
+
+def _has_discount_factors(curve: OneCurve, up_to: float) -> bool:
     with np.errstate(all="ignore"):
-        if not np.isfinite(curve.discount(np.linspace(0, max(reach, quotes.maturities[-1]), 200))).all():
-            raise InputError(
-                f"{rates.dates[row]}: {METHODS[name]} gives no discount factor as far out as {reach:g} years."
-            )
-    return Fit(label, row, rates.dates[row], curve, method._exact, quotes, quoted, used[quoted], reach)
-
-
-def fit_notes(fit: Fit) -> list[Note]:
-    notes, forwards, quoted = [], fit.forwards_pct, percent(fit.quotes.rates[fit.used])
-    if swings_wildly(forwards, quoted):
-        text = f"Forward rates swing from {forwards.min():.2f}% to {forwards.max():.2f}%, far more than the quotes."
-        notes.append(warning(f"{text} Look for a bad quote, or use fewer tenors or another method."))
-    betas = [abs(value) for name, value in fit.curve.parameters.items() if name.startswith("beta")]
-    if betas and max(betas) > 1:
-        text = "The betas are large and offset each other: the quotes fix the curve, but not its parameters."
-        notes.append(warning(f"{text} Do not interpret them, or extend the curve beyond the quotes."))
-    if not fit.exact and (worst := np.abs(fit.errors_bp[fit.used])).max() > LARGE_MISS:
-        tenor = tenor_name(fit.tenors[fit.used][np.argmax(worst)])
-        notes.append(warning(f"The curve misses the {tenor} quote by {worst.max():.0f} bp. Check it, or fit exactly."))
-    return notes
+        return bool(np.isfinite(curve.discount(np.linspace(0, up_to, 200))).all())

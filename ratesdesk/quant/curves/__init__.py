@@ -1,21 +1,29 @@
 """Yield curves; exported by `ratesdesk.quant`. Private."""
 
 from ratesdesk.quant.curves._bootstrap import Bootstrap
+from ratesdesk.quant.curves._components import Components, principal_components
 from ratesdesk.quant.curves._curve import Curve, Method, OneCurve
 from ratesdesk.quant.curves._diagnostics import (
     BENCHMARKS,
-    GROUP,
     HOLDING_DAYS,
+    SignGroup,
+    by_sign,
     forward_changes,
-    principal_components,
+    humps,
     quarterly,
+    shared_smoothness,
     shifts,
     smoothness,
+    whole_quarters,
 )
-from ratesdesk.quant.curves._fit import CurveHistory, fit_curve, fit_curve_history, fit_history
+from ratesdesk.quant.curves._failures import FailureKind, FitError
+from ratesdesk.quant.curves._fit import CurveHistory, fit_curve, fit_curve_history, fit_history, regime_starts
 from ratesdesk.quant.curves._instruments import COMPOUNDINGS
+from ratesdesk.quant.curves._level_volatility import FEWEST_CHANGES, GROUP_SIZE, volatility_by_level
 from ratesdesk.quant.curves._max_smoothness import MaxSmoothness
 from ratesdesk.quant.curves._monotone_convex import MonotoneConvex
+from ratesdesk.quant.curves._normality_by_maturity import NormalityByMaturity, normality_by_maturity
+from ratesdesk.quant.curves._quality import LARGE_MISS_BP, has_offsetting_betas, misses_widely, swings_wildly
 from ratesdesk.quant.curves._quotes import Quotes
 from ratesdesk.quant.curves._smith_wilson import SmithWilson, convergence_point
 from ratesdesk.quant.curves._svensson import NelsonSiegel, Svensson
@@ -23,26 +31,43 @@ from ratesdesk.quant.curves._svensson import NelsonSiegel, Svensson
 __all__ = [
     "BENCHMARKS",
     "COMPOUNDINGS",
-    "GROUP",
+    "FEWEST_CHANGES",
+    "GROUP_SIZE",
     "HOLDING_DAYS",
+    "LARGE_MISS_BP",
     "Bootstrap",
+    "Components",
     "Curve",
     "CurveHistory",
+    "FailureKind",
+    "FitError",
     "MaxSmoothness",
     "Method",
     "MonotoneConvex",
     "NelsonSiegel",
+    "NormalityByMaturity",
     "OneCurve",
     "Quotes",
+    "SignGroup",
     "SmithWilson",
     "Svensson",
+    "by_sign",
     "convergence_point",
     "fit_curve",
     "fit_curve_history",
     "fit_history",
     "forward_changes",
+    "has_offsetting_betas",
+    "humps",
+    "misses_widely",
+    "normality_by_maturity",
     "principal_components",
     "quarterly",
+    "regime_starts",
+    "shared_smoothness",
     "shifts",
     "smoothness",
+    "swings_wildly",
+    "volatility_by_level",
+    "whole_quarters",
 ]

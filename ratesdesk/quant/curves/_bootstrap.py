@@ -1,52 +1,35 @@
 """The swap bootstrap (Vojtek, eq. 2.7), with flat forwards where a payment date has no quote."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
 
-import numpy as np
-
-from ratesdesk.core import Array, Floats
+from ratesdesk.core import Floats
 from ratesdesk.quant.curves._curve import Curves, Method
-from ratesdesk.quant.curves._exact import hat_weights, solve_knots
+from ratesdesk.quant.curves._exact import solve_knots
 from ratesdesk.quant.curves._instruments import Instruments
+from ratesdesk.quant.curves._piecewise import PiecewiseCurves, linear_weights
 
 
-def average_forwards(maturities: Floats, knots: Floats) -> Floats:
-    """From I at the maturities, the mean forward rate between each and the one before."""
-    return np.diff(knots, prepend=0.0) / np.diff(maturities, prepend=0.0)
-
-
-def segment_of(maturities: Floats, times: Floats) -> Array:
-    return np.minimum(np.searchsorted(maturities, times - 1e-10), len(maturities) - 1)
-
-
-@dataclass(frozen=True, eq=False)
-class _FlatForwards(Curves):
-    maturities: Floats
-    knots: Floats
-
+class _FlatForwards(PiecewiseCurves):
     def integral(self, times: Floats) -> Floats:
-        return self.knots @ hat_weights(self.maturities, times)
+        return self.knots @ linear_weights(self.maturities, times)
 
     def forward(self, times: Floats) -> Floats:
-        return average_forwards(self.maturities, self.knots)[:, segment_of(self.maturities, times)]
-
-    def to_plain(self) -> dict[str, Any]:
-        return {"maturities": self.maturities.tolist(), "integrals": self.knots[0].tolist()}
-
-    @classmethod
-    def from_plain(cls, plain: Mapping[str, Any]) -> Self:
-        return cls(np.array(plain["maturities"]), np.array([plain["integrals"]]))
+        return self.mean_forwards()[:, self.segments_of(times)]
 
 
 @dataclass(frozen=True)
 class Bootstrap(Method):
-    """Each quote in turn fixes one discount factor. The forward rate is flat between quotes, and beyond."""
+    """The swap bootstrap, in which each quote in turn fixes one discount factor (Vojtek, eq. 2.7).
+
+    The forward rate is flat between quotes, and beyond the last one.
+
+    Example:
+        curve = fit_curve(quotes, Bootstrap())
+    """
 
     _title = "Swap bootstrap"
     _form = _FlatForwards
 
     def _fit(self, instruments: Instruments) -> Curves:
-        weights = hat_weights(instruments.maturities, instruments.times)
+        weights = linear_weights(instruments.maturities, instruments.times)
         return _FlatForwards(instruments.maturities, solve_knots(instruments, weights))

@@ -3,139 +3,101 @@
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from ratesdesk.core import QUARTER, Array, Floats
 from ratesdesk.quant.curves._curve import Curve
 
-HOLDING_DAYS, GROUP = 91, 25
+HOLDING_DAYS = 91
 BENCHMARKS = (0.25, 0.5, 1, 2, 5, 10, 20, 30, 40, 50)  # years at which governments usually issue
-_DAYS_OFF = 4  # a holding period that ends on a holiday may run on over a long weekend
-_NOISE = 1e-11  # rates closer than this are equal
+NOISE = 1e-11  # rates closer than this are equal
+_DAYS_LATE = 4  # a holding period that ends on a holiday may run on over a long weekend
+_DAYS_EARLY = 5  # three month-ends can fall short of 91 days
 
 
-def quarterly(curve: Curve, quarters: int) -> tuple[Floats, Floats]:
-    """Continuous zero rates to each quarter's end, and forwards over each quarter; the first is the spot rate."""
+class QuarterlyRates(NamedTuple):
+    zeros: Floats  # to each quarter's end
+    forwards: Floats  # over each quarter; the first is the spot rate
+
+
+def whole_quarters(years: float) -> int:
+    """How many quarters end within that many years."""
+    return int(years / QUARTER + 1e-9)
+
+
+def quarterly(curve: Curve, quarters: int) -> QuarterlyRates:
+    """The continuously compounded rates of a curve's first quarters, or of those of each curve in a history."""
     ends = np.arange(1, quarters + 1) * QUARTER
     integrals = -curve.log_discount(ends)
-    return integrals / ends, np.diff(integrals, prepend=0.0) / QUARTER
+    return QuarterlyRates(zeros=integrals / ends, forwards=np.diff(integrals, prepend=0.0) / QUARTER)
 
 
 def smoothness(forwards: Floats) -> Floats:
-    """Z, the sum of squared second differences of the quarterly forwards. Smaller is smoother."""
+    """Z, the sum of squared second differences of the quarterly forwards, in their unit squared. Less is smoother."""
     squares = np.diff(forwards, n=2) ** 2
     return np.where(np.isnan(squares).all(axis=-1), np.nan, np.nansum(squares, axis=-1))
 
 
+def shared_smoothness(forwards: Floats, others: Floats) -> float:
+    """The Z of `forwards` summed over all dates, counting only the dates and maturities that `others` reach too."""
+    return float(np.nansum(smoothness(np.where(np.isfinite(others), forwards, np.nan))))
+
+
 def forward_changes(dates: Array, forwards: Floats) -> Floats:
-    """Column k is fₖ₋₁(t + 91 days) − fₖ(t): what became of the same quarter. Column 0 is NaN."""
-    wanted = dates + HOLDING_DAYS
-    sparse = len(dates) > 1 and np.median(np.diff(dates).astype(int)) > 7  # month-ends can fall short of 91 days
-    later = np.minimum(np.searchsorted(dates, wanted - (_DAYS_OFF + 1) * sparse), len(dates) - 1)
-    off = (dates[later] - wanted).astype(int)
-    found = (off <= _DAYS_OFF) & (off >= -(_DAYS_OFF + 1) * sparse)
+    """What became of each quarter's forward in 91 days: column k is fₖ₋₁(t + 91 days) − fₖ(t). Column 0 is NaN."""
+    is_sparse = len(dates) > 1 and np.median(np.diff(dates).astype(int)) > 7
+    days_early = _DAYS_EARLY if is_sparse else 0
+    due_dates = dates + HOLDING_DAYS
+    later_rows = np.minimum(np.searchsorted(dates, due_dates - days_early), len(dates) - 1)
+    days_late = (dates[later_rows] - due_dates).astype(int)
+    has_later = (days_late <= _DAYS_LATE) & (days_late >= -days_early)
     changes = np.full(forwards.shape, np.nan)
-    changes[found, 1:] = forwards[later[found], :-1] - forwards[found, 1:]
+    changes[has_later, 1:] = forwards[later_rows[has_later], :-1] - forwards[has_later, 1:]
     return changes
 
 
 def shifts(zeros: Floats) -> dict[str, int]:
-    """How often all zero rates moved the same way from one date to the next."""
+    """On how many dates all zero rates went "up", went "down" or were "unchanged". Any other move is a "twist"."""
     changes = np.diff(zeros, axis=0)
     known = np.sum(~np.isnan(changes), axis=1)
-    tests = {"up": changes > _NOISE, "down": changes < -_NOISE, "unchanged": np.abs(changes) <= _NOISE}
-    counts = {name: int(np.sum((own.sum(axis=1) == known) & (known > 0))) for name, own in tests.items()}
-    return counts | {"twist": int(np.sum(known > 0)) - sum(counts.values())}
+
+    def dates_when_all(moved_so: Array) -> int:
+        return int(np.sum((moved_so.sum(axis=1) == known) & (known > 0)))
+
+    up = dates_when_all(changes > NOISE)
+    down = dates_when_all(changes < -NOISE)
+    unchanged = dates_when_all(np.abs(changes) <= NOISE)
+    twists = int(np.sum(known > 0)) - up - down - unchanged
+    return {"up": up, "down": down, "unchanged": unchanged, "twist": twists}
 
 
 def humps(zeros: Floats) -> Array:
     """The number of local minima and maxima of each zero curve."""
     slopes = np.diff(zeros, axis=1)
-    signs = (slopes > _NOISE).astype(int) - (slopes < -_NOISE)
-    latest = np.maximum.accumulate(np.where(signs != 0, np.arange(signs.shape[1]), 0), axis=1)
-    signs = np.take_along_axis(signs, latest, axis=1)  # a flat stretch goes on in the direction before it
-    return np.sum(signs[:, 1:] * signs[:, :-1] < 0, axis=1)
+    signs = (slopes > NOISE).astype(int) - (slopes < -NOISE)
+    # A flat stretch goes on in the direction before it.
+    last_sloping = np.maximum.accumulate(np.where(signs != 0, np.arange(signs.shape[1]), 0), axis=1)
+    directions = np.take_along_axis(signs, last_sloping, axis=1)
+    return np.sum(directions[:, 1:] * directions[:, :-1] < 0, axis=1)
 
 
-def by_sign(forwards: Floats, changes: Floats) -> dict[str, tuple[Array, Floats]]:
-    """For each sign, how many forwards had it in each quarter, and the standard deviation of their changes."""
-    masks = {"negative": forwards < -_NOISE, "zero": np.abs(forwards) <= _NOISE, "positive": forwards > _NOISE}
-    return {name: (mask.sum(axis=0), _deviation(np.where(mask, changes, np.nan))) for name, mask in masks.items()}
+class SignGroup(NamedTuple):
+    """The forwards of one sign, for each quarter."""
+
+    dates: Array  # how many had that sign
+    volatilities: Floats  # the standard deviation of their changes; NaN with under two
 
 
-def _deviation(values: Floats) -> Floats:
-    enough = np.sum(~np.isnan(values), axis=0) > 1
-    result = np.full(values.shape[1], np.nan)
-    result[enough] = np.nanstd(values[:, enough], axis=0, ddof=1)
-    return result
+def by_sign(forwards: Floats, changes: Floats) -> dict[str, SignGroup]:
+    """The forwards that were "negative", "zero" and "positive"."""
+    masks = {"negative": forwards < -NOISE, "zero": np.abs(forwards) <= NOISE, "positive": forwards > NOISE}
+    return {
+        sign: SignGroup(dates=mask.sum(axis=0), volatilities=_standard_deviations(np.where(mask, changes, np.nan)))
+        for sign, mask in masks.items()
+    }
 
 
-class Components(NamedTuple):
-    eigenvalues: Floats
-    shares: Floats
-    loadings: Floats  # (components, quarters), each signed to be mostly positive
-    quarters: Array  # the columns used
-    dates: int
-
-
-def principal_components(
-    changes: Floats,
-) -> Components | None:
-    """Of the correlations, out to the longest maturity that has 30 dates and a tenth of all; None if none has."""
-    dates = np.sum(~np.isnan(changes), axis=0)
-    enough = np.flatnonzero(dates >= max(30, dates.max() / 10))
-    if len(enough) < 2:
-        return None
-    rows = changes[~np.isnan(changes[:, enough]).any(axis=1)]
-    quarters = enough[rows[:, enough].std(axis=0) > _NOISE]
-    if len(quarters) < 2:
-        return None
-    eigenvalues, vectors = np.linalg.eigh(np.corrcoef(rows[:, quarters], rowvar=False))
-    eigenvalues, loadings = np.maximum(eigenvalues[::-1], 0), vectors.T[::-1]
-    loadings = loadings * np.where(loadings.sum(axis=1) < 0, -1, 1)[:, None]
-    return Components(eigenvalues, eigenvalues / len(quarters), loadings, quarters, len(rows))
-
-
-class LevelVolatility(NamedTuple):
-    levels: Floats  # the mean starting forward of each ordered group
-    deviations: Floats
-    fitted: Floats
-    coefficients: Floats  # b₀ to b₃
-    r_squared: float
-
-
-def volatility_by_level(forwards: Floats, changes: Floats) -> LevelVolatility | None:
-    """One quarter's volatility in ordered groups of 25, and the paper's cubic. None with under 8 groups.
-
-    σ = max(b₀, b₀ + b₁f + b₂f² + b₃f³) for f > 0, and b₀ otherwise. Its slope is zero at the highest group, and
-    b₀ is at least the volatility seen at negative rates. The groups hold 25 each; the last takes the rest too.
-    """
-    known = ~np.isnan(changes)
-    order = np.argsort(forwards[known], kind="stable")
-    start, moves = forwards[known][order], changes[known][order]
-    if len(start) < 8 * GROUP:
-        return None
-    groups = np.split(np.arange(len(start)), np.arange(1, len(start) // GROUP) * GROUP)
-    levels = np.array([start[own].mean() for own in groups])
-    deviations = np.array([moves[own].std(ddof=1) for own in groups])
-    top, scale = levels[-1], deviations.mean()
-    if top <= 0 or np.ptp(deviations) < _NOISE:
-        return None
-    x = np.maximum(levels, 0) / top
-    shapes = np.column_stack([x - x**3 / 3, x**2 - 2 * x**3 / 3])  # both flat at x = 1
-    floor = moves[start < 0].std(ddof=1) / scale if np.sum(start < 0) >= GROUP else 0.0
-
-    def volatility(b: Floats) -> Floats:
-        return b[0] + np.maximum(shapes @ b[1:], 0)
-
-    bounds = ([floor, -np.inf, -np.inf], np.inf)
-    linear = scipy.optimize.lsq_linear(np.column_stack([np.ones(len(x)), shapes]), deviations / scale, bounds).x
-    fits = (
-        scipy.optimize.least_squares(lambda b: volatility(b) - deviations / scale, guess, bounds=bounds)
-        for guess in (linear, [max(floor, deviations.min() / scale) + 1e-9, 0.5, 0.5])
-    )
-    b = min(fits, key=lambda fit: fit.cost).x * scale
-    fitted = volatility(b)
-    coefficients = np.array([b[0], b[1] / top, b[2] / top**2, -(b[1] + 2 * b[2]) / (3 * top**3)])
-    r_squared = 1 - np.sum((deviations - fitted) ** 2) / np.sum((deviations - deviations.mean()) ** 2)
-    return LevelVolatility(levels, deviations, fitted, coefficients, float(r_squared))
+def _standard_deviations(changes: Floats) -> Floats:
+    has_two = np.sum(~np.isnan(changes), axis=0) > 1
+    deviations = np.full(changes.shape[1], np.nan)
+    deviations[has_two] = np.nanstd(changes[:, has_two], axis=0, ddof=1)
+    return deviations

@@ -1,4 +1,4 @@
-"""Newton's method for curves that are fixed by I = ∫f at the maturities, on many dates at once."""
+"""Newton's method, on many dates at once, for curves that are fixed by their knots: I = ∫f at the maturities."""
 
 from collections.abc import Callable
 
@@ -6,95 +6,119 @@ import numpy as np
 
 from ratesdesk.core import Array, Floats
 from ratesdesk.quant.curves._instruments import Instruments
+from ratesdesk.quant.curves._linear_systems import solve_batch, solve_lower_triangular
+from ratesdesk.quant.curves._piecewise import linear_weights
 
 _TOLERANCE = 1e-13  # in price, on a face value of 1
-_MOST_ITERATIONS, _PATIENCE = 60, 20
-_NUDGE = 1e-7
+_MOST_ITERATIONS = 60
+_QUICK_ITERATIONS = 20  # a date that is still unsolved after these gets slower and surer steps
+_NUDGE = 1e-7  # of a knot, for a numerical derivative
+
+Interpolation = Callable[[Floats], Floats]
 
 
-def solve_batch(matrices: Array, vectors: Array) -> Array:
-    """One linear system a row. A singular one gives NaN, and does not stop the others."""
-    try:
-        return np.linalg.solve(matrices, vectors[..., None])[..., 0]
-    except np.linalg.LinAlgError:
-        singular = ~(np.abs(np.linalg.det(matrices)) > 0)
-        regular = np.where(singular[:, None, None], np.eye(vectors.shape[1]), matrices)
-        return np.where(singular[:, None], np.nan, np.linalg.solve(regular, vectors[..., None])[..., 0])
+def solve_knots(instruments: Instruments, weights: Floats, interpolate: Interpolation | None = None) -> Floats:
+    """The knots, as (dates, quotes), at which every instrument is worth 1. They are NaN where there are none.
 
-
-def _substitute(matrices: Array, vectors: Array) -> Array:
-    """`solve_batch` where no quote moves the curve before the one ahead of it, so the matrices are triangular."""
-    solution = np.zeros(vectors.shape)
-    for i in range(vectors.shape[1]):
-        solution[:, i] = (vectors[:, i] - np.einsum("dj,dj->d", matrices[:, i], solution)) / matrices[:, i, i]
-    return solution
-
-
-def solve_knots(
-    instruments: Instruments, weights: Floats, interpolate: Callable[[Floats], Floats] | None = None
-) -> Floats:
-    """I at the maturities (dates, quotes) at which every instrument is worth 1; NaN where there is none.
-
-    `weights` (quotes, times) take those to I at the payment times. For a method that is not linear in
-    them, `interpolate` does that, and `weights` only approximate its derivative.
+    `weights`, as (quotes, times), take the knots to I at the payment times. For a method that is not linear in
+    its knots, `interpolate` does that, and `weights` only approximate its derivative.
     """
-    coupons, redemption = instruments.payments()
-    knots = _first_guess(instruments, coupons, redemption)
+    pricer = _Pricer(instruments, weights, interpolate)
+    is_triangular = _is_local(weights, instruments.ends)
+    knots = _first_guess(instruments, pricer.coupons, pricer.redemptions)
     solved = np.full(knots.shape, np.nan)
-    active: Array = np.arange(len(knots))
-    size = len(weights)
-    diagonal = np.arange(size)
-    # With accruals that all dates share, every Jacobian comes from one matrix product.
-    products = (instruments.accruals[0][:, None] * weights).reshape(size * size, -1).T
-
-    triangular = not (weights * (np.arange(weights.shape[1]) <= np.append(-1, instruments.ends[:-1])[:, None])).any()
-
-    def prices(knots: Floats) -> tuple[Floats, Floats]:
-        discount = np.exp(-(interpolate(knots) if interpolate else knots @ weights))
-        return coupons * instruments.annuities(discount) + redemption * discount[:, instruments.ends], discount
+    dates: Array = np.arange(len(knots))  # those that are not solved yet
 
     for iteration in range(_MOST_ITERATIONS):
-        price, discount = prices(knots)
-        error = np.abs(price - 1).max(axis=1)
-        solved[active[error < _TOLERANCE]] = knots[error < _TOLERANCE]
-        going = (error >= _TOLERANCE) & np.isfinite(error)
-        if not going.any():
+        prices, discount = pricer.prices(knots)
+        errors = np.abs(prices - 1).max(axis=1)
+        converged = errors < _TOLERANCE
+        solved[dates[converged]] = knots[converged]
+        unsolved = ~converged & np.isfinite(errors)
+        if not unsolved.any():
             break
-        if not going.all():
-            instruments = instruments.take(going)
-            active, knots, coupons, redemption = (own[going] for own in (active, knots, coupons, redemption))
-            price, discount = price[going], discount[going]
-        if interpolate and iteration >= _PATIENCE:
-            jacobian = np.stack([(price - prices(knots + nudge)[0]) / _NUDGE for nudge in _NUDGE * np.eye(size)], -1)
+        if not unsolved.all():
+            pricer.keep(unsolved)
+            dates = dates[unsolved]
+            knots = knots[unsolved]
+            prices = prices[unsolved]
+            discount = discount[unsolved]
+
+        is_quick = iteration < _QUICK_ITERATIONS
+        if interpolate and not is_quick:
+            jacobian = pricer.numerical_jacobian(knots, prices)
         else:
-            if len(instruments.accruals) == 1:
-                jacobian = (discount @ products).reshape(-1, size, size)
-            else:
-                jacobian = (instruments.accruals * discount[:, None]) @ weights.T
-            jacobian *= coupons[:, :, None]
-            jacobian[:, diagonal, diagonal] += redemption * discount[:, instruments.ends]
-        step = (_substitute if triangular and iteration < _PATIENCE else solve_batch)(jacobian, price - 1)
-        knots = knots + step / np.maximum(np.abs(step).max(axis=1, keepdims=True), 1)
+            jacobian = pricer.jacobian(discount)
+        solve = solve_lower_triangular if is_triangular and is_quick else solve_batch
+        step = solve(jacobian, prices - 1)
+        knots = knots + step / np.maximum(np.abs(step).max(axis=1, keepdims=True), 1)  # no knot moves by over 1
     return solved
 
 
-def _first_guess(instruments: Instruments, coupons: Floats, redemption: Floats) -> Floats:
-    """A bootstrap that takes the discount factor as linear between maturities, which needs no iteration."""
-    maturities, discount = instruments.maturities, np.ones((len(coupons), len(instruments.ends) + 1))
-    shares = instruments.accruals.mean(axis=0) @ hat_weights(maturities, instruments.times, origin=True).T
-    for i in range(len(maturities)):
-        earlier = discount[:, : i + 1] @ shares[i, : i + 1]
-        own = (1 - coupons[:, i] * earlier) / (redemption[:, i] + coupons[:, i] * shares[i, i + 1])
-        flat = np.exp(-np.clip(instruments.rates[:, i], -0.5, 1) * maturities[i])
-        discount[:, i + 1] = np.where(own > flat / 3, own, flat)
+class _Pricer:
+    """The instruments' prices as a function of the knots.
+
+    A Jacobian is minus the derivative of the prices in the knots, as (dates, instruments, knots).
+    """
+
+    def __init__(self, instruments: Instruments, weights: Floats, interpolate: Interpolation | None) -> None:
+        self._instruments = instruments
+        self._weights = weights
+        self._interpolate = interpolate
+        self.coupons, self.redemptions = instruments.payments()
+        # With accruals that all dates share, every Jacobian comes from one matrix product with this.
+        self._weighted_accruals = (instruments.accruals[0][:, None] * weights).reshape(len(weights) ** 2, -1).T
+
+    def keep(self, dates: Array) -> None:
+        """Drops the other dates."""
+        self._instruments = self._instruments.take(dates)
+        self.coupons = self.coupons[dates]
+        self.redemptions = self.redemptions[dates]
+
+    def prices(self, knots: Floats) -> tuple[Floats, Floats]:
+        """The prices, and the discount factors at the payment times."""
+        integrals = self._interpolate(knots) if self._interpolate else knots @ self._weights
+        discount = np.exp(-integrals)
+        coupon_values = self.coupons * self._instruments.annuities(discount)
+        return coupon_values + self._redemption_values(discount), discount
+
+    def jacobian(self, discount: Floats) -> Floats:
+        size = len(self._weights)
+        if self._instruments.share_accruals:
+            jacobian = (discount @ self._weighted_accruals).reshape(-1, size, size)
+        else:
+            jacobian = (self._instruments.accruals * discount[:, None]) @ self._weights.T
+        jacobian *= self.coupons[:, :, None]
+        diagonal = np.arange(size)
+        jacobian[:, diagonal, diagonal] += self._redemption_values(discount)
+        return jacobian
+
+    def numerical_jacobian(self, knots: Floats, prices: Floats) -> Floats:
+        nudged_prices = [self.prices(knots + nudge)[0] for nudge in _NUDGE * np.eye(len(self._weights))]
+        return np.stack([(prices - nudged) / _NUDGE for nudged in nudged_prices], axis=-1)
+
+    def _redemption_values(self, discount: Floats) -> Floats:
+        return self.redemptions * discount[:, self._instruments.ends]
+
+
+def _is_local(weights: Floats, ends: Array) -> bool:
+    """Whether no knot moves the curve up to the maturity before its own, which makes the Jacobians triangular."""
+    previous_ends = np.append(-1, ends[:-1])
+    up_to_previous = np.arange(weights.shape[1]) <= previous_ends[:, None]
+    return not (weights * up_to_previous).any()
+
+
+def _first_guess(instruments: Instruments, coupons: Floats, redemptions: Floats) -> Floats:
+    """The knots of a bootstrap that takes the discount factor as linear between maturities, and so is explicit."""
+    maturities = instruments.maturities
+    # Both have a column for time 0, and then one for each maturity.
+    discount = np.ones((len(coupons), len(maturities) + 1))
+    accruals = instruments.accruals.mean(axis=0) @ linear_weights(maturities, instruments.times, with_origin=True).T
+    for quote, maturity in enumerate(maturities):
+        end = quote + 1
+        coupon = coupons[:, quote]
+        earlier_annuity = discount[:, :end] @ accruals[quote, :end]
+        bootstrapped = (1 - coupon * earlier_annuity) / (redemptions[:, quote] + coupon * accruals[quote, end])
+        at_flat_rate = np.exp(-np.clip(instruments.rates[:, quote], -0.5, 1) * maturity)
+        discount[:, end] = np.where(bootstrapped > at_flat_rate / 3, bootstrapped, at_flat_rate)
     return -np.log(discount[:, 1:])
-
-
-def hat_weights(maturities: Floats, times: Floats, *, origin: bool = False) -> Floats:
-    """Linear interpolation from 0 and the maturities, continued beyond the last: (maturities, times)."""
-    knots = np.append(0.0, maturities)
-    segment = np.clip(np.searchsorted(knots, times), 1, len(maturities))
-    share = (times - knots[segment - 1]) / np.diff(knots)[segment - 1]
-    weights = np.zeros((len(knots), len(times)))
-    weights[segment, np.arange(len(times))], weights[segment - 1, np.arange(len(times))] = share, 1 - share
-    return weights if origin else weights[1:]

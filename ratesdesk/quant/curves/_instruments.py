@@ -1,6 +1,6 @@
 """The cash flows behind the quotes of many dates that share their tenors.
 
-Whatever the method, a curve reaches these only as I = ∫f = −ln P at the payment times.
+Whatever the method, a curve reaches these only as `integrals`: I = ∫f = −ln P at the payment times, as (dates, times).
 """
 
 from dataclasses import dataclass, replace
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ratesdesk.core import Array, Floats, add_years, year_fraction
-from ratesdesk.quant.curves._schedule import payment_grid
+from ratesdesk.quant.curves._schedule import PaymentGrid, payment_grid
 
 KINDS = ("par", "zero", "deposit")
 _PERIODS_A_YEAR = {"annual": 1, "semiannual": 2, "quarterly": 4, "monthly": 12}
@@ -17,6 +17,8 @@ COMPOUNDINGS = ("continuous", *_PERIODS_A_YEAR, "simple")
 
 
 class Conventions(NamedTuple):
+    """The arguments of `Quotes` that say what a rate means."""
+
     coupons: int
     compounding: str
     effective: bool
@@ -26,11 +28,14 @@ class Conventions(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Instruments:
-    """Each is worth 1 = coupon · Σ accrual · P + redemption · P(maturity)."""
+    """An instrument for each quote. Each is worth 1 = coupon · Σ accrual · P + redemption · P(maturity).
+
+    A quote's plain rate is its coupon rate or, if it is compounded, its continuous zero rate.
+    """
 
     maturities: Floats
     rates: Floats  # (dates, quotes)
-    times: Floats
+    times: Floats  # of the payments
     ends: Array  # the position of each maturity in `times`
     accruals: Floats  # (dates, quotes, times); one row for all dates where there is no day count
     compounded: Array  # which are zero rates other than simple ones; these have no coupon
@@ -41,77 +46,113 @@ class Instruments:
     def build(
         cls, maturities: Floats, kinds: Array, rates: Floats, dates: Array | None, conventions: Conventions
     ) -> "Instruments":
-        par, deposit = kinds == "par", kinds == "deposit"
-        times, plain, ends = payment_grid(maturities, np.where(par, 1 / conventions.coupons, maturities))
-        accruals = plain[None]
+        is_par = kinds == "par"
+        grid = payment_grid(maturities, periods=np.where(is_par, 1 / conventions.coupons, maturities))
         if dates is not None and (conventions.day_count or conventions.deposit_day_count):
-            accruals = np.repeat(accruals, len(dates), axis=0)
-            paid = add_years(dates[:, None], np.append(times, 0.0))  # today is last, at position -1
-            for quote, own in enumerate(plain):
-                if day_count := conventions.deposit_day_count if deposit[quote] else conventions.day_count:
-                    slots = np.flatnonzero(own)
-                    starts = np.append(-1, slots[:-1])
-                    accruals[:, quote, slots] = year_fraction(paid[:, starts], paid[:, slots], day_count)
-        compounded = (kinds == "zero") & (conventions.compounding != "simple")
-        return cls(maturities, rates, times, ends, accruals, compounded, par & conventions.effective, conventions)
-
-    def take(self, rows: Array | slice) -> "Instruments":
-        accruals = self.accruals[rows] if len(self.accruals) > 1 else self.accruals
-        return replace(self, rates=self.rates[rows], accruals=accruals)
+            accruals = _accruals_by_day_count(grid, kinds, dates, conventions)
+        else:
+            accruals = grid.accruals[None]
+        return cls(
+            maturities=maturities,
+            rates=rates,
+            times=grid.times,
+            ends=grid.ends,
+            accruals=accruals,
+            compounded=(kinds == "zero") & (conventions.compounding != "simple"),
+            effective=is_par & conventions.effective,
+            conventions=conventions,
+        )
 
     @property
-    def _terms(self) -> Floats:
-        return self.accruals[:, np.arange(len(self.ends)), self.ends]
+    def share_accruals(self) -> bool:
+        """Whether one row of accruals serves every date."""
+        return len(self.accruals) == 1
+
+    def take(self, rows: Array | slice) -> "Instruments":
+        """The same instruments on only some of the dates."""
+        accruals = self.accruals if self.share_accruals else self.accruals[rows]
+        return replace(self, rates=self.rates[rows], accruals=accruals)
 
     def payments(self) -> tuple[Floats, Floats]:
-        """The coupon rate and the redemption, each (dates, quotes)."""
-        coupons, redemption = self.rates.copy(), np.ones(self.rates.shape)
+        """The coupon rates and the redemptions, each as (dates, quotes)."""
+        coupons = self.rates.copy()
+        redemptions = np.ones(self.rates.shape)
         if self.effective.any():
-            m = self.conventions.coupons
-            coupons[:, self.effective] = m * np.expm1(np.log1p(self.rates[:, self.effective]) / m)
+            per_year = self.conventions.coupons
+            coupons[:, self.effective] = per_year * np.expm1(np.log1p(self.rates[:, self.effective]) / per_year)
         if self.compounded.any():
-            m, own = _PERIODS_A_YEAR.get(self.conventions.compounding, 0), self.rates[:, self.compounded]
-            continuous = m * np.log1p(own / m) if m else own
-            redemption[:, self.compounded] = np.exp(continuous * self._terms[:, self.compounded])
+            zero_rates = self.rates[:, self.compounded]
+            periods = _PERIODS_A_YEAR.get(self.conventions.compounding)
+            continuous = periods * np.log1p(zero_rates / periods) if periods else zero_rates
+            redemptions[:, self.compounded] = np.exp(continuous * self._last_accruals[:, self.compounded])
             coupons[:, self.compounded] = 0
-        return coupons, redemption
+        return coupons, redemptions
 
     def cash_flows(self) -> Floats:
-        """(dates, quotes, times)."""
-        coupons, redemption = self.payments()
+        """The amounts that are paid, as (dates, quotes, times)."""
+        coupons, redemptions = self.payments()
         flows = coupons[:, :, None] * self.accruals
-        flows[:, np.arange(len(self.ends)), self.ends] += redemption
+        flows[:, np.arange(len(self.ends)), self.ends] += redemptions
         return flows
 
     def annuities(self, discount: Floats) -> Floats:
-        if len(self.accruals) == 1:
+        """Σ accrual · P, as (dates, quotes), from the discount factors at the payment times."""
+        if self.share_accruals:
             return discount @ self.accruals[0].T
         return (self.accruals @ discount[:, :, None])[:, :, 0]
 
-    def _plain_rates(self, integrals: Floats) -> Floats:
-        """Coupon rates, and continuous zero rates."""
-        at_end = integrals[:, self.ends]
-        return np.where(self.compounded, at_end / self._terms, -np.expm1(-at_end) / self.annuities(np.exp(-integrals)))
-
-    def _as_quoted(self, plain: Floats) -> tuple[Floats, Floats]:
-        """The quotes, and their derivatives in the plain rates."""
-        quotes, slopes = plain.copy(), np.ones(plain.shape)
-        if m := _PERIODS_A_YEAR.get(self.conventions.compounding):
-            growth = np.exp(plain[:, self.compounded] / m)
-            quotes[:, self.compounded], slopes[:, self.compounded] = m * (growth - 1), growth
-        m = self.conventions.coupons
-        growth = 1 + plain[:, self.effective] / m
-        quotes[:, self.effective], slopes[:, self.effective] = growth**m - 1, growth ** (m - 1)
-        return quotes, slopes
-
     def implied(self, integrals: Floats) -> Floats:
-        return self._as_quoted(self._plain_rates(integrals))[0]
+        """The quotes, as (dates, quotes), at which each instrument is worth 1 on those curves."""
+        quotes, _ = self._as_quoted(self._plain_rates(integrals))
+        return quotes
 
     def sensitivities(self, integrals: Floats) -> Floats:
-        """d quote / d I, as (dates, quotes, times)."""
-        discount, plain = np.exp(-integrals), self._plain_rates(integrals)
+        """The derivatives of the implied quotes in I, as (dates, quotes, times)."""
+        discount = np.exp(-integrals)
         annuities = self.annuities(discount)
-        result = np.where(self.compounded, 0, plain / annuities)[:, :, None] * self.accruals * discount[:, None]
-        at_end = np.where(self.compounded, 1 / self._terms, discount[:, self.ends] / annuities)
-        result[:, np.arange(len(self.ends)), self.ends] += at_end
-        return result * self._as_quoted(plain)[1][:, :, None]
+        plain_rates = self._plain_rates(integrals)
+        # A plain rate moves with I at each coupon, through its annuity, and with I at its maturity.
+        coupon_per_annuity = np.where(self.compounded, 0, plain_rates / annuities)
+        derivatives = coupon_per_annuity[:, :, None] * self.accruals * discount[:, None]
+        at_maturity = np.where(self.compounded, 1 / self._last_accruals, discount[:, self.ends] / annuities)
+        derivatives[:, np.arange(len(self.ends)), self.ends] += at_maturity
+        _, quote_slopes = self._as_quoted(plain_rates)
+        return derivatives * quote_slopes[:, :, None]
+
+    @property
+    def _last_accruals(self) -> Floats:
+        """The years accrued at each maturity. A zero rate pays only then, so this is its whole term."""
+        return self.accruals[:, np.arange(len(self.ends)), self.ends]
+
+    def _plain_rates(self, integrals: Floats) -> Floats:
+        at_maturity = integrals[:, self.ends]
+        zero_rates = at_maturity / self._last_accruals
+        coupon_rates = -np.expm1(-at_maturity) / self.annuities(np.exp(-integrals))
+        return np.where(self.compounded, zero_rates, coupon_rates)
+
+    def _as_quoted(self, plain_rates: Floats) -> tuple[Floats, Floats]:
+        """The quotes, and their derivatives in the plain rates."""
+        quotes = plain_rates.copy()
+        slopes = np.ones(plain_rates.shape)
+        if periods := _PERIODS_A_YEAR.get(self.conventions.compounding):
+            growth = np.exp(plain_rates[:, self.compounded] / periods)
+            quotes[:, self.compounded] = periods * (growth - 1)
+            slopes[:, self.compounded] = growth
+        per_year = self.conventions.coupons
+        growth = 1 + plain_rates[:, self.effective] / per_year
+        quotes[:, self.effective] = growth**per_year - 1
+        slopes[:, self.effective] = growth ** (per_year - 1)
+        return quotes, slopes
+
+
+def _accruals_by_day_count(grid: PaymentGrid, kinds: Array, dates: Array, conventions: Conventions) -> Floats:
+    """The years accrued, as (dates, quotes, times). A kind of quote with no day count keeps the grid's."""
+    accruals = np.repeat(grid.accruals[None], len(dates), axis=0)
+    payment_dates = add_years(dates[:, None], np.append(grid.times, 0.0))  # today is last, at position -1
+    for quote, kind in enumerate(kinds):
+        day_count = conventions.deposit_day_count if kind == "deposit" else conventions.day_count
+        if day_count:
+            ends = np.flatnonzero(grid.accruals[quote])
+            starts = np.append(-1, ends[:-1])
+            accruals[:, quote, ends] = year_fraction(payment_dates[:, starts], payment_dates[:, ends], day_count)
+    return accruals

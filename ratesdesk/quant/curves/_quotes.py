@@ -1,6 +1,6 @@
 """Market quotes, and the conventions that say what they mean."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,16 +13,26 @@ from ratesdesk.quant.curves._instruments import COMPOUNDINGS, KINDS, Conventions
 
 @dataclass(frozen=True, eq=False, init=False)
 class Quotes:
-    """Rates by maturity for one date; or a row of them for each date of a history, NaN where not quoted.
+    """Rates by maturity, for one date or for each date of a history.
 
-    `kind` is one for all, or one a maturity. A `par` quote is a bond or swap worth 1 with `coupons` coupons
-    a year, counted back from maturity. Each is rate × accrual; if `effective`, the rate is first converted
-    from annual compounding (Vojtek, eq. 2.2). A `deposit` pays simple interest at maturity. A `zero` rate
-    follows `compounding`.
+    Without a day count, a period accrues its length in years. With one, it accrues between unadjusted dates that
+    are counted from `date`. Either way, the curve's own time counts a month as 1/12 year.
 
-    Without a day count, a period accrues its length in years. With `day_count` (par and zero) or
-    `deposit_day_count`, it accrues between unadjusted dates counted from `date`. Either way the curve's own
-    time counts a month as 1/12 year.
+    Args:
+        maturities: In years, in any order.
+        rates: Decimals, one for each maturity. A history has a row for each date, with NaN where there is no quote.
+        kind: One for all the quotes, or one for each maturity. A "par" quote is the rate of a bond or swap that is
+            worth 1, a "deposit" pays simple interest at maturity, and a "zero" rate follows `compounding`.
+        coupons: The coupons a year of par quotes, counted back from maturity. Each pays rate × accrual.
+        compounding: Of zero quotes: "continuous", "annual", "semiannual", "quarterly", "monthly" or "simple".
+        effective: Whether par rates are first converted from annual compounding (Vojtek, eq. 2.2).
+        day_count: Of par and zero quotes, such as "act/360".
+        deposit_day_count: Of deposits.
+        date: The date of the quotes, or of each row. A day count needs it.
+
+    Example:
+        quotes = Quotes([0.5, 2, 5], [0.031, 0.032, 0.035], kind=["deposit", "par", "par"], coupons=1)
+        quotes.implied(fit_curve(quotes))
     """
 
     maturities: Floats
@@ -44,44 +54,78 @@ class Quotes:
         deposit_day_count: str | None = None,
         date: object = None,
     ) -> None:
-        years, values = frozen(maturities), frozen(rates)
+        years = frozen(maturities)
+        values = frozen(rates)
         kinds = frozen([kind] * years.size if isinstance(kind, str) else kind, object)
-        if years.ndim != 1 or not len(years) or values.ndim > 2 or not years.shape == values.shape[-1:] == kinds.shape:
-            raise InputError("A curve needs at least one quote, and one rate and kind for each maturity.")
-        if not (np.isfinite(years) & (years > 0)).all() or np.isinf(values).any():
-            raise InputError("Maturities must be above zero, and rates finite.")
-        if values.ndim == 1 and np.isnan(values).any():
-            raise InputError("Every rate must be a number.")
-        counts = [own for own in (day_count, deposit_day_count) if own]
-        for given, allowed in ((kinds, KINDS), ([compounding], COMPOUNDINGS), (counts, DAY_COUNTS)):
-            if unknown := set(given) - set(allowed):
-                raise InputError(f"'{min(unknown)}' is not one of {listing(allowed, 12, 'or')}.")
-        if coupons < 1 or (counts and 12 % coupons):
+        _check_numbers(years, values, kinds)
+
+        day_counts = [name for name in (day_count, deposit_day_count) if name]
+        _check_choices(kinds, KINDS)
+        _check_choices([compounding], COMPOUNDINGS)
+        _check_choices(day_counts, DAY_COUNTS)
+        if coupons < 1 or (day_counts and 12 % coupons):
             raise InputError(
                 "Coupons must be 1 or more a year; with a day count, 1, 2, 3, 4, 6 or 12.", setting="coupons"
             )
         dates = None if date is None else frozen(np.atleast_1d(np.asarray(date)), "datetime64[D]")
-        if counts and (dates is None or len(dates) != len(np.atleast_2d(values))):
+        if day_counts and (dates is None or len(dates) != len(np.atleast_2d(values))):
             raise InputError("A day count needs the date of each row of quotes.")
-        conventions = Conventions(coupons, compounding, effective, day_count, deposit_day_count)
+
+        conventions = Conventions(
+            coupons=coupons,
+            compounding=compounding,
+            effective=effective,
+            day_count=day_count,
+            deposit_day_count=deposit_day_count,
+        )
+        # The class is frozen, so its fields cannot be assigned.
         self.__dict__.update(maturities=years, rates=values, kinds=kinds, _conventions=conventions, _dates=dates)
 
     def implied(self, curve: Curve) -> Floats:
-        """The quotes that `curve` gives, in the same order and conventions."""
-        instruments = self._instruments(np.arange(len(np.atleast_2d(self.rates))), np.arange(len(self.kinds)))
+        """The quotes that `curve` gives, as decimals, in the shape, order and conventions of `rates`."""
+        every_row = np.arange(len(np.atleast_2d(self.rates)))
+        instruments = self._instruments(every_row, columns=np.arange(len(self.kinds)))
         integrals = np.atleast_2d(-curve.log_discount(instruments.times))
-        beyond = np.isnan(integrals[:, instruments.ends])  # a date of a history may stop short
+        beyond_curve = np.isnan(integrals[:, instruments.ends])  # a date of a history may stop short
         implied = instruments.implied(np.nan_to_num(integrals))
-        return np.where(beyond, np.nan, implied).reshape(self.rates.shape)
+        return np.where(beyond_curve, np.nan, implied).reshape(self.rates.shape)
 
     def _par_rates(self, curve: Curve, years: Floats) -> Floats:
         """One date's par rates in these quotes' conventions. With a day count, whole months are interpolated."""
-        grid = np.unique(np.maximum(np.round(years * 12), 1)) / 12 if self._conventions.day_count else years
-        kinds, rates = np.full(len(grid), "par"), np.zeros((1, len(grid)))
-        bonds = Instruments.build(grid, kinds, rates, self._dates, self._conventions)
-        return np.interp(years, grid, bonds.implied(-curve.log_discount(bonds.times)[None])[0])
+        maturities = years
+        if self._conventions.day_count:
+            maturities = np.unique(np.maximum(np.round(years * 12), 1)) / 12
+        bonds = Instruments.build(
+            maturities=maturities,
+            kinds=np.full(len(maturities), "par"),
+            rates=np.zeros((1, len(maturities))),
+            dates=self._dates,
+            conventions=self._conventions,
+        )
+        integrals = -curve.log_discount(bonds.times)[None]
+        return np.interp(years, maturities, bonds.implied(integrals)[0])
 
     def _instruments(self, rows: Array, columns: Array) -> Instruments:
-        rates = np.atleast_2d(self.rates)[rows][:, columns]
-        dates = None if self._dates is None else self._dates[rows]
-        return Instruments.build(self.maturities[columns], self.kinds[columns], rates, dates, self._conventions)
+        """The instruments of some dates and maturities."""
+        return Instruments.build(
+            maturities=self.maturities[columns],
+            kinds=self.kinds[columns],
+            rates=np.atleast_2d(self.rates)[rows][:, columns],
+            dates=None if self._dates is None else self._dates[rows],
+            conventions=self._conventions,
+        )
+
+
+def _check_numbers(maturities: Floats, rates: Floats, kinds: Array) -> None:
+    shapes_agree = maturities.shape == rates.shape[-1:] == kinds.shape
+    if maturities.ndim != 1 or not len(maturities) or rates.ndim > 2 or not shapes_agree:
+        raise InputError("A curve needs at least one quote, and one rate and kind for each maturity.")
+    if not (np.isfinite(maturities) & (maturities > 0)).all() or np.isinf(rates).any():
+        raise InputError("Maturities must be above zero, and rates finite.")
+    if rates.ndim == 1 and np.isnan(rates).any():
+        raise InputError("Every rate must be a number.")
+
+
+def _check_choices(given: Iterable[str], allowed: Collection[str]) -> None:
+    if unknown := set(given) - set(allowed):
+        raise InputError(f"'{min(unknown)}' is not one of {listing(allowed, most=12, joiner='or')}.")

@@ -1,20 +1,32 @@
 """When instruments pay, in years."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ratesdesk.core import Array, Floats
 
 
-def payment_grid(maturities: Floats, periods: Floats) -> tuple[Floats, Floats, Array]:
-    """All payment times, the years accrued at each (instrument, time), and where each instrument ends.
+class PaymentGrid(NamedTuple):
+    times: Floats  # every time at which some instrument pays, in rising order
+    accruals: Floats  # the years accrued at each payment, as (instruments, times); zero where there is none
+    ends: Array  # the position in `times` of each instrument's maturity
+
+
+def payment_grid(maturities: Floats, periods: Floats) -> PaymentGrid:
+    """The payments of instruments that pay every `periods` years, on one grid of times.
 
     Payments are counted back from maturity, so the first period may be short.
     """
-    counts = np.maximum(np.ceil(maturities / periods - 1e-9), 1).astype(int)
-    owner = np.repeat(np.arange(len(counts)), counts)
-    last = np.cumsum(counts) - 1
-    paid = maturities[owner] - (last[owner] - np.arange(len(owner))) * periods[owner]
-    _, first, slots = np.unique(np.round(paid, 10), return_index=True, return_inverse=True)
-    accruals = np.zeros((len(counts), len(first)))
-    accruals[owner, slots] = np.minimum(paid, periods[owner])
-    return paid[first], accruals, slots[last]
+    payment_counts = np.maximum(np.ceil(maturities / periods - 1e-9), 1).astype(int)
+    last_payments = np.cumsum(payment_counts) - 1
+
+    # These have an entry for each payment of each instrument.
+    instrument = np.repeat(np.arange(len(payment_counts)), payment_counts)
+    periods_left = last_payments[instrument] - np.arange(len(instrument))
+    paid_at = maturities[instrument] - periods_left * periods[instrument]
+
+    _, distinct, positions = np.unique(np.round(paid_at, 10), return_index=True, return_inverse=True)
+    accruals = np.zeros((len(payment_counts), len(distinct)))
+    accruals[instrument, positions] = np.minimum(paid_at, periods[instrument])
+    return PaymentGrid(times=paid_at[distinct], accruals=accruals, ends=positions[last_payments])

@@ -1,0 +1,38 @@
+"""The warnings that a fitted curve, or a history of them, should be doubted."""
+
+import numpy as np
+
+from ratesdesk.analyses.curves._fit import Fit
+from ratesdesk.core import Floats, Note, RateHistory, count, percent, tenor_name, warning
+from ratesdesk.quant.curves import LARGE_MISS_BP, has_offsetting_betas, misses_widely, swings_wildly
+
+
+def fit_doubts(fit: Fit) -> list[Note]:
+    """The warnings for one date's curve."""
+    notes = []
+    forwards = fit.forwards_pct
+    if swings_wildly(forwards, percent(fit.quotes.rates[fit.used])):
+        text = f"Forward rates swing from {forwards.min():.2f}% to {forwards.max():.2f}%, far more than the quotes."
+        notes.append(warning(f"{text} Look for a bad quote, or use fewer tenors or another method."))
+    if has_offsetting_betas(fit.curve):
+        text = "The betas are large and offset each other: the quotes fix the curve, but not its parameters."
+        notes.append(warning(f"{text} Do not interpret them, or extend the curve beyond the quotes."))
+    if not fit.exact and misses_widely(fit.used_errors_bp):
+        tenor = tenor_name(fit.used_tenors[np.argmax(np.abs(fit.used_errors_bp))])
+        text = f"The curve misses the {tenor} quote by {fit.largest_error_bp:.0f} bp."
+        notes.append(warning(f"{text} Check it, or fit exactly."))
+    return notes
+
+
+def curve_doubts(rates: RateHistory, forwards_pct: Floats, quotes_pct: Floats, errors_bp: Floats) -> list[Note]:
+    """The warnings for a history of curves. Each array has a row for each date of `rates`."""
+    rows_by_doubt = {
+        "Forward rates swing far more than the quotes": swings_wildly(forwards_pct, quotes_pct),
+        f"The curve misses a quote by over {LARGE_MISS_BP} bp": misses_widely(errors_bp),
+    }
+    remedy = "That feeds into every statistic here. The Curves dock shows any date; try fewer tenors or another method."
+    return [
+        warning(f"{doubt} on {count(int(rows.sum()), 'date')}, the first being {rates.dates[rows][0]}. {remedy}")
+        for doubt, rows in rows_by_doubt.items()
+        if rows.any()
+    ]

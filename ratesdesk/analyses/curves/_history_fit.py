@@ -1,0 +1,114 @@
+"""Fitting a curve to every date: to all its tenors, and again to a subset of them."""
+
+import datetime
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ratesdesk.analyses.curves._curve_settings import FitSettings
+from ratesdesk.analyses.curves._market import Market
+from ratesdesk.core import Array, Floats, InputError, Note, Progress, RateHistory, count, info, setting, warning
+from ratesdesk.quant import CurveHistory
+from ratesdesk.quant.curves import BENCHMARKS, fit_history, quarterly, whole_quarters
+
+
+@dataclass(frozen=True)
+class HistorySettings(FitSettings):
+    date: datetime.date | None = setting(None, "Up to", "The last date to fit.", blank="Last date")
+    subset: tuple[str, ...] = setting(
+        (),
+        "Against subset",
+        "Tenors whose curves are compared with all the tenors' for smoothness, such as those on the run.",
+        offers="series",
+        blank="Benchmark tenors",
+    )
+    quarter: int = setting(
+        1,
+        "Volatility of",
+        "Which quarterly forward's volatility is set against its level; 1 starts in three months.",
+        unit="quarter",
+        bounds=(1, 799),
+        advanced=True,
+    )
+    grid: str = setting(
+        "standard",
+        "Curves listed at",
+        "The maturities at which every date's curve is listed and exported.",
+        choices={"standard": "Standard tenors", "quarterly": "Every quarter"},
+        advanced=True,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class HistoryFit:
+    """The curves of a history. The arrays of rates have a row for each date, and are NaN where there is no curve."""
+
+    rates: RateHistory
+    used: Array  # which series were fitted
+    curves: CurveHistory
+    zeros: Floats  # (dates, quarters)
+    forwards: Floats  # (dates, quarters)
+    errors_bp: Floats  # the size of each repricing error, as (dates, series used)
+
+    @property
+    def quarters(self) -> int:
+        return self.forwards.shape[1]
+
+    @cached_property
+    def has_curve(self) -> Array:
+        return ~np.isnan(self.curves.longest)
+
+
+@dataclass(frozen=True, eq=False)
+class SubsetFit:
+    """The same dates fitted to fewer tenors, which shows how much roughness the others add."""
+
+    names: tuple[str, ...] = ()
+    forwards: Floats | None = None  # None where there is nothing to compare
+    notes: tuple[Note, ...] = ()
+
+
+def fit_every_date(market: Market, settings: HistorySettings, progress: Progress) -> HistoryFit:
+    last_date = np.datetime64(settings.date or market.rates.dates[-1])
+    date_count = int(np.sum(market.rates.dates <= last_date))
+    if date_count < 2:
+        raise InputError("A history needs at least two dates. For one, fit the curve for one date.", setting="date")
+    rows = slice(date_count)
+    rates = market.rates.take_rows(rows)
+    method = settings.build(settings.method)
+    used = market.used_by(settings, settings.method)
+    curves = market.fit_all(rows, used, method, progress)
+    zeros, forwards = quarterly(curves, quarters=max(whole_quarters(np.nanmax(curves.longest)), 1))
+    errors_bp = np.abs(market.quotes(rows, used).implied(curves) - rates.values[:, used]) * 1e4
+    return HistoryFit(rates=rates, used=used, curves=curves, zeros=zeros, forwards=forwards, errors_bp=errors_bp)
+
+
+def fit_subset(market: Market, history: HistoryFit, settings: HistorySettings, progress: Progress) -> SubsetFit:
+    """Fits the tenors that the user chose or, by default, the benchmarks."""
+    rates = history.rates
+    if settings.subset:
+        subset = history.used & market.named(settings.subset, "subset")
+        if subset.sum() < 2:
+            raise InputError("The subset needs at least two of the tenors that are fitted.", setting="subset")
+    else:
+        subset = history.used & np.isin(rates.tenors, BENCHMARKS)
+    if not 2 <= subset.sum() < history.used.sum():
+        return SubsetFit()
+
+    curves = fit_history(market.quotes(slice(len(rates)), subset), settings.build(settings.method), progress)
+    notes = []
+    new_failures = [row for row in sorted(curves.failures) if row not in history.curves.failures]
+    if new_failures:
+        first = new_failures[0]
+        text = (
+            f"The subset has no curve on {count(len(new_failures), 'date')}. "
+            f"{rates.dates[first]}: {curves.failures[first]}"
+        )
+        notes.append(warning(text, "subset") if settings.subset else info(text, "subset"))
+    has_some_curve = len(curves.failures) < len(rates)
+    return SubsetFit(
+        names=tuple(np.array(rates.names)[subset].tolist()),
+        forwards=quarterly(curves, history.quarters).forwards if has_some_curve else None,
+        notes=tuple(notes),
+    )
