@@ -7,7 +7,7 @@ from tests.helpers import TREASURY, as_csv, column_of, weekly, with_a_break
 
 
 def monthly(csv, rates):
-    rows = (f"{1920 + i // 12}-{i % 12 + 1:02}-28,{own:.4f}\n" for i, own in enumerate(rates))
+    rows = (f"{1920 + i // 12}-{i % 12 + 1:02}-28,{rate:.4f}\n" for i, rate in enumerate(rates))
     return csv("Date,1M (%)\n" + "".join(rows))
 
 
@@ -49,7 +49,7 @@ def test_the_window_after_a_real_break_wins_and_is_the_plain_calibration_from_th
 def test_the_test_of_the_windows_never_looks_ahead(cli, csv):
     table = with_a_break()
     altered = table[:-40] + [[row[0], *(2 * rate for rate in row[1:])] for row in table[-40:]]
-    first, second = (cli("log-ou-windows", csv(as_csv(own))) for own in (table, altered))
+    first, second = (cli("log-ou-windows", csv(as_csv(rows))) for rows in (table, altered))
     assert first["tables"]["test_parameters"] == second["tables"]["test_parameters"]
     assert column_of(first, "held_out", "after_p95_pct") == column_of(second, "held_out", "after_p95_pct")
     assert all(words in second["warnings"] for words in ("90% band held only", "forecast worse"))
@@ -58,14 +58,13 @@ def test_the_test_of_the_windows_never_looks_ahead(cli, csv):
 def test_the_shock_chart_holds_real_shifts_and_exact_bands(cli):
     result = cli("log-ou-windows", TREASURY, "--columns=10Y", "--after=2009-01-01")
     rates = {row["date"]: row["10Y"] for row in cli("import", TREASURY)["tables"]["rates"]}
-    row, (own,) = (
-        next(r for r in result["tables"]["shocks"] if r["date"] == "1995-06-30"),
-        result["tables"]["parameters"],
-    )
+    row = next(row for row in result["tables"]["shocks"] if row["date"] == "1995-06-30")
+    (parameters,) = result["tables"]["parameters"]
     assert row["shift_pct"] == approx(rates["1996-06-30"] - rates["1995-06-30"])
-    kept, speed = np.exp(-own["after_speed"]), own["after_speed"]
-    deviation = own["after_volatility"] * np.sqrt((1 - kept**2) / (2 * speed))
-    high = row["start_pct"] ** kept * own["after_level_pct"] ** (1 - kept) * np.exp(1.6448536 * deviation)
+    speed = parameters["after_speed"]
+    kept = np.exp(-speed)
+    deviation = parameters["after_volatility"] * np.sqrt((1 - kept**2) / (2 * speed))
+    high = row["start_pct"] ** kept * parameters["after_level_pct"] ** (1 - kept) * np.exp(1.6448536 * deviation)
     assert row["after_p95_pct"] == approx(high - row["start_pct"])
 
 
@@ -98,8 +97,8 @@ def test_the_paper_s_first_gamma_is_questioned_when_the_data_reject_it(cli, csv)
     )
     rates = 100 * simulate(true, np.arange(1, 1201) / 12, 1, seed=6)[:, 0, 0]
     file = monthly(csv, rates)
-    held, free = (cli("short-rate", file, f"--first-gamma={own}") for own in ("constant", "estimated"))
-    assert ["reject that start" in own["warnings"] for own in (held, free)] == [True, False]
+    held, free = (cli("short-rate", file, f"--first-gamma={choice}") for choice in ("constant", "estimated"))
+    assert ["reject that start" in result["warnings"] for result in (held, free)] == [True, False]
     assert free["tables"]["models"][-2]["b_se"] > 2 * held["tables"]["models"][-2]["b_se"]
 
 

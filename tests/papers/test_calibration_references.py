@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from statsmodels.tsa.stattools import acf
 
-from ratesdesk.quant.breaks._critical_values import MODELS, SIZES
+from ratesdesk.quant.breaks._critical_values import CRITICAL_VALUES, SIZES
 from ratesdesk.quant.breaks._narayan_popp import simulated_critical_values
 from tests.helpers import column_of
 
@@ -34,18 +34,20 @@ TABLES_3_AND_4 = {
 def test_monthly_eurodollar_tables_2_3_and_4(cli, shared):
     file = shared("us_fred_med1_eurodollar_1m_monthly.csv")
     result = cli("short-rate", file, "--end=2007-12-31")
-    (found,) = result["tables"]["descriptive"]
+    (description,) = result["tables"]["descriptive"]
     keys = "observations", "mean_pct", "deviation_pct", "skewness", "kurtosis", "jarque_bera"
-    assert [found[key] for key in keys] == approx([444, 6.778, 3.541, 1.081, 4.719, 141.149], abs=5e-4)
+    assert [description[key] for key in keys] == approx([444, 6.778, 3.541, 1.081, 4.719, 141.149], abs=5e-4)
     # The usual estimator is up to 0.0025 above the paper's, which does not give its formula.
-    rhos, rates = [found[f"rho{k}"] for k in range(1, 7)], np.loadtxt(file, delimiter=",", skiprows=1, usecols=1)
+    rhos = [description[f"rho{lag}"] for lag in range(1, 7)]
+    rates = np.loadtxt(file, delimiter=",", skiprows=1, usecols=1)
     assert rhos == approx(acf(rates[:444], nlags=6)[1:])
     assert rhos == approx([0.978, 0.944, 0.916, 0.891, 0.869, 0.851], abs=2.5e-3)
 
     rows = {row["model"]: row for row in result["tables"]["models"]}
     for name, (values, errors, aic, bic) in TABLES_3_AND_4.items():
-        row, varying = rows[name], name.startswith("TV")
-        keys = ("a1", "a2", "b", *(("omega", "alpha", "beta") if varying else ("gamma",)))[: len(values)]
+        row = rows[name]
+        varying = name.startswith("TV")
+        keys = ("a1", "a2", "b", "omega", "alpha", "beta") if varying else ("a1", "a2", "b", "gamma")[: len(values)]
         assert [row[key] for key in keys] == approx(values, abs=3e-3 if varying else 5e-4), name
         assert [row[f"{key}_se"] for key in keys] == approx(errors, abs=4e-3 if varying else 1e-3), name
         assert (row["aic"], row["bic"]) == approx((aic, bic), abs=0.01 if varying else 0.005), name
@@ -56,14 +58,14 @@ def test_narayan_popp_on_h15(cli, shared):
     result = cli("breaks", shared("us_fed_h15_cmt_daily_1962_2024.csv"), *words)
     statistics = column_of(result, "narayan_popp", "statistic")
     assert statistics == approx([-4.5083, -4.0622, -3.9071, -1.9116, -3.4539, -2.9775], abs=5e-5)
-    found = [(row["break1"], row["break2"], row["lags"]) for row in result["tables"]["narayan_popp"]]
-    assert found == [("2007-08-10", "2008-06-06", 8)] * 3 + [("2008-06-06", "2009-05-29", 0)] * 3
+    breaks = [(row["break1"], row["break2"], row["lags"]) for row in result["tables"]["narayan_popp"]]
+    assert breaks == [("2007-08-10", "2008-06-06", 8)] * 3 + [("2008-06-06", "2009-05-29", 0)] * 3
 
 
 @pytest.mark.parametrize(("model", "size"), [("M1", 50), ("M1", 100), ("M1", 300), ("M2", 100), ("M0", 100)])
 def test_simulated_critical_values_agree_with_the_table(model, size):
-    found = simulated_critical_values(model, size, 3_000, seed=1)
-    assert (np.abs(found - MODELS[model][SIZES.index(size)]) < [0.2, 0.1, 0.1]).all(), found
+    simulated = simulated_critical_values(model, size, 3_000, seed=1)
+    assert (np.abs(simulated - CRITICAL_VALUES[model][SIZES.index(size)]) < [0.2, 0.1, 0.1]).all(), simulated
 
 
 def test_the_copula_of_eurodollar_and_libor(cli, shared):

@@ -1,14 +1,14 @@
-from itertools import islice
+from itertools import islice, product
 
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import stats
+from scipy import special, stats
 from statsmodels.distributions.copula.api import GaussianCopula, StudentTCopula
 
 from ratesdesk.quant import Elliptical, JoeClayton, JointModel, ShortRateModel, fit_copula, simulate
 from ratesdesk.quant.copulas import _kernels
-from ratesdesk.quant.copulas._copula import implied_correlation
+from ratesdesk.quant.copulas._evidence import implied_correlation
 
 
 def plain_cdf(u, v, upper, lower):
@@ -37,16 +37,16 @@ def test_the_kernels_agree_with_the_formula_and_the_tails_are_as_named(tails):
     mixed = sum(i * j * plain_cdf(u + i * 1e-4, v + j * 1e-4, *tails) for i in (1, -1) for j in (1, -1)) / 4e-8
     assert _kernels.cdf(u, v, *tails) == approx(plain_cdf(u, v, *tails), abs=1e-11)
     assert density(u, v, *tails) == approx(mixed, rel=1e-4, abs=1e-5)
-    low, high = _kernels.cdf(*[np.array([1e-7, 1 - 1e-7])] * 2, *tails)
+    corners = np.array([1e-7, 1 - 1e-7])
+    low, high = _kernels.cdf(corners, corners, *tails)
     assert ((high - 1 + 2e-7) / 1e-7, low / 1e-7) == approx(tails, abs=0.02)
 
 
 def test_the_density_is_finite_in_the_corners():
-    u, v = (own.ravel() for own in np.meshgrid(*[[1e-10, 1e-4, 0.5, 1 - 1e-4, 1 - 1e-10]] * 2))
-    for upper, lower in np.ndindex(2, 2):
-        assert np.isfinite(
-            _kernels.log_density(u, v, *(np.full(25, (0.001, 0.999)[own]) for own in (upper, lower)))
-        ).all()
+    probabilities = [1e-10, 1e-4, 0.5, 1 - 1e-4, 1 - 1e-10]
+    u, v = (axis.ravel() for axis in np.meshgrid(probabilities, probabilities))
+    for upper, lower in product((0.001, 0.999), repeat=2):
+        assert np.isfinite(_kernels.log_density(u, v, np.full(25, upper), np.full(25, lower))).all()
 
 
 @pytest.mark.parametrize("tails", [(0.6, 0.1), (0.02, 0.02), (0.95, 0.9)])
@@ -57,6 +57,15 @@ def test_draws_follow_the_copula_and_its_implied_correlation(tails):
     assert implied_correlation(*np.array(tails)[:, None]) == approx(
         np.corrcoef(stats.norm.ppf([u, v]))[0, 1], abs=0.006
     )
+
+
+def test_fitting_and_simulation_move_a_tail_by_the_paper_s_rule():
+    omega, alpha, beta = dynamics = np.array([0.3, 1.2, -5.0])
+    mean_distances = np.random.default_rng(1).uniform(0, 0.5, 50)
+    path = _kernels.tail_path(0.4, dynamics, mean_distances)
+    expected = 0.001 + 0.998 * special.expit(omega + alpha * path[:-1] + beta * mean_distances)
+    assert path[1:] == approx(expected, rel=1e-14)
+    assert _kernels.step_tails(path[:-1], dynamics, 8 * mean_distances, 8) == approx(expected, rel=1e-14)
 
 
 def test_the_baselines_agree_with_statsmodels():
@@ -96,6 +105,6 @@ def test_joint_scenarios_keep_each_margin_and_the_dependence():
         ShortRateModel(family="CIR", a1=-0.5, a2=2.5, b=0.6, gamma=0.5, rate=0.03),
     )
     rates = simulate(JointModel(margins, Elliptical(correlation=0.7), 0.25), [0.25, 1], 4_000, seed=1)
-    for margin, own in zip(margins, rates[1], strict=True):
-        assert stats.kstest(own, lambda r, margin=margin: margin.cdf(r, 1)).pvalue > 0.01
+    for margin, in_a_year in zip(margins, rates[1], strict=True):
+        assert stats.kstest(in_a_year, lambda r, margin=margin: margin.cdf(r, 1)).pvalue > 0.01
     assert stats.kendalltau(*rates[0]).statistic == approx(2 / np.pi * np.arcsin(0.7), abs=0.025)

@@ -28,7 +28,8 @@ def history(weeks, seed=5):
 
 
 def test_known_parameters_are_recovered():
-    true, fit = model(), fit_log_ou(history(20_000), 1 / 52)
+    true = model()
+    fit = fit_log_ou(history(20_000), 1 / 52)
     assert (abs(fit.model.speed - true.speed) < 3 * fit.speed_error).all()
     assert (abs(fit.model.log_level - true.log_level) < 3 * fit.log_level_error).all()
     assert fit.model.volatility == approx(true.volatility, rel=0.02)
@@ -38,15 +39,18 @@ def test_known_parameters_are_recovered():
 
 def test_estimates_agree_with_statsmodels_and_errors_with_the_likelihood_hessian():
     rates = history(400)[:, 0]
-    x, fit = np.log(rates), fit_log_ou(rates, 1 / 52)
-    intercept, slope = sm.OLS(x[1:], sm.add_constant(x[:-1])).fit().params
+    logs = np.log(rates)
+    fit = fit_log_ou(rates, 1 / 52)
+    intercept, slope = sm.OLS(logs[1:], sm.add_constant(logs[:-1])).fit().params
     assert (fit.slope[0], fit.model.log_level[0]) == approx((slope, intercept / (1 - slope)))
     assert fit.model.half_life[0] == approx(np.log(0.5) / np.log(slope) / 52)
 
-    def misfit(p):
-        kept = np.exp(-p[0] / 52)
-        variance = p[2] ** 2 * (1 - kept**2) / (2 * p[0])
-        return 0.5 * np.sum(np.log(variance) + (x[1:] - p[1] - kept * (x[:-1] - p[1])) ** 2 / variance)
+    def misfit(parameters):
+        speed, log_level, volatility = parameters
+        persistence = np.exp(-speed / 52)
+        variance = volatility**2 * (1 - persistence**2) / (2 * speed)
+        residuals = logs[1:] - log_level - persistence * (logs[:-1] - log_level)
+        return 0.5 * np.sum(np.log(variance) + residuals**2 / variance)
 
     best = np.concatenate([fit.model.speed, fit.model.log_level, fit.model.volatility])
     errors = np.sqrt(np.diag(np.linalg.inv(approx_hess(best, misfit))))
@@ -55,17 +59,19 @@ def test_estimates_agree_with_statsmodels_and_errors_with_the_likelihood_hessian
 
 @pytest.mark.parametrize("times", [[2.0], [0.1, 0.5, 0.9, 2.0]])
 def test_the_transition_is_exact_at_any_step(times):
-    own = model()
-    logs = np.log(simulate(own, times, 200_000, seed=1)[-1])
-    speeds = np.add.outer(own.speed, own.speed)
-    covariance = own.correlation * np.outer(own.volatility, own.volatility) * (1 - np.exp(-2 * speeds)) / speeds
-    mean = own.log_level + (np.log(own.start) - own.log_level) * np.exp(-2 * own.speed)
+    true = model()
+    logs = np.log(simulate(true, times, 200_000, seed=1)[-1])
+    speeds = np.add.outer(true.speed, true.speed)
+    covariance = true.correlation * np.outer(true.volatility, true.volatility) * (1 - np.exp(-2 * speeds)) / speeds
+    mean = true.log_level + (np.log(true.start) - true.log_level) * np.exp(-2 * true.speed)
     assert logs.mean(axis=1) == approx(mean, abs=0.002)
     assert np.cov(logs) == approx(covariance, rel=0.02)
 
 
 def test_one_seed_gives_the_same_paths_on_any_number_of_threads():
-    one, two, other = (simulate(model(), [1, 2], 9_001, seed=s, threads=t) for s, t in ((7, 1), (7, 2), (8, 2)))
+    one = simulate(model(), [1, 2], 9_001, seed=7, threads=1)
+    two = simulate(model(), [1, 2], 9_001, seed=7, threads=2)
+    other = simulate(model(), [1, 2], 9_001, seed=8, threads=2)
     assert np.array_equal(one, two)
     assert not np.isin(one, other).any()
     assert len(np.unique(one[0, 0])) == 9_001  # no two blocks share their draws

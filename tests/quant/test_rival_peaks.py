@@ -13,7 +13,9 @@ def test_a_second_peak_of_almost_the_same_height_is_reported(lower_by, starts, w
         return max(-((values["x"] - 3) ** 2), -((values["x"] + 3) ** 2) - lower_by)
 
     estimate, _ = maximise(
-        log_likelihood, lambda own: {"x": own[0]}, [[own] for own in starts], [(-9, 9)], 100, Progress()
+        log_likelihood, lambda vector: {"x": vector[0]}, [[start] for start in starts], [(-9, 9)], 100, Progress()
     )
     assert (estimate.values["x"], estimate.status) == (pytest.approx(3), "converged")
-    assert ["almost equally well" in own.text for own in status_notes({"Twin": estimate})] == [True] * warned
+    notes = status_notes({"Twin": estimate})
+    assert len(notes) == (1 if warned else 0)
+    assert all("almost equally well" in note.text for note in notes)

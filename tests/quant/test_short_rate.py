@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -31,7 +32,7 @@ TRUE = [
     ("TV-OU-CEV", model("OU", -0.5, -2.0, 0.19, 1.184, dynamics=(-2.1, 3.185, 0.004), recent=(0.05,))),
     ("TV-CIR-CEV", model("CIR", -0.5, 2.5, 0.64, 0.33, dynamics=(-2.0, 2.9, 0.06), recent=(0.05,))),
 ]
-IDS = [f"{name}-{own.gamma}" for name, own in TRUE]
+IDS = [f"{name}-{true.gamma}" for name, true in TRUE]
 
 
 @pytest.mark.parametrize(("name", "true"), TRUE, ids=IDS)
@@ -53,14 +54,20 @@ def test_a_low_gamma_that_climbs_is_not_taken_for_a_high_constant_one():
 
 @pytest.mark.parametrize(("name", "true"), TRUE, ids=IDS)
 def test_densities_integrate_to_1_and_agree_with_cdf_moments_and_simulation(name, true):
-    horizons = [1 / 12] if true.dynamics else [1 / 12, 2, np.inf] if true.stationarity()[0] else [1 / 12, 2]
+    if true.dynamics:
+        horizons = [1 / 12]
+    elif true.stationarity()[0]:
+        horizons = [1 / 12, 2, np.inf]
+    else:
+        horizons = [1 / 12, 2]
+    density = cache(true.density)  # the integrals share most of their points
     for years in horizons:
         points = true.quantile([1e-13, 1e-6, 0.01, 0.5, 0.99, 1 - 1e-6, 1 - 1e-13], years)
 
         def area(power, end=None, years=years, points=points):
-            pieces = pairwise(points[:end])
             return sum(
-                integrate.quad(lambda r: r**power * true.density(r, years), *own, epsabs=1e-13)[0] for own in pieces
+                integrate.quad(lambda rate: rate**power * density(rate, years), low, high, epsabs=1e-13)[0]
+                for low, high in pairwise(points[:end])
             )
 
         mean, deviation = true.mean_and_deviation(years)
@@ -70,7 +77,8 @@ def test_densities_integrate_to_1_and_agree_with_cdf_moments_and_simulation(name
         if np.isfinite(deviation):
             assert deviation == approx(np.sqrt(area(2) - area(1) ** 2), rel=1e-4)
         if np.isfinite(years):
-            drawn = simulate(true, [years / 2, years][bool(true.dynamics) :], 4_000, seed=2)[-1, 0]
+            times = [years] if true.dynamics else [years / 2, years]
+            drawn = simulate(true, times, 4_000, seed=2)[-1, 0]
             assert stats.kstest(drawn, lambda r, years=years: true.cdf(r, years)).pvalue > 0.001
 
 
@@ -82,21 +90,19 @@ def test_drift_and_diffusion_are_the_limits_of_the_moments(name, true):
 
 
 def test_the_hypergeometric_moment_where_zero_is_within_reach():
-    own = model("OU", -0.5, 1.0, 1.6, 0.4)
-    mean = integrate.quad(lambda r: r * own.density(r, np.inf), 0, 1, points=[0.01, 0.1])[0]
-    assert (own.mean_and_deviation(np.inf)[0], own.stationarity()[0]) == (approx(mean, rel=1e-6), False)
+    volatile = model("OU", -0.5, 1.0, 1.6, 0.4)
+    mean = integrate.quad(lambda rate: rate * volatile.density(rate, np.inf), 0, 1, points=[0.01, 0.1])[0]
+    assert (volatile.mean_and_deviation(np.inf)[0], volatile.stationarity()[0]) == (approx(mean, rel=1e-6), False)
     assert model("OU", -0.5, 0.5, 0.3, 1.3).mean_and_deviation(np.inf)[0] == np.inf
 
 
 def test_absorption_at_zero():
-    own = model("CIR", 0, 1.5**2 * 0.2 / -1.6, 1.5, 0.6, absorbed=True)
-    drawn = simulate(own, [2, 6], 40_000, seed=1)[-1, 0]
-    assert np.mean(drawn == 0) == approx(float(own.cdf(0, 6)), abs=0.007)
-    assert (np.mean(drawn == 0) > 0.1, own.mean_and_deviation(6)[0], drawn.mean()) == (
-        True,
-        approx(0.05),
-        approx(0.05, rel=0.03),
-    )
+    cev = model("CIR", 0, 1.5**2 * 0.2 / -1.6, 1.5, 0.6, absorbed=True)
+    drawn = simulate(cev, [2, 6], 40_000, seed=1)[-1, 0]
+    assert np.mean(drawn == 0) == approx(float(cev.cdf(0, 6)), abs=0.007)
+    assert np.mean(drawn == 0) > 0.1
+    assert cev.mean_and_deviation(6)[0] == approx(0.05)
+    assert drawn.mean() == approx(0.05, rel=0.03)
 
 
 @pytest.mark.parametrize(
@@ -114,32 +120,31 @@ def test_exact_cir_paths_price_the_bond_that_euler_misses():
 
 
 def test_proposition_1():
-    own = model("CIR", -0.1, 0.0101, 0.1, 1.5)  # needs a₂ above b²
-    assert [replace(own, **change).stationarity()[0] for change in ({}, {"a2": 0.0099}, {"a1": 0.01})] == [
-        True,
-        False,
-        False,
-    ]
+    borderline = model("CIR", -0.1, 0.0101, 0.1, 1.5)  # needs a₂ above b²
+    assert borderline.stationarity()[0]
+    assert not replace(borderline, a2=0.0099).stationarity()[0]
+    assert not replace(borderline, a1=0.01).stationarity()[0]
 
 
 @pytest.mark.parametrize("first", [0.4, 1.2])
 def test_the_compiled_recursion_is_the_plain_one(first):
-    means, own, expected = np.linspace(2, 9, 20), model("OU", -1, 1, 1, first, dynamics=(-2, 3, 0.01)), [first]
+    means = np.linspace(2, 9, 20)
+    process = model("OU", -1, 1, 1, first, dynamics=(-2, 3, 0.01))._process
+    expected = [first]
     for mean in means[:-1]:
-        expected.append(own._next_gamma(expected[-1], mean))
+        expected.append(process.next_gamma(expected[-1], mean))
     assert gamma_path(first, -2.0, 3.0, 0.01, means) == approx(expected)
 
 
 def test_a_fit_at_a_bound_has_no_standard_errors():
-    rng, rates = np.random.default_rng(1), [0.05]
+    rng = np.random.default_rng(1)
+    rates = [0.05]
     for _ in range(400):  # calmer as it rises, which needs a γ below zero
         rates.append(rates[-1] + 0.03 * (0.05 - rates[-1]) + 0.0015 * (0.05 / rates[-1]) * rng.standard_normal())
     estimate = fit_short_rate(rates, 1 / 12).estimate
-    assert (estimate.status, estimate.values["gamma"], np.isnan(list(estimate.errors.values())).all()) == (
-        "at a bound",
-        approx(0, abs=1e-4),
-        True,
-    )
+    assert estimate.status == "at a bound"
+    assert estimate.values["gamma"] == approx(0, abs=1e-4)
+    assert np.isnan(list(estimate.errors.values())).all()
 
 
 @pytest.mark.parametrize(

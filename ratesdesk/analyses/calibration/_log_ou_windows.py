@@ -1,21 +1,25 @@
 """Log-OU on the whole history against the data after a break, judged out of sample (Chang and Chang, section 3)."""
 
 import datetime
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ratesdesk.analyses.calibration import _log_ou
 from ratesdesk.analyses.calibration._break_search import BreakSettings, find_breaks
-from ratesdesk.analyses.calibration._log_ou_evidence import WINDOWS, one_year_shocks, out_of_sample, side_by_side
-from ratesdesk.analyses.calibration._series_input import ShiftSettings
-from ratesdesk.analyses.common import (
-    Analysis,
-    Input,
-    Kind,
-    data_notes,
-    has_market_history,
+from ratesdesk.analyses.calibration._log_ou import fit_rates, log_ou_calibration, restore_log_ou
+from ratesdesk.analyses.calibration._log_ou_held_out import held_out_section
+from ratesdesk.analyses.calibration._log_ou_pair import WINDOWS, paired_parameters_table
+from ratesdesk.analyses.calibration._log_ou_shifts import shifts_section
+from ratesdesk.analyses.calibration._log_ou_views import (
+    correlation_table,
+    coverage_notes,
+    fit_notes,
+    history_table,
+    level_chart,
 )
+from ratesdesk.analyses.calibration._series_input import ShiftSettings
+from ratesdesk.analyses.common import Analysis, Input, Kind, Section, data_notes, has_market_history
 from ratesdesk.core import (
     Chart,
     Figure,
@@ -24,6 +28,7 @@ from ratesdesk.core import (
     Job,
     Note,
     Progress,
+    RateHistory,
     Report,
     Settings,
     add_years,
@@ -31,6 +36,7 @@ from ratesdesk.core import (
     setting,
     warning,
 )
+from ratesdesk.quant.models import LogOUFit
 
 
 @dataclass(frozen=True)
@@ -53,77 +59,119 @@ class _Window(Settings):
 
 @dataclass(frozen=True)
 class WindowSettings(ShiftSettings, _Window):
-    pass
+    """The shift comes last in the form."""
 
 
 def _run(job: Job, settings: WindowSettings, progress: Progress) -> Report:
     dataset = job.dataset("rates")
     rates = dataset.rates
-    fits = {"whole": _log_ou.fit_rates(rates, settings.shift)}
-    cut = add_years(rates.dates[-1:], np.array([-settings.holdout]))[0] + 3  # so as not to miss a week- or month-end
-    notes: list[Note] = []
-    if settings.after is None:
-        if cut <= rates.dates[0]:
-            raise InputError("The years held out cover the whole history.", setting="holdout")
-        tested, notes = find_breaks(rates.take_rows(rates.dates <= cut), BreakSettings(), progress, whole=False)
-        notes = [info(f"In the search for breaks alone: {own.text}") for own in notes]
-        clear, _, start = max(own.last for own in tested)
-        if not clear:
-            notes.append(warning("No break is larger than chance would give, so the window's start means little."))
-        notes.append(
-            info(f"The window starts after the last break found in the data up to {cut}, so the test looks no further.")
-        )
-    else:
-        start = np.datetime64(settings.after)
-        notes.append(
-            info("If the window's start was chosen with the held-out dates in view, the test flatters it a little.")
-        )
-    if not rates.dates[0] < start < rates.dates[-1]:
-        raise InputError(f"The window must start between {rates.dates[0]} and {rates.dates[-1]}.", setting="after")
-    windows = {"whole": rates, "after": rates.take_rows(rates.dates >= start)}
-    try:
-        fits["after"] = _log_ou.fit_rates(windows["after"], settings.shift)
-    except InputError as error:
-        raise InputError(f"From {start}: {error}", setting="after") from None
+    whole_fit = fit_rates(rates, settings.shift)
+    cut = _last_date_to_fit(rates, settings.holdout)
+    start, start_notes = _window_start(rates, cut, settings, progress)
+    after, after_fit = _fit_from(start, rates, settings.shift)
+    windows = {"whole": rates, "after": after}
+    fits = {"whole": whole_fit, "after": after_fit}
 
-    test, shocks = out_of_sample(windows, cut, settings.shift, settings.keep), one_year_shocks(rates, fits)
-    handle = Handle(windows["after"].dates[0].item(), "log-ou-windows", "after")
-    history = _log_ou.history_table(rates, fits["after"])
-    levels = tuple(replace(_log_ou.level_chart(fits["after"], i), handle=handle) for i in range(len(rates.names)))
-    matrices = [
-        replace(_log_ou.correlation_table(fit.model), name=f"correlation_{key}", title=f"Correlation, {key}")
-        for key, fit in fits.items()
-    ]
-    maps = [
-        Chart(f"Correlation: {WINDOWS[key].lower()}", heatmap=f"correlation_{key}", group="correlation") for key in fits
-    ]
-    for key, fit in fits.items():
-        said = (*_log_ou.fit_notes(fit), *_log_ou.coverage_notes(windows[key], fit))
-        # Only the kept window's doubts carry over into its scenarios.
-        notes += [Note(own.level if key == settings.keep else "info", f"{WINDOWS[key]}: {own.text}") for own in said]
-    kept = f"The calibration kept for scenarios is on {windows[settings.keep].span}."
-    title = f"log-OU, fitted from {windows[settings.keep].dates[0]}"
+    test = held_out_section(windows, cut, settings.shift, settings.keep)
+    shifts = shifts_section(rates, fits)
+    correlations = _correlations_section(fits)
+    identified = " · ".join(f"{window} {fit.level_identified.sum()}" for window, fit in fits.items())
+    kept = windows[settings.keep]
     return Report(
-        f"Log-OU: whole against from {windows['after'].dates[0]}",
-        (f"{test.finding} {kept}",),
-        (
-            *test.figures,
-            Figure("Levels identified", " · ".join(f"{key} {fit.level_identified.sum()}" for key, fit in fits.items())),
+        title=f"Log-OU: whole against from {after.dates[0]}",
+        findings=(f"{test.finding} The calibration kept for scenarios is on {kept.span}.",),
+        figures=(*test.figures, Figure("Levels identified", identified)),
+        charts=(*_level_charts(after, after_fit), *test.charts, *shifts.charts, *correlations.charts),
+        tables=(
+            paired_parameters_table(fits),
+            *test.tables,
+            *correlations.tables,
+            *shifts.tables,
+            history_table(rates, after_fit),
         ),
-        (*levels, *test.charts, *shocks.charts, *(maps if len(rates.names) > 1 else ())),
-        (side_by_side(fits), *test.tables, *matrices, *shocks.tables, history),
-        (*test.notes, *notes, *shocks.notes, *data_notes(dataset, rates)),
-        calibration=_log_ou.calibration_of("log-ou-windows", fits[settings.keep].model, windows[settings.keep], title),
+        notes=(
+            *test.notes,
+            *start_notes,
+            *_window_notes(windows, fits, settings.keep),
+            *shifts.notes,
+            *data_notes(dataset, rates),
+        ),
+        calibration=log_ou_calibration(
+            "log-ou-windows", fits[settings.keep].model, kept, title=f"log-OU, fitted from {kept.dates[0]}"
+        ),
     )
 
 
+def _last_date_to_fit(rates: RateHistory, holdout_years: float) -> np.datetime64:
+    """The test holds out the dates after this one. It is three days late, so as not to miss a week- or month-end."""
+    return add_years(rates.dates[-1:], np.array([-holdout_years]))[0] + 3
+
+
+def _window_start(
+    rates: RateHistory, cut: np.datetime64, settings: WindowSettings, progress: Progress
+) -> tuple[np.datetime64, list[Note]]:
+    """The date that was typed, or else the first after the last break up to the `cut`; and what to say of it."""
+    if settings.after is not None:
+        text = "If the window's start was chosen with the held-out dates in view, the test flatters it a little."
+        return np.datetime64(settings.after), [info(text)]
+    if cut <= rates.dates[0]:
+        raise InputError("The years held out cover the whole history.", setting="holdout")
+    search = find_breaks(rates.take_rows(rates.dates <= cut), BreakSettings(), progress, whole=False)
+    last_break = max(series.last for series in search.tested)
+    notes = [info(f"In the search for breaks alone: {note.text}") for note in search.notes]
+    if not last_break.clear:
+        notes.append(warning("No break is larger than chance would give, so the window's start means little."))
+    notes.append(
+        info(f"The window starts after the last break found in the data up to {cut}, so the test looks no further.")
+    )
+    return last_break.after, notes
+
+
+def _fit_from(start: np.datetime64, rates: RateHistory, shift: float) -> tuple[RateHistory, LogOUFit]:
+    """The rates from that date on, and their fit."""
+    if not rates.dates[0] < start < rates.dates[-1]:
+        raise InputError(f"The window must start between {rates.dates[0]} and {rates.dates[-1]}.", setting="after")
+    window = rates.take_rows(rates.dates >= start)
+    try:
+        return window, fit_rates(window, shift)
+    except InputError as error:
+        raise InputError(f"From {start}: {error}", setting="after") from None
+
+
+def _level_charts(after: RateHistory, fit: LogOUFit) -> list[Chart]:
+    """Each series with its level after the break, and a line that drags the window's start."""
+    handle = Handle(date=after.dates[0].item(), command="log-ou-windows", setting="after")
+    return [replace(level_chart(fit, position), handle=handle) for position in range(len(after.names))]
+
+
+def _correlations_section(fits: Mapping[str, LogOUFit]) -> Section:
+    tables = []
+    charts = []
+    for window, fit in fits.items():
+        table = replace(correlation_table(fit.model), name=f"correlation_{window}", title=f"Correlation, {window}")
+        tables.append(table)
+        if len(fit.model.names) > 1:
+            charts.append(Chart(f"Correlation: {WINDOWS[window].lower()}", heatmap=table.name, group="correlation"))
+    return Section(tables=tuple(tables), charts=tuple(charts))
+
+
+def _window_notes(windows: Mapping[str, RateHistory], fits: Mapping[str, LogOUFit], keep: str) -> list[Note]:
+    """Each fit's notes. Only the kept window's stay warnings, since only its doubts carry over into scenarios."""
+    notes = []
+    for window, fit in fits.items():
+        for note in (*fit_notes(fit), *coverage_notes(windows[window], fit)):
+            level = note.level if window == keep else "info"
+            notes.append(Note(level, f"{WINDOWS[window]}: {note.text}"))
+    return notes
+
+
 LOG_OU_WINDOWS = Analysis(
-    "log-ou-windows",
-    "Log-OU: whole or after a break",
-    "Calibrate on the whole history and after a break, and test which forecasts better.",
-    "Compare windows",
-    WindowSettings,
-    _run,
+    command="log-ou-windows",
+    title="Log-OU: whole or after a break",
+    summary="Calibrate on the whole history and after a break, and test which forecasts better.",
+    action="Compare windows",
+    settings=WindowSettings,
+    run=_run,
     inputs=(Input("rates", "Data", Kind.RATES, suits=has_market_history),),
-    restore=_log_ou.LOG_OU.restore,
+    restore=restore_log_ou,
 )

@@ -6,55 +6,8 @@ import numpy as np
 
 from ratesdesk.core import FREQUENCIES, InputError, Note, RateHistory, Settings, count, setting, warning
 
-
-def step_of(rates: RateHistory) -> float:
-    if rates.frequency is None:
-        raise InputError(
-            f"The model needs daily, weekly, monthly or quarterly data, and these are not ({rates.span}). "
-            "If the dates are uneven, choose a frequency that they fill.",
-            setting="frequency",
-        )
-    return 1 / FREQUENCIES[rates.frequency].per_year
-
-
-def step_notes(rates: RateHistory) -> list[Note]:
-    if rates.frequency != "daily" or len(rates) <= 100:
-        return []
-    a_year = 365.25 / np.diff(rates.dates).astype(int)[~rates.gaps()].mean()
-    text = f"A day counts as 1/252 year, but the data have {a_year:.0f} rows a year. Use weekly data."
-    return [] if 235 < a_year < 275 else [warning(text)]
-
-
-def tie_notes(rates: RateHistory) -> list[Note]:
-    """For one series. A diffusion never stands still, so ties distort its likelihood."""
-    share = np.mean(np.abs(np.diff(rates.values[:, 0])) < 1e-12)
-    text = (
-        f"{rates.names[0]} is unchanged in {share:.0%} of its steps, which these models rule out. Do not rely on "
-        "the estimates or their errors; use a lower frequency, or Caps for a rate that is set in steps."
-    )
-    return [warning(text, "frequency")] if share > 0.25 else []
-
-
-def unbroken(rates: RateHistory, position: int) -> tuple[RateHistory, list[Note]]:
-    """One series since its last gap. A model of successive moves cannot step across one."""
-    own = rates.take_series([position])
-    gaps = np.flatnonzero(own.gaps())
-    if not len(gaps):
-        return own, []
-    before, after = own.dates[gaps[-1] : gaps[-1] + 2]
-    text = (
-        f"{own.names[0]} has no value between {before} and {after}, so the "
-        f"{count(int(gaps[-1]) + 1, 'value')} before that "
-        "could not be used. Fill the gap, choose a lower frequency, or end the dates before it."
-    )
-    return own.take_rows(slice(gaps[-1] + 1, None)), [warning(text)]
-
-
-def explained(error: InputError, notes: list[Note]) -> InputError:
-    """A refusal, with the gap that may be its cause."""
-    return InputError(
-        " ".join([str(error), *(own.text for own in notes)]), setting=error.setting, suggestion=error.suggestion
-    )
+_FEWEST_DAYS_TO_JUDGE = 100
+_MOST_TIES = 0.25  # as a share of steps
 
 
 @dataclass(frozen=True)
@@ -66,3 +19,56 @@ class ShiftSettings(Settings):
         unit="% points",
         bounds=(0, 100),
     )
+
+
+def step_of(rates: RateHistory) -> float:
+    """The years between observations. Uneven dates are refused."""
+    if rates.frequency is None:
+        raise InputError(
+            f"The model needs daily, weekly, monthly or quarterly data, and these are not ({rates.span}). "
+            "If the dates are uneven, choose a frequency that they fill.",
+            setting="frequency",
+        )
+    return 1 / FREQUENCIES[rates.frequency].per_year
+
+
+def step_notes(rates: RateHistory) -> list[Note]:
+    """Warn of daily data that have far more or fewer rows than a year has business days."""
+    if rates.frequency != "daily" or len(rates) <= _FEWEST_DAYS_TO_JUDGE:
+        return []
+    days_between = np.diff(rates.dates).astype(int)[~rates.gaps()]
+    rows_a_year = 365.25 / days_between.mean()
+    if 235 < rows_a_year < 275:
+        return []
+    return [warning(f"A day counts as 1/252 year, but the data have {rows_a_year:.0f} rows a year. Use weekly data.")]
+
+
+def tie_notes(rates: RateHistory) -> list[Note]:
+    """Warn of a series that is often unchanged. A diffusion never stands still, so ties distort its likelihood."""
+    share = np.mean(np.abs(np.diff(rates.values[:, 0])) < 1e-12)
+    text = (
+        f"{rates.names[0]} is unchanged in {share:.0%} of its steps, which these models rule out. Do not rely on "
+        "the estimates or their errors; use a lower frequency, or Caps for a rate that is set in steps."
+    )
+    return [warning(text, "frequency")] if share > _MOST_TIES else []
+
+
+def unbroken(rates: RateHistory, position: int) -> tuple[RateHistory, list[Note]]:
+    """One series since its last gap, and a warning if it had one. A model of moves cannot step across a gap."""
+    series = rates.take_series([position])
+    gaps = np.flatnonzero(series.gaps())
+    if not len(gaps):
+        return series, []
+    first_row = int(gaps[-1]) + 1
+    text = (
+        f"{series.names[0]} has no value between {series.dates[first_row - 1]} and {series.dates[first_row]}, so the "
+        f"{count(first_row, 'value')} before that could not be used. "
+        "Fill the gap, choose a lower frequency, or end the dates before it."
+    )
+    return series.take_rows(slice(first_row, None)), [warning(text)]
+
+
+def explained(error: InputError, notes: list[Note]) -> InputError:
+    """The same refusal, followed by the notes on the gap that may be its cause."""
+    sentences = [str(error), *(note.text for note in notes)]
+    return InputError(" ".join(sentences), setting=error.setting, suggestion=error.suggestion)

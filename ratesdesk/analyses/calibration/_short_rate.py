@@ -1,39 +1,29 @@
 """Ten models of one short rate, and which the data favour."""
 
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
-from ratesdesk.analyses.calibration._estimates import (
-    best_by_bic,
-    models_table,
-    ratio_tests,
-    require_sound,
-    status_notes,
+from ratesdesk.analyses.calibration._estimates import models_table, ratio_tests_table, require_sound, status_notes
+from ratesdesk.analyses.calibration._series_input import ShiftSettings, step_notes, tie_notes, unbroken
+from ratesdesk.analyses.calibration._short_rate_checks import (
+    descriptive_table,
+    gamma_section,
+    stationarity_table,
+    transforms_section,
 )
-from ratesdesk.analyses.calibration._log_ou import DICKEY_FULLER_5_PCT
-from ratesdesk.analyses.calibration._series_input import (
-    ShiftSettings,
-    explained,
-    step_notes,
-    step_of,
-    tie_notes,
-    unbroken,
+from ratesdesk.analyses.calibration._short_rate_fitting import (
+    MODEL_CHOICES,
+    PARAMETER_LABELS,
+    fitter_for,
+    long_run_notes,
+    restore_short_rate,
+    saved_fields,
 )
-from ratesdesk.analyses.calibration._short_rate_evidence import autocorrelations, distributions, shapes, transforms
-from ratesdesk.analyses.common import (
-    Analysis,
-    Input,
-    Kind,
-    Section,
-    data_notes,
-    has_market_history,
-)
+from ratesdesk.analyses.calibration._short_rate_views import distributions_section, shapes_section
+from ratesdesk.analyses.common import Analysis, Input, Kind, data_notes, has_market_history
 from ratesdesk.core import (
     Calibration,
-    Chart,
     Figure,
     InputError,
     Job,
@@ -42,22 +32,20 @@ from ratesdesk.core import (
     RateHistory,
     Report,
     Settings,
-    Table,
-    Trace,
-    column,
     info,
     listing,
     percent,
     setting,
-    text_column,
     warning,
 )
-from ratesdesk.quant import ShortRateModel
-from ratesdesk.quant.models import MODELS, NESTED, ShortRateFit, ShortRateFitter
-from ratesdesk.quant.numerics import CONVERGED
-
-_ANY_SIGN = ("Merton", "OU")
-PARAMETERS = {"a1": "a₁", "a2": "a₂", "b": "b", "gamma": "γ", "omega": "ω", "alpha": "α", "beta": "β"}
+from ratesdesk.quant.models import (
+    SHORT_RATE_MODELS,
+    ShortRateComparison,
+    ShortRateFit,
+    ShortRateFitter,
+    compare_short_rates,
+    first_gamma_test,
+)
 
 
 @dataclass(frozen=True)
@@ -67,7 +55,7 @@ class _Choice(Settings):
         None,
         "Model kept",
         "The model that is charted and kept for scenarios.",
-        choices={own: own for own in MODELS},
+        choices=MODEL_CHOICES,
         blank="Best stable by BIC",
     )
     lags: int = setting(1, "Lags", "How many of the last rates move a time-varying γ.", bounds=(1, 100))
@@ -82,208 +70,147 @@ class _Choice(Settings):
 
 @dataclass(frozen=True)
 class ShortRateSettings(ShiftSettings, _Choice):
-    pass
+    """The shift comes last in the form."""
 
-
-def fitter_for(rates: RateHistory, gaps: list[Note], lags: int, shift: float, progress: Progress) -> ShortRateFitter:
-    try:
-        return ShortRateFitter(
-            rates.values[:, 0], step_of(rates), lags, shift / 100, rates.names[0], rates.dates.tolist(), progress
-        )
-    except InputError as error:
-        raise explained(error, gaps) from None
-
-
-def restore_short_rate(parameters: dict[str, Any]) -> ShortRateModel:
-    return ShortRateModel(**with_tuples(parameters))
-
-
-def with_tuples(parameters: dict[str, Any]) -> dict[str, Any]:
-    """The reverse of `plain_model`."""
-    return {name: tuple(own) if isinstance(own, list) else own for name, own in parameters.items()}
-
-
-def model_notes(name: str, fit: ShortRateFit) -> list[Note]:
-    """What a user of this model's scenarios must know."""
-    model, (stationary, condition), notes = fit.model, fit.model.stationarity(), []
-    if not stationary:
-        text = f"{name} gives {model.name} no long-run distribution ({condition})."
-        notes.append(warning(f"{text} Trust it over short horizons only, or keep another model."))
-    elif not model.a1 < DICKEY_FULLER_5_PCT * fit.estimate.errors["a1"]:
-        notes.append(
-            info(
-                f"Mean reversion in {model.name} is weak: a₁ is within the Dickey-Fuller range of "
-                "zero, so long-run figures are rough."
-            )
-        )
-    return notes
+    @property
+    def estimates_first_gamma(self) -> bool:
+        return self.first_gamma == "estimated"
 
 
 def _run(job: Job, settings: ShortRateSettings, progress: Progress) -> Report:
-    dataset, notes = job.dataset("rates"), []
-    every = dataset.rates
-    if settings.series is None and len(every.names) > 1:
-        if np.isnan(every.tenors).all():
-            raise InputError(f"Choose one of {listing(every.names, 12, 'or')}.", setting="series")
-        notes.append(info("No series was chosen, so the shortest tenor was used.", "series"))
-    position = (
-        every.position(settings.series, "series")
-        if settings.series
-        else int(np.argmin(np.nan_to_num(every.tenors, nan=np.inf)))
-    )
-    rates, gaps = unbroken(every, position)
-    fitter, fits = fitter_for(rates, gaps, settings.lags, settings.shift, progress), {}
-    names = list(MODELS)
-    if settings.use in _ANY_SIGN and percent(rates.values).min() + settings.shift <= 0:
-        names = list(_ANY_SIGN)
-        notes.append(warning("Only Merton and OU allow rates at or below zero. Add a shift to fit the rest.", "shift"))
-    for number, name in enumerate(names):
-        progress.update(0.9 * number / len(MODELS), f"Fitting {name}")
-        fits[name] = fitter.fit(name, settings.first_gamma == "estimated")
-    estimates = {name: fit.estimate for name, fit in fits.items()}
-    best = best_by_bic(estimates)
-    sound = {name: fit for name, fit in fits.items() if fit.estimate.status == CONVERGED}
-    kept = settings.use or best_by_bic({name: fit.estimate for name, fit in sound.items() if not fit.model._runaway[0]})
-    require_sound(kept, estimates[kept], "use", best)
+    dataset = job.dataset("rates")
+    position, series_notes = _series_to_model(dataset.rates, settings.series)
+    rates, gap_notes = unbroken(dataset.rates, position)
+    fitter = fitter_for(rates, gap_notes, lags=settings.lags, shift=settings.shift, progress=progress)
+    names, sign_notes = _models_to_fit(rates, settings)
+    comparison = compare_short_rates(_fit_each(names, fitter, settings, progress))
+    kept = settings.use or comparison.best_stable()
+    require_sound(kept, comparison.estimates[kept], setting="use", instead=comparison.best)
 
-    tests = ratio_tests(estimates, NESTED)
-    rejected = [
-        name
-        for name, verdict in zip(tests["model"].cells(), tests["verdict"].cells(), strict=True)
-        if verdict == "rejected"
-    ]
-    close = [name for name in sound if name != best and estimates[name].bic < estimates[best].bic + 2]
-    finding = f"On {rates.span}, {best} fits {rates.names[0]} best by BIC" + (
-        f", with {listing(close)} about as good." if close else "."
-    )
-    if rejected:
-        finding += f" Likelihood-ratio tests reject {listing(rejected, 10)}."
-    elif "no verdict" not in tests["verdict"].cells():
-        finding += " No simpler model is rejected."
-    if kept != best:
-        why = "" if settings.use else f", because some of {best}'s paths run away"
-        finding += f" {kept} is kept for scenarios{why}."
+    fits = comparison.sound
     sections = (
-        shapes(rates, sound),
-        transforms(rates, sound, kept),
-        distributions(rates, sound, kept),
-        _gamma(rates, sound),
+        shapes_section(rates, fits),
+        transforms_section(rates, fits, kept),
+        distributions_section(rates, fits, kept),
+        gamma_section(rates, fits),
     )
-    notes += [
-        info("Parameters are for rates in percent, as published, and time in years."),
-        *model_notes(kept, fits[kept]),
-        *tie_notes(rates),
-    ]
-    if any(MODELS[name].varying for name in sound):
-        notes.append(_first_gamma_note(fitter, settings.first_gamma == "estimated"))
-    notes += [info(f"Rates were shifted by {settings.shift:g}% before fitting.", "shift")] * bool(settings.shift)
-    general = estimates["OU-CEV"] if "OU-CEV" in sound else None
     return Report(
-        f"Short-rate models of {rates.names[0]}",
-        (finding,),
-        (
-            Figure("Best by BIC", best),
-            *(
-                [Figure("Elasticity γ (OU-CEV)", f"{general.values['gamma']:.2f} ± {general.errors['gamma']:.2f}")]
-                if general
-                else []
-            ),
-            *(figure for section in sections for figure in section.figures),
+        title=f"Short-rate models of {rates.names[0]}",
+        findings=(_finding(rates, comparison, kept, chosen_by_user=bool(settings.use)),),
+        figures=(*_figures(comparison), *(figure for section in sections for figure in section.figures)),
+        charts=tuple(chart for section in sections for chart in section.charts),
+        tables=(
+            models_table(comparison.estimates, PARAMETER_LABELS),
+            ratio_tests_table(comparison.tests),
+            descriptive_table(rates),
+            stationarity_table(fits),
+            *(table for section in sections for table in section.tables),
         ),
-        tuple(chart for section in sections for chart in section.charts),
-        (
-            models_table(estimates, PARAMETERS),
-            tests,
-            _descriptive(rates),
-            _stationarity(sound),
-            *(t for own in sections for t in own.tables),
-        ),
-        (
-            *gaps,
-            *notes,
-            *status_notes(estimates),
-            *(n for own in sections for n in own.notes),
+        notes=(
+            *gap_notes,
+            *series_notes,
+            *sign_notes,
+            info("Parameters are for rates in percent, as published, and time in years."),
+            *long_run_notes(kept, fits[kept]),
+            *tie_notes(rates),
+            *_setting_notes(fitter, fits, settings),
+            *status_notes(comparison.estimates),
+            *(note for section in sections for note in section.notes),
             *step_notes(rates),
             *data_notes(dataset, rates),
         ),
         calibration=Calibration(
-            "short-rate", kept, rates, plain_model(fits[kept].model), discrete=MODELS[kept].varying
+            model="short-rate",
+            title=kept,
+            history=rates,
+            parameters=saved_fields(fits[kept].model),
+            discrete=SHORT_RATE_MODELS[kept].varying,
         ),
     )
 
 
-def _first_gamma_note(fitter: ShortRateFitter, estimated: bool) -> Note:
-    if estimated:
+def _series_to_model(rates: RateHistory, name: str | None) -> tuple[int, list[Note]]:
+    """The position of the series with that name or else of the shortest tenor, and a note if that was a guess."""
+    if name:
+        return rates.position(name, "series"), []
+    notes = []
+    if name is None and len(rates.names) > 1:
+        if np.isnan(rates.tenors).all():
+            raise InputError(f"Choose one of {listing(rates.names, 12, 'or')}.", setting="series")
+        notes.append(info("No series was chosen, so the shortest tenor was used.", "series"))
+    return int(np.argmin(np.nan_to_num(rates.tenors, nan=np.inf))), notes
+
+
+def _models_to_fit(rates: RateHistory, settings: ShortRateSettings) -> tuple[list[str], list[Note]]:
+    """Every model, unless the user keeps one that allows rates at or below zero, and there are such rates."""
+    any_sign = [name for name, specification in SHORT_RATE_MODELS.items() if specification.allows_any_sign]
+    if settings.use in any_sign and percent(rates.values).min() + settings.shift <= 0:
+        text = "Only Merton and OU allow rates at or below zero. Add a shift to fit the rest."
+        return any_sign, [warning(text, "shift")]
+    return list(SHORT_RATE_MODELS), []
+
+
+def _fit_each(
+    names: list[str], fitter: ShortRateFitter, settings: ShortRateSettings, progress: Progress
+) -> dict[str, ShortRateFit]:
+    fits = {}
+    for number, name in enumerate(names):
+        progress.update(0.9 * number / len(SHORT_RATE_MODELS), f"Fitting {name}")
+        fits[name] = fitter.fit(name, free_start=settings.estimates_first_gamma)
+    return fits
+
+
+def _finding(rates: RateHistory, comparison: ShortRateComparison, kept: str, *, chosen_by_user: bool) -> str:
+    best = comparison.best
+    rivals = f", with {listing(comparison.about_as_good)} about as good" if comparison.about_as_good else ""
+    sentences = [f"On {rates.span}, {best} fits {rates.names[0]} best by BIC{rivals}."]
+    if comparison.rejected:
+        sentences.append(f"Likelihood-ratio tests reject {listing(comparison.rejected, 10)}.")
+    elif all(test.sound for test in comparison.tests):
+        sentences.append("No simpler model is rejected.")
+    if kept != best:
+        reason = "" if chosen_by_user else f", because some of {best}'s paths run away"
+        sentences.append(f"{kept} is kept for scenarios{reason}.")
+    return " ".join(sentences)
+
+
+def _figures(comparison: ShortRateComparison) -> list[Figure]:
+    figures = [Figure("Best by BIC", comparison.best)]
+    if "OU-CEV" in comparison.sound:
+        estimate = comparison.estimates["OU-CEV"]
+        elasticity = f"{estimate.values['gamma']:.2f} ± {estimate.errors['gamma']:.2f}"
+        figures.append(Figure("Elasticity γ (OU-CEV)", elasticity))
+    return figures
+
+
+def _setting_notes(fitter: ShortRateFitter, fits: dict[str, ShortRateFit], settings: ShortRateSettings) -> list[Note]:
+    """What the first γ and the shift do to the estimates."""
+    notes = []
+    if any(SHORT_RATE_MODELS[name].varying for name in fits):
+        notes.append(_first_gamma_note(fitter, settings))
+    if settings.shift:
+        notes.append(info(f"Rates were shifted by {settings.shift:g}% before fitting.", "shift"))
+    return notes
+
+
+def _first_gamma_note(fitter: ShortRateFitter, settings: ShortRateSettings) -> Note:
+    if settings.estimates_first_gamma:
         return info("For the time-varying models, the γ column is the first γ.")
-    ratio, _, chance = fitter.fit("TV-OU-CEV", True).estimate.against(fitter.fit("TV-OU-CEV").estimate)
+    test = first_gamma_test(fitter)
     text = "A time-varying γ starts at the constant estimate, as in the paper, so its models' errors are too small."
-    if chance < 0.05:
-        text += f" The data reject that start (likelihood ratio {ratio:.1f}): set First γ to Estimated."
+    if test.rejected:
+        text += f" The data reject that start (likelihood ratio {test.statistic:.1f}): set First γ to Estimated."
         return warning(text, "first_gamma")
     return info(f"{text} Set First γ to Estimated for full errors.", "first_gamma")
 
 
-def plain_model(model: Any) -> dict[str, Any]:
-    return {name: list(own) if isinstance(own, tuple) else own for name, own in asdict(model).items()}
-
-
-def _descriptive(rates: RateHistory) -> Table:
-    """The paper's Table 2."""
-    values = percent(rates.values[:, 0])
-    normal = scipy.stats.jarque_bera(values)
-    columns = (
-        column("observations", "Values", [len(values)], 0),
-        column("mean_pct", "Mean (%)", [values.mean()], 3),
-        column("deviation_pct", "Standard deviation (%)", [values.std(ddof=1)], 3),
-        column("skewness", "Skewness", [scipy.stats.skew(values)], 3),
-        column("kurtosis", "Kurtosis", [scipy.stats.kurtosis(values, fisher=False)], 3),
-        column("jarque_bera", "Jarque-Bera", [normal.statistic], 3),
-        column("jarque_bera_p", "Its p-value", [normal.pvalue], 4),
-        *(
-            column(f"rho{k}", f"Autocorrelation {k}", [own], 3)
-            for k, own in enumerate(autocorrelations(values, 6), start=1)
-        ),
-    )
-    return Table("descriptive", "Descriptive statistics", columns)
-
-
-def _stationarity(fits: dict[str, ShortRateFit]) -> Table:
-    holds, conditions = zip(*(fit.model.stationarity() for fit in fits.values()), strict=True)
-    columns = (
-        text_column("model", "Model", fits),
-        column("stationary", "Stationary", holds),
-        text_column("condition", "Condition", conditions),
-    )
-    return Table("stationarity", "Stationarity", columns)
-
-
-def _gamma(rates: RateHistory, fits: dict[str, ShortRateFit]) -> Section:
-    names = [name for name in ("TV-OU-CEV", "TV-CIR-CEV", "OU-CEV") if name in fits]
-    if not any(MODELS[name].varying for name in names):
-        return Section()
-    columns = (
-        column("date", "Date", rates.dates),
-        *(column(name, f"γ, {name}", np.array(fits[name].gammas), 4) for name in names),
-    )
-    traces = tuple(Trace(name, "gamma", "date", name, "line" if MODELS[name].varying else "dashed") for name in names)
-    path = fits[names[0]].gammas
-    caption = (
-        f"γ moves between {path.min():.3f} and {path.max():.3f}. It also rescales the rate, so small "
-        "moves in it matter."
-    )
-    return Section(
-        (Table("gamma", "γ over time", columns, main=False),),
-        (Chart("γ over time", "Date", "γ", traces, caption=caption),),
-    )
-
-
 SHORT_RATE = Analysis(
-    "short-rate",
-    "Short-rate models",
-    "Fit ten models of one rate, from Vasicek to time-varying CEV, and compare them.",
-    "Fit the models",
-    ShortRateSettings,
-    _run,
+    command="short-rate",
+    title="Short-rate models",
+    summary="Fit ten models of one rate, from Vasicek to time-varying CEV, and compare them.",
+    action="Fit the models",
+    settings=ShortRateSettings,
+    run=_run,
     inputs=(Input("rates", "Data", Kind.RATES, suits=has_market_history),),
     restore=lambda calibration: restore_short_rate(calibration.parameters),
 )

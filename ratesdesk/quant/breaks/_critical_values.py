@@ -1,9 +1,11 @@
-"""Critical values of the Narayan-Popp test, at 1%, 5% and 10%."""
+"""Critical values of the Narayan-Popp test."""
 
 import numpy as np
 
+LEVELS_PCT = (1, 5, 10)
 SIZES = (50, 100, 300, 500)
-MODELS = {
+# For each model, a row for each of the SIZES, with a value for each of the LEVELS_PCT.
+CRITICAL_VALUES = {
     # None are published. These are simulated_critical_values("M0", size, 20_000, seed=size).
     "M0": ((-4.782, -4.023, -3.675), (-4.471, -3.873, -3.535), (-4.365, -3.725, -3.405), (-4.276, -3.683, -3.365)),
     # Narayan and Popp (2010), Table 3.
@@ -13,5 +15,9 @@ MODELS = {
 
 
 def critical_values(model: str, size: int) -> tuple[float, ...]:
-    """Interpolated in 1/size. Past 500 the last row is used, which rejects a little too seldom."""
-    return tuple(float(np.interp(-1 / size, -1 / np.array(SIZES), own)) for own in zip(*MODELS[model], strict=True))
+    """The values at 1%, 5% and 10%, interpolated in 1/size.
+
+    Past 500 the last row is used, which rejects a little too seldom.
+    """
+    by_level = zip(*CRITICAL_VALUES[model], strict=True)
+    return tuple(float(np.interp(-1 / size, -1 / np.array(SIZES), by_size)) for by_size in by_level)

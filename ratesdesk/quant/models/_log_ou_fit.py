@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +11,7 @@ from ratesdesk.core import Array, Floats, InputError, count
 from ratesdesk.quant.models._log_ou import LogOU
 from ratesdesk.quant.models._positive import require_positive
 
-FEWEST_STEPS = 10
+_FEWEST_STEPS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +33,8 @@ class LogOUFit:
     level_identified: Array
 
 
-class _Estimate(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _SeriesFit:
     speed: float
     log_level: float
     volatility: float
@@ -43,6 +43,7 @@ class _Estimate(NamedTuple):
     volatility_error: float
     slope: float
     slope_error: float
+    residuals: Floats
 
 
 def fit_log_ou(
@@ -53,60 +54,93 @@ def fit_log_ou(
     shift: float = 0.0,
     labels: Sequence[object] | None = None,
 ) -> LogOUFit:
-    """Fit to `rates` (observations, series) that are `step` years apart. NaN is a missing value.
+    """Fit the log-OU model to each series, and correlate their residuals.
 
-    Each series uses every pair of neighbouring values that it has, and starts from its last value.
-    `labels` name the rows, usually by date, in messages.
+    Each series uses every pair of neighbouring values that it has, and the model starts from its last value.
+
+    Args:
+        rates: Decimal rates (observations, series), oldest first, or one series. NaN is a missing value.
+        step: The years between observations.
+        names: The name of each series.
+        shift: A decimal that is added to every rate, for rates at or below zero.
+        labels: What messages call each row, usually its date.
+
+    Example:
+        >>> from ratesdesk.quant import simulate
+        >>> true = LogOU(names=["5Y"], start=[0.02], speed=[1], log_level=[-3.5], volatility=[0.3], correlation=[[1]])
+        >>> rates = simulate(true, np.arange(1, 601) / 12, paths=1, seed=1)[:, :, 0]
+        >>> fit_log_ou(rates, step=1 / 12).model.level.round(2)
+        array([0.03])
     """
     values = np.asarray(rates, dtype=float)
-    values = values[:, None] if values.ndim == 1 else values
+    if values.ndim == 1:
+        values = values[:, None]
     names = names or [f"Series {number + 1}" for number in range(values.shape[1])]
     if not step > 0 or np.isinf(values).any() or len(names) != values.shape[1]:
         raise InputError("The step must be above zero, the rates finite, and the names one a series.")
     require_positive(values, shift, names, labels, "The log-OU model")
-    logs = np.log(values + shift)
-    usable = ~np.isnan(logs[:-1] + logs[1:])
-    residuals = np.full(usable.shape, np.nan)
-    estimates = []
-    for i, name in enumerate(names):
-        pairs = usable[:, i]
-        estimate, residuals[pairs, i] = _fit_series(logs[:-1][pairs, i], logs[1:][pairs, i], step, name)
-        estimates.append(estimate)
-    speed, log_level, volatility, *errors, slope, slope_error = np.array(estimates).T
 
-    common = usable.all(axis=1)
+    logs = np.log(values + shift)
+    before = logs[:-1]
+    after = logs[1:]
+    usable = ~np.isnan(before + after)
+    residuals = np.full(usable.shape, np.nan)
+    fits = []
+    for position, name in enumerate(names):
+        rows = usable[:, position]
+        fit = _fit_series(before[rows, position], after[rows, position], step, name)
+        residuals[rows, position] = fit.residuals
+        fits.append(fit)
+
     steps = usable.sum(axis=0)
-    if common.sum() < FEWEST_STEPS or (residuals[common].std(axis=0) < 1e-12).any():
-        shortest = names[int(np.argmin(steps))]
-        raise InputError(
-            f"The series move together on too few dates ({count(int(common.sum()), 'shared step')}) to give "
-            f"a correlation. Choose series that cover the same dates; {shortest} has the fewest."
-        )
+    common_residuals = residuals[usable.all(axis=1)]
     model = LogOU(
         names=names,
         start=[series[~np.isnan(series)][-1] for series in values.T],
-        speed=speed,
-        log_level=log_level,
-        volatility=volatility,
-        correlation=np.atleast_2d(np.corrcoef(residuals[common], rowvar=False)),
+        speed=[fit.speed for fit in fits],
+        log_level=[fit.log_level for fit in fits],
+        volatility=[fit.volatility for fit in fits],
+        correlation=_correlation(common_residuals, shortest=names[int(np.argmin(steps))]),
         shift=shift,
     )
-    # A level is known only if the sample outlasts a half-life, and its error is under a factor of e.
-    identified = (model.half_life < steps * step) & (errors[1] < 1)
-    return LogOUFit(model, errors[0], errors[1], errors[2], slope, slope_error, steps, int(common.sum()), identified)
+    log_level_error = np.array([fit.log_level_error for fit in fits])
+    return LogOUFit(
+        model=model,
+        speed_error=np.array([fit.speed_error for fit in fits]),
+        log_level_error=log_level_error,
+        volatility_error=np.array([fit.volatility_error for fit in fits]),
+        slope=np.array([fit.slope for fit in fits]),
+        slope_error=np.array([fit.slope_error for fit in fits]),
+        steps=steps,
+        common_steps=len(common_residuals),
+        # A level is known only if the sample outlasts a half-life, and its error is under a factor of e.
+        level_identified=(model.half_life < steps * step) & (log_level_error < 1),
+    )
 
 
-def _fit_series(before: Floats, after: Floats, step: float, name: str) -> tuple[_Estimate, Floats]:
-    n = len(before)
-    if n < FEWEST_STEPS:
+def _correlation(residuals: Floats, shortest: str) -> Floats:
+    """The correlation of the residuals (steps, series) that all series share. A refusal names the `shortest`."""
+    if len(residuals) < _FEWEST_STEPS or (residuals.std(axis=0) < 1e-12).any():
         raise InputError(
-            f"{name} has {count(n, 'step')} between neighbouring values, and the model needs at least "
-            f"{FEWEST_STEPS}. Choose more dates or a higher frequency, or leave it out."
+            f"The series move together on too few dates ({count(len(residuals), 'shared step')}) to give "
+            f"a correlation. Choose series that cover the same dates; {shortest} has the fewest."
         )
-    spread = float(np.sum((before - before.mean()) ** 2))
+    return np.atleast_2d(np.corrcoef(residuals, rowvar=False))
+
+
+def _fit_series(before: Floats, after: Floats, step: float, name: str) -> _SeriesFit:
+    """Regress each log rate on the one `before` it, and turn that AR(1) into the continuous-time parameters."""
+    steps = len(before)
+    if steps < _FEWEST_STEPS:
+        raise InputError(
+            f"{name} has {count(steps, 'step')} between neighbouring values, and the model needs at least "
+            f"{_FEWEST_STEPS}. Choose more dates or a higher frequency, or leave it out."
+        )
     if np.ptp(before) < 1e-12 or np.ptp(after) < 1e-12:
         raise InputError(f"{name} is constant, so it has no volatility to estimate. Leave it out.")
-    slope = float((before - before.mean()) @ after) / spread
+    centred = before - before.mean()
+    sum_of_squares = float(np.sum(centred**2))
+    slope = float(centred @ after) / sum_of_squares
     intercept = after.mean() - slope * before.mean()
     residuals = after - intercept - slope * before
     variance = float(np.mean(residuals**2))
@@ -117,18 +151,38 @@ def _fit_series(before: Floats, after: Floats, step: float, name: str) -> tuple[
             f"{name} keeps no memory from one observation to the next (AR slope {slope:.2f}), so its speed "
             "cannot be measured. Check it for outliers, or use a higher frequency."
         )
-    slope_error = math.sqrt(variance / spread)
+    slope_error = math.sqrt(variance / sum_of_squares)
     if slope >= 1:
-        changes = after - before
-        volatility = math.sqrt(np.mean(changes**2) / step)
-        error = volatility / math.sqrt(2 * n)
-        return _Estimate(0.0, 0.0, volatility, math.nan, math.nan, error, slope, slope_error), changes
+        return _random_walk(after - before, step, slope, slope_error)
 
     speed = -math.log(slope) / step
     log_level = intercept / (1 - slope)
     volatility = math.sqrt(variance * 2 * speed / (1 - slope**2))
-    level_error = math.sqrt(variance * (1 / n + (log_level - before.mean()) ** 2 / spread)) / (1 - slope)
+    leverage_at_level = 1 / steps + (log_level - before.mean()) ** 2 / sum_of_squares
     sensitivity = 0.5 / (slope * math.log(slope)) + slope / (1 - slope**2)  # d ln σ / d slope
-    volatility_error = volatility * math.sqrt(0.5 / n + (sensitivity * slope_error) ** 2)
-    errors = slope_error / (slope * step), level_error, volatility_error
-    return _Estimate(speed, log_level, volatility, *errors, slope, slope_error), residuals
+    return _SeriesFit(
+        speed=speed,
+        log_level=log_level,
+        volatility=volatility,
+        speed_error=slope_error / (slope * step),
+        log_level_error=math.sqrt(variance * leverage_at_level) / (1 - slope),
+        volatility_error=volatility * math.sqrt(0.5 / steps + (sensitivity * slope_error) ** 2),
+        slope=slope,
+        slope_error=slope_error,
+        residuals=residuals,
+    )
+
+
+def _random_walk(changes: Floats, step: float, slope: float, slope_error: float) -> _SeriesFit:
+    volatility = math.sqrt(np.mean(changes**2) / step)
+    return _SeriesFit(
+        speed=0.0,
+        log_level=0.0,
+        volatility=volatility,
+        speed_error=math.nan,
+        log_level_error=math.nan,
+        volatility_error=volatility / math.sqrt(2 * len(changes)),
+        slope=slope,
+        slope_error=slope_error,
+        residuals=changes,
+    )

@@ -3,48 +3,55 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ratesdesk.core import Floats, InputError
-from ratesdesk.quant.models._transitions import Gaussian, NoncentralChiSquare
+from ratesdesk.quant.models._short_rate_process import Process, log_jacobian, transform, untransform
+from ratesdesk.quant.models._short_rate_walk import Walk, whole_steps
+from ratesdesk.quant.models._transitions import Gaussian, Law
 
-_RUNAWAY = 1_000.0  # percent
-
-
-def transform(family: str, rates: Any, gamma: Any) -> Any:
-    """x = U(r), eqs. 10, 11 and 13, for rates in percent."""
-    x = rates ** (1 - gamma) / np.abs(1 - gamma)
-    return x if family == "OU" else x * x / 4
-
-
-def untransform(family: str, x: Any, gamma: Any) -> Any:
-    with np.errstate(divide="ignore", over="ignore"):
-        return ((x if family == "OU" else 2 * np.sqrt(x)) * np.abs(1 - gamma)) ** (1 / (1 - gamma))
+_NEGLIGIBLE_CHANCE = 1e-3  # of there being no rate in the long run
+# The simulation that looks for runaway paths.
+_TRIAL_PATHS = 1_000
+_TRIAL_YEARS = 30
+_MOST_TRIAL_STEPS = 1_600
 
 
-def log_jacobian(family: str, rates: Any, gamma: Any) -> Any:
-    if family == "OU":
-        return -gamma * np.log(rates) if np.any(gamma) else 0 * rates
-    return (1 - 2 * gamma) * np.log(rates) - np.log(2 * np.abs(1 - gamma))
-
-
-def whole_steps(times: Floats, step: float) -> list[int]:
-    """For a model in discrete time, the steps to take to come nearest to each time."""
-    return np.diff(np.maximum(np.round(times / step), 1), prepend=0).astype(int).tolist()
+class _Runaway(NamedTuple):
+    share: float  # of paths
+    years: float  # simulated
 
 
 @dataclass(frozen=True, kw_only=True)
 class ShortRateModel:
-    """x = U(r) follows dx = (a1·x + a2)dt + b·x^α dW, where the `family` is "OU" (α = 0) or "CIR" (α = ½).
+    """A short rate r for which x = U(r) follows dx = (a1·x + a2)dt + b·x^α dW, so that its diffusion is b·r^γ.
 
     As published, the parameters are for rates in percent. Rates going in and out, and `shift`, are decimals.
+    Time is in years.
 
-    With `dynamics` (ω, α, β), γ moves at each `step`: γₜ = Λ(ω + α·γₜ₋₁ + β·the mean of the `recent` rates),
-    and stays on its side of 1. As in the paper's Table 4, the OU transform is then r^(1−γ)/(1−γ), which turns
-    the sign of a2 for γ above 1. If `absorbed`, a rate that reaches zero stays there.
+    Args:
+        family: "OU" (α = 0) or "CIR" (α = ½).
+        a1: The slope of the drift of x. It is negative for mean reversion.
+        a2: The intercept of that drift.
+        b: The size of the diffusion.
+        gamma: The elasticity γ of the diffusion to the rate: 0 or more, but not 1.
+        rate: The rate now.
+        shift: Added to every rate before it is modelled.
+        name: The name of the series.
+        absorbed: Whether a rate that reaches zero stays there.
+        dynamics: (ω, α, β), with which γ moves at each `step`: γₜ = Λ(ω + α·γₜ₋₁ + β·the mean of the `recent` rates).
+            It stays on its side of 1. As in the paper's Table 4, the OU transform is then r^(1−γ)/(1−γ), which turns
+            the sign of a2 for γ above 1.
+        step: The years between moves of γ.
+        recent: The last rates, oldest first, ending with `rate`.
+
+    Example:
+        >>> vasicek = ShortRateModel(family="OU", a1=-0.5, a2=2.5, b=1.0, gamma=0, rate=0.03)
+        >>> vasicek.quantile([0.05, 0.95], years=1).round(4)
+        array([0.0248, 0.0509])
     """
 
     family: str
@@ -52,20 +59,20 @@ class ShortRateModel:
     a2: float
     b: float
     gamma: float
-    rate: float  # now
+    rate: float
     shift: float = 0.0
     name: str = "Rate"
     absorbed: bool = False
     dynamics: tuple[float, float, float] | None = None
     step: float = 1 / 12
-    recent: tuple[float, ...] = ()  # oldest first, ending with `rate`
+    recent: tuple[float, ...] = ()
 
     def __post_init__(self) -> None:
         if self.family not in ("OU", "CIR") or not self.b > 0 or not self.gamma >= 0 or self.gamma == 1:
             raise InputError("The family must be OU or CIR, b above zero, and gamma from 0 but not 1.")
         if self.family == "CIR" and not self.absorbed and not self.a2 > 0:
             raise InputError("In the CIR family a2 must be above zero.")
-        if not (self._unbounded or self.rate + self.shift > 0):
+        if not (self._process.is_the_rate or self.rate + self.shift > 0):
             raise InputError("The rate plus the shift must be above zero.", setting="shift")
 
     @property
@@ -76,177 +83,158 @@ class ShortRateModel:
     def start(self) -> Floats:
         return np.array([self.rate])
 
-    @property
-    def _unbounded(self) -> bool:
-        return self.family == "OU" and self.gamma == 0
+    def density(self, rates: ArrayLike, years: float) -> Floats:
+        """The density of the rate in `years` from now, at decimal `rates`. Infinite years give the long run."""
+        law, gamma = self._ahead(years)
+        rates_pct = self._to_percent(rates)
+        possible = (rates_pct > 0) | self._process.is_the_rate
+        rates_pct = np.where(possible, rates_pct, 1)
+        x = transform(self.family, rates_pct, gamma)
+        log_density = law.log_density(x) + log_jacobian(self.family, rates_pct, gamma)
+        return np.where(possible, 100, 0) * np.exp(log_density)  # 100 turns a density per point into one per unit
 
-    def _percent(self, rates: ArrayLike) -> Floats:
+    def cdf(self, rates: ArrayLike, years: float) -> Floats:
+        """The chance that the rate in `years` from now is at or below each of the decimal `rates`."""
+        law, gamma = self._ahead(years)
+        rates_pct = self._to_percent(rates)
+        if not self._process.is_the_rate:
+            rates_pct = np.maximum(rates_pct, 1e-100)
+        return self._process.rate_cdf(law, transform(self.family, rates_pct, gamma))
+
+    def quantile(self, probabilities: ArrayLike, years: float) -> Floats:
+        """The quantiles of the rate in `years` from now, as decimals."""
+        law, gamma = self._ahead(years)
+        x = self._process.x_at_rate_quantile(law, np.asarray(probabilities, dtype=float))
+        return untransform(self.family, x, gamma) / 100 - self.shift
+
+    def mean_and_deviation(self, years: float) -> tuple[float, float]:
+        """The mean and standard deviation of the rate in `years` from now, as decimals.
+
+        Each is infinite where the tail is too heavy for it to exist.
+        """
+        law, gamma = self._ahead(years)
+        if isinstance(law, Gaussian) and self._process.is_the_rate:
+            return float(law.mean) / 100 - self.shift, law.deviation / 100
+        # The rate is (factor · x^power)^(1/(1−γ)).
+        power = 1 if self.family == "OU" else 0.5
+        factor = abs(1 - gamma) if self.family == "OU" else 2 * abs(1 - gamma)
+
+        def moment(order: int) -> float:
+            with np.errstate(over="ignore"):
+                return np.exp(law.log_moment(order * power / (1 - gamma)) + order * np.log(factor) / (1 - gamma))
+
+        mean_pct = moment(1)
+        mean_square = moment(2)
+        mean = float(mean_pct / 100 - self.shift)
+        if not np.isfinite(mean_square):
+            return mean, np.inf
+        return mean, float(np.sqrt(max(mean_square - mean_pct**2, 0)) / 100)
+
+    def drift(self, rates: ArrayLike) -> Floats:
+        """The expected change a year at each of the decimal `rates`, at today's γ (eqs. 12 and 14)."""
+        r = self._to_percent(rates)
+        gamma = self.gamma
+        b = self.b
+        if self._process.is_the_rate:
+            return (self.a1 * r + self.a2) / 100
+        if self.family == "OU":
+            ito_term = b * b * gamma / 2 * r ** (2 * gamma - 1)
+            intercept_term = np.sign(1 - gamma) * self._process.intercept * r**gamma
+            return (ito_term + intercept_term + self.a1 * r / (1 - gamma)) / 100
+        coefficient = 2 * self.a2 * (1 - gamma) + b * b * (2 * gamma - 1) / 2
+        return (coefficient * r ** (2 * gamma - 1) + self.a1 * r / (2 - 2 * gamma)) / 100
+
+    def diffusion(self, rates: ArrayLike) -> Floats:
+        """The volatility a year, b·r^γ, at each of the decimal `rates`, as a decimal."""
+        return self.b * self._to_percent(rates) ** self.gamma / 100
+
+    def stationarity(self) -> tuple[bool, str]:
+        """Whether the rate has a long-run distribution that it never leaves, and the condition, with its numbers."""
+        if self.dynamics:
+            return self._stationarity_as_gamma_varies()
+        reversion = f"a₁ = {self.a1:.3g} {'<' if self.a1 < 0 else '≥'} 0"
+        if self.a1 >= 0 or self._process.is_the_rate:
+            return self.a1 < 0, reversion
+        if self.absorbed:
+            return False, "The rate can be absorbed at zero"
+        if self.family == "OU":
+            no_rate = float(self._process.chance_of_no_rate(self._process.law(0.0, np.inf)))
+            extreme = "an infinite" if self.gamma > 1 else "a zero"
+            return no_rate < _NEGLIGIBLE_CHANCE, f"{reversion}; the long-run chance of {extreme} rate is {no_rate:.1g}"
+        # Proposition 1. For γ under ½, Feller's condition that x stays above zero is the stricter.
+        gamma = self.gamma
+        ratio = 4 * self.a2 / self.b**2
+        least = (2 * gamma - 1) / (gamma - 1) if gamma > 1 else max(1 / (1 - gamma), 2)
+        holds = ratio > least * (1 + 1e-9)
+        return holds, f"{reversion}; 4a₂/b² = {ratio:.3g} {'>' if holds else '≤'} {least:.3g}"
+
+    def simulate(self, times: Floats, paths: int, rng: np.random.Generator) -> Iterator[Floats]:
+        """Yield decimal rates (1, paths) at each of the `times`, which are in years, by the exact transition.
+
+        With a time-varying γ, a path that passes 1,000% has run away, and is infinite from then on.
+        """
+        walk = start_walk(self, paths)
+        if self.dynamics:
+            for steps in whole_steps(times, self.step):
+                for _ in range(steps):
+                    walk.move_at_random(self.step, rng)
+                yield walk.rates[None]
+        else:
+            for years in np.diff(times, prepend=0.0):
+                walk.move_at_random(years, rng)
+                yield walk.rates[None]
+
+    @property
+    def _process(self) -> Process:
+        return Process(
+            family=self.family,
+            a1=self.a1,
+            a2=self.a2,
+            b=self.b,
+            gamma=self.gamma,
+            absorbed=self.absorbed,
+            dynamics=self.dynamics,
+        )
+
+    def _to_percent(self, rates: ArrayLike) -> Floats:
+        """Decimal rates as the process knows them: shifted, and in percent."""
         return 100 * (np.asarray(rates, dtype=float) + self.shift)
 
-    @property
-    def _intercept(self) -> float:
-        return -self.a2 if self.dynamics and self.family == "OU" and self.gamma > 1 else self.a2
-
-    def _law(self, x: ArrayLike, years: float) -> Gaussian | NoncentralChiSquare:
-        if self.family == "OU":
-            return Gaussian(self.a1, self._intercept, self.b, x, years)
-        return NoncentralChiSquare(self.a1, self.a2, self.b, x, years, self.absorbed)
-
-    def _next_gamma(self, gamma: Any, mean: Any) -> Any:
-        if self.dynamics is None:
-            return gamma
-        above = 1 + np.exp(-(self.dynamics[0] + self.dynamics[1] * gamma + self.dynamics[2] * mean))
-        return above if self.gamma > 1 else 1 / above
-
-    def _ahead(self, years: float) -> tuple[Gaussian | NoncentralChiSquare, float]:
-        """The law of x, and the γ that turns it back into a rate."""
+    def _ahead(self, years: float) -> tuple[Law, float]:
+        """The law of x in `years` from now, and the γ that turns it back into a rate."""
         if not years > 0 or (np.isinf(years) and (self.a1 >= 0 or self.absorbed)):
             raise InputError("The horizon must be above zero, and a long run needs mean reversion.")
         if self.dynamics and not np.isclose(years, self.step):
             raise InputError("With a time-varying gamma, the distribution is known one step ahead only.")
-        gamma = self._next_gamma(self.gamma, self._percent(self.recent or self.rate).mean())
-        return self._law(transform(self.family, self._percent(self.rate), self.gamma), years), gamma
+        process = self._process
+        gamma = process.next_gamma(self.gamma, self._to_percent(self.recent or self.rate).mean())
+        x_now = transform(self.family, self._to_percent(self.rate), self.gamma)
+        return process.law(x_now, years), gamma
 
-    def density(self, rates: ArrayLike, years: float) -> Floats:
-        """Of the rate in `years` from now, for rates as decimals. Infinite years give the long run."""
-        law, gamma = self._ahead(years)
-        r = self._percent(rates)
-        possible = (r > 0) | self._unbounded
-        r = np.where(possible, r, 1)
-        return (
-            possible
-            * 100
-            * np.exp(law.log_density(transform(self.family, r, gamma)) + log_jacobian(self.family, r, gamma))
-        )
-
-    def cdf(self, rates: ArrayLike, years: float) -> Floats:
-        law, gamma = self._ahead(years)
-        r = self._percent(rates)
-        return self._cdf(law, transform(self.family, r if self._unbounded else np.maximum(r, 1e-100), gamma))
-
-    def _cdf(self, law: Gaussian | NoncentralChiSquare, x: Floats) -> Floats:
-        return 1 - law.below(x) if self.gamma > 1 else law.below(x) - self._escape(law)
-
-    def _escape(self, law: Gaussian | NoncentralChiSquare) -> Any:
-        """The chance of an OU x at or below zero, which stands for no rate."""
-        return law.below(0.0) if self.family == "OU" and not self._unbounded else 0.0
-
-    def _invert(self, law: Gaussian | NoncentralChiSquare, p: Floats) -> Floats:
-        """The x of the rate's quantile, given that there is a rate."""
-        escape = self._escape(law)
-        x = law.quantile(np.minimum(escape + (1 - escape) * (1 - p if self.gamma > 1 else p), 1 - 1e-16))
-        return x if self._unbounded else np.maximum(x, 0)
-
-    def quantile(self, probabilities: ArrayLike, years: float) -> Floats:
-        law, gamma = self._ahead(years)
-        return (
-            untransform(self.family, self._invert(law, np.asarray(probabilities, dtype=float)), gamma) / 100
-            - self.shift
-        )
-
-    def mean_and_deviation(self, years: float) -> tuple[float, float]:
-        """Infinite where the tail is too heavy for the moment to exist."""
-        law, gamma = self._ahead(years)
-        if isinstance(law, Gaussian) and self._unbounded:
-            return float(law.mean) / 100 - self.shift, law.deviation / 100
-        power, factor = (1, abs(1 - gamma)) if self.family == "OU" else (0.5, 2 * abs(1 - gamma))
-        with np.errstate(over="ignore"):
-            first, second = (
-                np.exp(law.log_moment(m * power / (1 - gamma)) + m * np.log(factor) / (1 - gamma)) for m in (1, 2)
-            )
-        return float(first / 100 - self.shift), float(np.sqrt(max(second - first**2, 0)) / 100) if np.isfinite(
-            second
-        ) else np.inf
-
-    def drift(self, rates: ArrayLike) -> Floats:
-        """The expected change a year (eqs. 12 and 14), at today's γ."""
-        r, g, b = self._percent(rates), self.gamma, self.b
-        if self._unbounded:
-            return (self.a1 * r + self.a2) / 100
-        if self.family == "OU":
-            return (
-                b * b * g / 2 * r ** (2 * g - 1) + np.sign(1 - g) * self._intercept * r**g + self.a1 * r / (1 - g)
-            ) / 100
-        return ((2 * self.a2 * (1 - g) + b * b * (2 * g - 1) / 2) * r ** (2 * g - 1) + self.a1 * r / (2 - 2 * g)) / 100
-
-    def diffusion(self, rates: ArrayLike) -> Floats:
-        return self.b * self._percent(rates) ** self.gamma / 100
-
-    def stationarity(self) -> tuple[bool, str]:
-        """Whether the rate has a long-run distribution that it never leaves, and the condition, with its numbers."""
-        text = f"a₁ = {self.a1:.3g} {'<' if self.a1 < 0 else '≥'} 0"
-        if self.dynamics:
-            holds, text = replace(self, dynamics=None, a2=self._intercept).stationarity()
-            share, years = self._runaway
-            lost = f"{share:.1%} of simulated paths run away in {years:.0f} years"
-            return holds and not share, f"{lost if share else 'No simulated path runs away'}; at today's γ, {text}"
-        if self.a1 >= 0 or self._unbounded:
-            return self.a1 < 0, text
-        if self.absorbed:
-            return False, "The rate can be absorbed at zero"
-        if self.family == "OU":
-            escape = float(self._escape(self._law(0.0, np.inf)))
-            return (
-                escape < 1e-3,
-                f"{text}; the long-run chance of {'an infinite' if self.gamma > 1 else 'a zero'} rate is {escape:.1g}",
-            )
-        # Proposition 1. For γ under ½, Feller's condition that x stays above zero is the stricter.
-        ratio, g = 4 * self.a2 / self.b**2, self.gamma
-        least = (2 * g - 1) / (g - 1) if g > 1 else max(1 / (1 - g), 2)
-        holds = ratio > least * (1 + 1e-9)
-        return holds, f"{text}; 4a₂/b² = {ratio:.3g} {'>' if holds else '≤'} {least:.3g}"
+    def _stationarity_as_gamma_varies(self) -> tuple[bool, str]:
+        holds_today, condition = replace(self, dynamics=None, a2=self._process.intercept).stationarity()
+        share, years = self._runaway
+        if share:
+            paths = f"{share:.1%} of simulated paths run away in {years:.0f} years"
+        else:
+            paths = "No simulated path runs away"
+        return holds_today and not share, f"{paths}; at today's γ, {condition}"
 
     @cached_property
-    def _runaway(self) -> tuple[float, float]:
-        """A share of paths, and the years simulated. The rate and γ can feed each other, which no formula shows."""
-        years = min(30, 1_600 * self.step)
+    def _runaway(self) -> _Runaway:
+        """The rate and γ can feed each other, which no formula shows, so this is simulated."""
+        years = min(_TRIAL_YEARS, _MOST_TRIAL_STEPS * self.step)
         if not self.dynamics:
-            return 0.0, years
-        (rates,) = self.simulate(np.array([years]), 1_000, np.random.default_rng(0))
-        return float(np.isinf(rates).mean()), years
-
-    def simulate(self, times: Floats, paths: int, rng: np.random.Generator) -> Iterator[Floats]:
-        """Rates (1, paths) at each time, by the exact transition.
-
-        With a time-varying γ, a path that passes 1,000% has run away, and is infinite from then on.
-        """
-        walk = Walk(self, paths)
-        if self.dynamics:
-            moves = [[self.step] * count for count in whole_steps(times, self.step)]
-        else:
-            moves = [[own] for own in np.diff(times, prepend=0.0)]
-        for own in moves:
-            for years in own:
-                walk.draw(years, rng)
-            yield walk.rates[None]
+            return _Runaway(share=0.0, years=years)
+        (rates,) = self.simulate(np.array([years]), _TRIAL_PATHS, np.random.default_rng(0))
+        return _Runaway(share=float(np.isinf(rates).mean()), years=years)
 
 
-class Walk:
-    """Many paths of one model, a step at a time."""
+def start_walk(model: ShortRateModel, paths: int) -> Walk:
+    """That many paths of the model, all at today's rate."""
+    return Walk(model._process, model._to_percent(model.recent or [model.rate]), model.shift, paths)
 
-    def __init__(self, model: ShortRateModel, paths: int) -> None:
-        self._model, self._gamma = model, model.gamma
-        self._recent = [np.full(paths, own) for own in model._percent(model.recent or [model.rate])]
-        self._x = transform(model.family, self._recent[-1], model.gamma)
-        self._lost = np.zeros(paths, dtype=bool)
 
-    @property
-    def rates(self) -> Floats:
-        return np.where(self._lost, np.inf, self._recent[-1] / 100 - self._model.shift)
-
-    def draw(self, years: float, rng: np.random.Generator) -> None:
-        law = self._model._law(self._x, years)
-        self._move(self._model._invert(law, rng.random(len(self._x))) if isinstance(law, Gaussian) else law.draw(rng))
-
-    def take(self, years: float, probabilities: Floats) -> None:
-        """Move each path to that quantile of its next rate."""
-        self._move(self._model._invert(self._model._law(self._x, years), probabilities))
-
-    def _move(self, x: Floats) -> None:
-        gamma = self._model._next_gamma(self._gamma, sum(self._recent) / len(self._recent))
-        rates = untransform(self._model.family, x, gamma)
-        if self._model.dynamics:  # a lost path's state is held, or its overflow could bring it back as a small rate
-            self._lost |= ~(rates < _RUNAWAY)
-            moves = (self._x, x), (self._gamma, gamma), (self._recent[-1], rates)
-            x, gamma, rates = (np.where(self._lost, old, new) for old, new in moves)
-        self._x, self._gamma, self._recent = x, gamma, [*self._recent[1:], rates]
+def runs_away(model: ShortRateModel) -> bool:
+    """Whether any path of a trial simulation passes 1,000%. Only a time-varying γ is tried."""
+    return model._runaway.share > 0

@@ -1,4 +1,7 @@
-"""Exact transitions of dx = (a₁x + a₂)dt + b·x^α dW, for α = 0 (OU) and α = ½ (CIR). A step may be infinite."""
+"""Exact transitions of dx = (a₁x + a₂)dt + b·x^α dW, for α = 0 (OU) and α = ½ (CIR).
+
+Each class is the law of x a `step` of years after `start`. An infinite step gives the long-run law.
+"""
 
 import numpy as np
 import scipy
@@ -6,108 +9,134 @@ from numpy.typing import ArrayLike
 
 from ratesdesk.core import Array, Floats
 
-_FAR = 12  # standard deviations
+_FAR = 12  # standard deviations, beyond which there is no probability to rounding
+_DEBYE_FROM = 300  # in √(order² + z²)
 
 
 def _accumulated(rate: float, step: float) -> float:
-    """(e^(rate·step) − 1) / rate."""
+    """The integral of e^(rate·t) over the step: (e^(rate·step) − 1) / rate."""
     return -1 / rate if np.isinf(step) else float(step * scipy.special.exprel(rate * step))
 
 
-def log_scaled_bessel(order: float, z: Floats) -> Floats:
-    """ln I(z) − z. SciPy's own underflows for a large order, where Debye's expansion is exact to rounding."""
+def _log_scaled_bessel(order: float, z: Floats) -> Floats:
+    """ln I(z) − z, for the modified Bessel function I.
+
+    SciPy's function underflows for a large order, where Debye's expansion is exact to rounding.
+    """
     z = np.atleast_1d(z)
-    s = np.hypot(order, z)
-    t = (order / s) ** 2
-    third = (30375 + t * (-369603 + t * (765765 - 425425 * t))) / 414720
-    series = ((3 - 5 * t) / 24 + ((81 + t * (385 * t - 462)) / 1152 + third / s) / s) / s
+    radius = np.hypot(order, z)
+    t = (order / radius) ** 2
+    first_term = (3 - 5 * t) / 24
+    second_term = (81 + t * (385 * t - 462)) / 1152
+    third_term = (30375 + t * (-369603 + t * (765765 - 425425 * t))) / 414720
+    correction = (first_term + (second_term + third_term / radius) / radius) / radius
+    small = radius < _DEBYE_FROM
     with np.errstate(all="ignore"):
-        result = (
-            order**2 / (s + z) - abs(order) * np.arcsinh(abs(order) / z) - np.log(2 * np.pi * s) / 2 + np.log1p(series)
-        )
-        direct = np.log(scipy.special.ive(order, z[s < 300]))
-    result[s < 300] = np.where(np.isfinite(direct), direct, result[s < 300])
-    return result
+        exponent = order**2 / (radius + z) - abs(order) * np.arcsinh(abs(order) / z)
+        log_bessel = exponent - np.log(2 * np.pi * radius) / 2 + np.log1p(correction)
+        from_scipy = np.log(scipy.special.ive(order, z[small]))
+    log_bessel[small] = np.where(np.isfinite(from_scipy), from_scipy, log_bessel[small])
+    return log_bessel
 
 
 class Gaussian:
+    """The law of an OU process."""
+
     def __init__(self, a1: float, a2: float, b: float, start: ArrayLike, step: float) -> None:
         self.mean = np.exp(a1 * step) * np.asarray(start) + a2 * _accumulated(a1, step)
         self.deviation = b * np.sqrt(_accumulated(2 * a1, step))
 
     def log_density(self, x: Floats) -> Floats:
-        return -(((x - self.mean) / self.deviation) ** 2) / 2 - np.log(self.deviation * np.sqrt(2 * np.pi))
+        score = (x - self.mean) / self.deviation
+        return -(score**2) / 2 - np.log(self.deviation * np.sqrt(2 * np.pi))
 
-    def below(self, x: ArrayLike) -> Floats:
+    def cdf(self, x: ArrayLike) -> Floats:
         return scipy.special.ndtr((x - self.mean) / self.deviation)
 
-    def quantile(self, p: Floats) -> Floats:
-        return self.mean + self.deviation * scipy.special.ndtri(p)
+    def quantile(self, probabilities: Floats) -> Floats:
+        return self.mean + self.deviation * scipy.special.ndtri(probabilities)
 
     def log_moment(self, power: float) -> float:
-        """ln E[x^power; x > 0]. The paper's first ₁F₁ should have ½ as its second argument."""
-        mean, special = float(self.mean), scipy.special
-        if mean > _FAR * self.deviation:  # zero, and any pole there, is out of reach
+        """ln E[x^power; x > 0], by the paper's formula, whose first ₁F₁ should have ½ as its second argument."""
+        special = scipy.special
+        mean = float(self.mean)
+        if mean > _FAR * self.deviation:  # zero, and any pole there, is out of reach, so Gauss-Hermite is exact
             nodes, weights = np.polynomial.hermite_e.hermegauss(40)
             return float(special.logsumexp(power * np.log(mean + self.deviation * nodes), b=weights / weights.sum()))
         if power <= -1:
             return np.inf
-        w = mean / (np.sqrt(2) * self.deviation)
+        width = np.sqrt(2) * self.deviation
+        w = mean / width
         # Kummer's transformation takes in the factor e^(−w²), which would overflow.
-        even = special.hyp1f1(-power / 2, 0.5, -w * w)
-        odd = 2 * w * special.poch((power + 1) / 2, 0.5) * special.hyp1f1((1 - power) / 2, 1.5, -w * w)
-        scale = (
-            power * np.log(np.sqrt(2) * self.deviation) + special.gammaln((power + 1) / 2) - np.log(2 * np.sqrt(np.pi))
-        )
-        return float(scale + np.log(max(even + odd, 1e-300)))
+        even_part = special.hyp1f1(-power / 2, 0.5, -w * w)
+        odd_part = 2 * w * special.poch((power + 1) / 2, 0.5) * special.hyp1f1((1 - power) / 2, 1.5, -w * w)
+        log_scale = power * np.log(width) + special.gammaln((power + 1) / 2) - np.log(2 * np.sqrt(np.pi))
+        return float(log_scale + np.log(max(even_part + odd_part, 1e-300)))
 
 
 class NoncentralChiSquare:
-    """2c·x is noncentral χ² with 2q + 2 degrees of freedom and noncentrality 2u.
+    """The law of a CIR process, in Cox, Ingersoll and Ross's symbols.
 
-    If `absorbed`, as for the CEV model with γ under 1, a path that reaches zero stays there.
+    2c·x is noncentral χ² with 2q + 2 degrees of freedom and noncentrality 2u. If `absorbed`, as for the CEV model
+    with γ under 1, a path that reaches zero stays there.
     """
 
     def __init__(self, a1: float, a2: float, b: float, start: ArrayLike, step: float, absorbed: bool = False) -> None:
         self.c = 2 / (b**2 * _accumulated(a1, step))
         self.u = self.c * np.exp(a1 * step) * np.asarray(start)
-        self.q, self.absorbed, self._stationary = 2 * a2 / b**2 - 1, absorbed, np.isinf(step)
+        self.q = 2 * a2 / b**2 - 1
+        self.absorbed = absorbed
+        self._long_run = np.isinf(step)
 
     def log_density(self, x: Floats) -> Floats:
-        u, v, q = self.u, self.c * x, self.q
-        if self._stationary:
+        u = self.u
+        v = self.c * x
+        q = self.q
+        if self._long_run:  # a gamma distribution
             return np.log(self.c) + q * np.log(v) - v - scipy.special.gammaln(q + 1)
-        bessel = log_scaled_bessel(-q if self.absorbed else q, 2 * np.sqrt(u * v)).reshape(np.shape(u * v))
-        return np.log(self.c) - (np.sqrt(u) - np.sqrt(v)) ** 2 + q / 2 * np.log(v / u) + bessel
+        order = -q if self.absorbed else q
+        log_bessel = _log_scaled_bessel(order, 2 * np.sqrt(u * v)).reshape(np.shape(u * v))
+        return np.log(self.c) - (np.sqrt(u) - np.sqrt(v)) ** 2 + q / 2 * np.log(v / u) + log_bessel
 
-    def below(self, x: ArrayLike) -> Floats:
-        twice = 2 * self.c * np.asarray(x)
-        if self.absorbed:
-            return scipy.stats.ncx2.sf(2 * self.u, -2 * self.q, twice)
-        return scipy.stats.ncx2.cdf(twice, 2 * self.q + 2, 2 * self.u)
+    def cdf(self, x: ArrayLike) -> Floats:
+        chi_square = 2 * self.c * np.asarray(x)
+        if self.absorbed:  # the start and the end swap roles
+            return scipy.stats.ncx2.sf(2 * self.u, -2 * self.q, chi_square)
+        return scipy.stats.ncx2.cdf(chi_square, 2 * self.q + 2, 2 * self.u)
 
-    def quantile(self, p: Floats) -> Floats:
+    def quantile(self, probabilities: Floats) -> Floats:
         if self.absorbed:
-            alive = p > scipy.special.gammaincc(-self.q, self.u)
-            return np.where(alive, scipy.special.chndtrinc(2 * self.u, -2 * self.q, 1 - p), 0) / (2 * self.c)
-        return scipy.stats.ncx2.ppf(p, 2 * self.q + 2, 2 * self.u) / (2 * self.c)
+            chance_of_zero = scipy.special.gammaincc(-self.q, self.u)
+            chi_square = scipy.special.chndtrinc(2 * self.u, -2 * self.q, 1 - probabilities)
+            return np.where(probabilities > chance_of_zero, chi_square, 0) / (2 * self.c)
+        return scipy.stats.ncx2.ppf(probabilities, 2 * self.q + 2, 2 * self.u) / (2 * self.c)
 
     def draw(self, rng: np.random.Generator) -> Floats:
         if not self.absorbed:
             return rng.noncentral_chisquare(2 * self.q + 2, 2 * self.u) / (2 * self.c)
-        left = self.u - rng.standard_gamma(-self.q, np.shape(self.u))
-        return np.where(left > 0, rng.standard_gamma(rng.poisson(np.maximum(left, 0)) + 1), 0) / self.c
+        # A path is absorbed if a gamma draw exceeds u. What is left of u gives a Poisson mixture of gammas.
+        left_over = self.u - rng.standard_gamma(-self.q, np.shape(self.u))
+        shapes = rng.poisson(np.maximum(left_over, 0)) + 1
+        return np.where(left_over > 0, rng.standard_gamma(shapes), 0) / self.c
 
     def log_moment(self, power: float) -> float:
         """ln E[x^power]: the series of the paper's ₁F₁, a Poisson mixture of gammas, summed in logs."""
-        u, special = float(self.u), scipy.special
-        offset, shape = (-self.q, 1.0) if self.absorbed else (0.0, self.q + 1)
-        centre, reach = u - offset, _FAR * np.sqrt(u) + 50 + 2 * abs(power)
-        j: Array = np.arange(max(int(centre - reach), 0), max(centre, 0) + reach)
-        if shape + j[0] + power <= 0:
+        special = scipy.special
+        u = float(self.u)
+        poisson_offset = -self.q if self.absorbed else 0.0
+        first_shape = 1.0 if self.absorbed else self.q + 1
+        centre = u - poisson_offset
+        reach = _FAR * np.sqrt(u) + 50 + 2 * abs(power)
+        terms: Array = np.arange(max(int(centre - reach), 0), max(centre, 0) + reach)
+        shapes = first_shape + terms
+        if shapes[0] + power <= 0:
             return np.inf
-        weights = special.xlogy(j + offset, u) - u - special.gammaln(j + offset + 1)
-        if j[0] > 0:  # they add up to 1, which rounding in such large logarithms would spoil
-            weights -= special.logsumexp(weights)
-        ratios = special.gammaln(shape + j + power) - special.gammaln(shape + j)
-        return float(special.logsumexp(weights + ratios) - power * np.log(self.c))
+        counts = terms + poisson_offset
+        log_weights = special.xlogy(counts, u) - u - special.gammaln(counts + 1)
+        if terms[0] > 0:  # the weights add up to 1, which rounding in such large logarithms would spoil
+            log_weights -= special.logsumexp(log_weights)
+        log_gamma_moments = special.gammaln(shapes + power) - special.gammaln(shapes)
+        return float(special.logsumexp(log_weights + log_gamma_moments) - power * np.log(self.c))
+
+
+Law = Gaussian | NoncentralChiSquare

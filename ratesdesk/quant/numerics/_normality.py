@@ -1,5 +1,6 @@
 """Tests of whether a sample is normal."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -7,11 +8,12 @@ import scipy
 
 from ratesdesk.core import Floats
 
-FEWEST, MOST_FOR_SHAPIRO = 20, 5_000
+MOST_FOR_SHAPIRO = 5_000
+_FEWEST_VALUES = 20
 
 
 class Normality(NamedTuple):
-    """p-values; NaN for a sample that is too short or constant."""
+    """The p-value of each test. They are NaN for a sample that is too short or constant."""
 
     shapiro_wilk: float
     shapiro_francia: float
@@ -19,21 +21,30 @@ class Normality(NamedTuple):
 
 
 def normality(values: Floats) -> Normality:
-    """Both Shapiro p-values are calibrated up to 5,000 values, so a longer series is thinned evenly for them."""
+    """Test the `values` that are not missing.
+
+    Both Shapiro p-values are calibrated up to 5,000 values, so a longer series is thinned evenly for them.
+    """
     sample = values[~np.isnan(values)]
-    if len(sample) < FEWEST or np.ptp(sample) < 1e-11:
+    if len(sample) < _FEWEST_VALUES or np.ptp(sample) < 1e-11:
         return Normality(np.nan, np.nan, np.nan)
-    sample = (sample - sample.mean()) / sample.std()
-    thinned = sample[:: -(-len(sample) // MOST_FOR_SHAPIRO)]
-    wilk, moments = scipy.stats.shapiro(thinned).pvalue, scipy.stats.normaltest(sample).pvalue
-    return Normality(float(wilk), _shapiro_francia(thinned), float(moments))
+    standardised = (sample - sample.mean()) / sample.std()
+    stride = math.ceil(len(standardised) / MOST_FOR_SHAPIRO)
+    thinned = standardised[::stride]
+    return Normality(
+        shapiro_wilk=float(scipy.stats.shapiro(thinned).pvalue),
+        shapiro_francia=_shapiro_francia(thinned),
+        skewness_kurtosis=float(scipy.stats.normaltest(standardised).pvalue),
+    )
 
 
 def _shapiro_francia(sample: Floats) -> float:
-    """W′ on Blom's scores, with Royston's (1993) normalising transformation."""
-    n = len(sample)
-    scores = scipy.special.ndtri((np.arange(1, n + 1) - 0.375) / (n + 0.25))
-    misfit = max(1 - np.corrcoef(np.sort(sample), scores)[0, 1] ** 2, 1e-300)
-    u, v = np.log(n), np.log(np.log(n))
-    mean, deviation = -1.2725 + 1.0521 * (v - u), 1.0308 - 0.26758 * (v + 2 / u)
+    """The p-value of W′ on Blom's scores, by Royston's (1993) normalising transformation of ln(1 − W′)."""
+    size = len(sample)
+    blom_scores = scipy.special.ndtri((np.arange(1, size + 1) - 0.375) / (size + 0.25))
+    misfit = max(1 - np.corrcoef(np.sort(sample), blom_scores)[0, 1] ** 2, 1e-300)
+    log_size = np.log(size)
+    log_log_size = np.log(log_size)
+    mean = -1.2725 + 1.0521 * (log_log_size - log_size)
+    deviation = 1.0308 - 0.26758 * (log_log_size + 2 / log_size)
     return float(scipy.special.ndtr(-(np.log(misfit) - mean) / deviation))

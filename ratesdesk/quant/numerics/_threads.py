@@ -7,20 +7,21 @@ from typing import TypeVar
 
 from ratesdesk.core import Progress
 
-_T = TypeVar("_T")
-_R = TypeVar("_R")
+_Piece = TypeVar("_Piece")
+_Result = TypeVar("_Result")
 
 
 def in_threads(
-    work: Callable[[_T], _R], items: Sequence[_T], threads: int | None, progress: Progress, stage: str
-) -> list[_R]:
+    work: Callable[[_Piece], _Result], pieces: Sequence[_Piece], threads: int | None, progress: Progress, stage: str
+) -> list[_Result]:
+    """Do the `work` on each piece, and return the results in order. With `threads` of None, every core is used."""
     results = []
     # With one thread more than there are cores, none idles while another thread holds the GIL or ends the last block.
     with ThreadPoolExecutor(threads or (os.cpu_count() or 1) + 1) as pool:
         try:
-            for result in pool.map(work, items):
+            for result in pool.map(work, pieces):
                 results.append(result)
-                progress.update(len(results) / len(items), stage)
+                progress.update(len(results) / len(pieces), stage)
         finally:
             pool.shutdown(cancel_futures=True)
     return results

@@ -1,0 +1,180 @@
+"""The exact likelihood of a short-rate model, conditional on the first observation, and the search for its maximum.
+
+The published parameters are badly scaled and depend strongly on γ. So the search runs over a1 and over the drift and
+the diffusion at a typical rate, which hardly do.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ratesdesk.core import Floats, Progress, trailing_means
+from ratesdesk.quant.models._short_rate_models import Specification
+from ratesdesk.quant.models._short_rate_process import Process, log_jacobian, transform, turns_sign
+from ratesdesk.quant.numerics import Maximum, Parameters, maximise
+
+_NEAR_ONE = 0.005  # at γ = 1 the transform is a logarithm: that is the log-OU model
+_MOST_GAMMA = 4.0
+_DRIFT_BOUNDS = (-200, 200)
+_LOG_DIFFUSION_BOUNDS = (-15, 10)
+_MEMORY_BOUNDS = (-0.999, 0.999)
+_PULL_BOUNDS = (-5, 5)
+_FIRST_OFFSET_BOUNDS = (-10, 10)
+
+
+class GammaShape(NamedTuple):
+    """How a time-varying γ behaves, in the terms that the search uses in place of ω, α and β."""
+
+    steady: float  # where γ rests at the mean rate
+    memory: float = 0.0  # the share of a deviation from there that is left a step later
+    pull: float = 0.0  # of one standard deviation of the rate, on Λ's argument in the long run
+    first_offset: float = 0.0  # of an estimated first γ from where γ rests at the first rate, in Λ's argument
+
+
+class _RoughFit(NamedTuple):
+    """A Gaussian model with no drift and a given γ, which shows the search where to start."""
+
+    gamma: float
+    log_likelihood: float  # of one observation, less a constant
+    log_diffusion: float  # at the typical rate
+
+
+def process_of(specification: Specification, parameters: Parameters, gamma: float) -> Process:
+    """The process with the published `parameters`, at a time when the elasticity is `gamma`."""
+    dynamics = (parameters["omega"], parameters["alpha"], parameters["beta"]) if specification.varying else None
+    return Process(
+        family=specification.family,
+        a1=parameters["a1"],
+        a2=parameters["a2"],
+        b=parameters["b"],
+        gamma=gamma,
+        absorbed=bool(specification.absorbing and gamma < 1),
+        dynamics=dynamics,
+    )
+
+
+class Search:
+    """Searches the likelihood of one series of shifted rates in percent, which are `step` years apart."""
+
+    def __init__(self, rates_pct: Floats, step: float, lags: int, progress: Progress) -> None:
+        self.rates_pct = rates_pct
+        self._step = step
+        self._mean_rates = trailing_means(rates_pct, lags)
+        self._a1_bounds = (-3 / step, 0.5 / step)
+        self._progress = progress
+
+    def gamma_path(self, parameters: Parameters, constant_gamma: float) -> Floats:
+        """A time-varying γ for each observation. Unless the first is a parameter, it is the `constant_gamma`."""
+        from ratesdesk.quant.models._gamma_kernel import gamma_path
+
+        first = parameters.get("gamma", constant_gamma)
+        return gamma_path(first, parameters["omega"], parameters["alpha"], parameters["beta"], self._mean_rates)
+
+    def constant(self, specification: Specification) -> Maximum:
+        """Fit a model with a constant γ. One that is estimated is sought on each side of 1 in turn."""
+        if specification.gamma is None:
+            gamma_ranges = [(0.0, 1 - _NEAR_ONE), (1 + _NEAR_ONE, _MOST_GAMMA)]
+        else:
+            gamma_ranges = [(specification.gamma, specification.gamma)]
+        maxima = [self._constant_within(specification, gamma_range) for gamma_range in gamma_ranges]
+        return max(maxima, key=lambda maximum: np.nan_to_num(maximum.estimate.log_likelihood, nan=-np.inf))
+
+    def varying(
+        self, specification: Specification, constant: Maximum, shapes: Sequence[GammaShape], free_start: bool
+    ) -> Maximum:
+        """Fit a model with a time-varying γ, starting from the fit of its `constant` form with each of the `shapes`."""
+        constant_gamma = constant.estimate.values["gamma"]
+        above_one = constant_gamma > 1
+        centre = self._mean_rates.mean()
+        spread = self._mean_rates.std()
+
+        def parameters_at(vector: Floats) -> Parameters:
+            a1, drift, log_diffusion = vector[:3]
+            steady, memory, pull, first_offset = GammaShape(*vector[3:])
+            link_slope = 1 - steady if above_one else steady * (1 - steady)  # of Λ, where γ rests
+            link_argument = -np.log(steady - 1 if above_one else 1 / steady - 1)
+            alpha = memory / link_slope
+            beta = pull * (1 - memory) / spread
+            omega = link_argument - alpha * steady - beta * centre
+            a2, b = self._a2_and_b(specification, a1, drift, log_diffusion, steady)
+            if turns_sign(specification.family, constant_gamma):
+                a2 = -a2
+            parameters = {"a1": a1, "a2": a2, "b": b, "omega": omega, "alpha": alpha, "beta": beta}
+            if free_start:
+                odds = np.exp(omega + alpha * steady + beta * self._mean_rates[0] + first_offset)
+                parameters["gamma"] = 1 + 1 / odds if above_one else odds / (1 + odds)
+            return parameters
+
+        def log_likelihood(parameters: Parameters) -> float:
+            gammas = self.gamma_path(parameters, constant_gamma)
+            return self._log_likelihood(specification, process_of(specification, parameters, gammas[0]), gammas)
+
+        steady_bounds = (1 + _NEAR_ONE / 2, _MOST_GAMMA + 1) if above_one else (0.001, 1 - _NEAR_ONE / 2)
+        bounds = [self._a1_bounds, _DRIFT_BOUNDS, _LOG_DIFFUSION_BOUNDS, steady_bounds, _MEMORY_BOUNDS, _PULL_BOUNDS]
+        if free_start:
+            bounds.append(_FIRST_OFFSET_BOUNDS)
+        starts = [[*constant.vector[:3], *shape][: len(bounds)] for shape in shapes]
+        return maximise(log_likelihood, parameters_at, starts, bounds, len(self.rates_pct), self._progress)
+
+    def _constant_within(self, specification: Specification, gamma_range: tuple[float, float]) -> Maximum:
+        """Each coordinate of the search goes by the name of the parameter that it stands for."""
+        free = [name for name in ("a1", "a2", "b") if name not in specification.fixed]
+        if specification.gamma is None:
+            free.append("gamma")
+        when_fixed = {"a1": 0.0, "a2": 0.0, "gamma": specification.gamma or 0.0}
+
+        def parameters_at(vector: Floats) -> Parameters:
+            point = when_fixed | dict(zip(free, vector, strict=True))
+            a2, b = self._a2_and_b(
+                specification, a1=point["a1"], drift=point["a2"], log_diffusion=point["b"], gamma=point["gamma"]
+            )
+            return {"a1": point["a1"], "a2": a2, "b": b, "gamma": point["gamma"]}
+
+        def log_likelihood(parameters: Parameters) -> float:
+            gamma = parameters["gamma"]
+            return self._log_likelihood(specification, process_of(specification, parameters, gamma), gamma)
+
+        trial_gammas = np.linspace(*gamma_range, 25)[1:-1]
+        rough = max((self._rough_fit(gamma) for gamma in trial_gammas), key=lambda fit: fit.log_likelihood)
+        first_a1 = 0.0 if "a2" in specification.fixed else -0.2  # with a2 fixed, there is no level to revert to
+        start = {"a1": first_a1, "a2": 0.0, "b": rough.log_diffusion, "gamma": rough.gamma}
+        bounds = {"a1": self._a1_bounds, "a2": _DRIFT_BOUNDS, "b": _LOG_DIFFUSION_BOUNDS, "gamma": gamma_range}
+        return maximise(
+            log_likelihood,
+            parameters_at,
+            starts=[[start[name] for name in free]],
+            bounds=[bounds[name] for name in free],
+            observations=len(self.rates_pct),
+            progress=self._progress,
+        )
+
+    def _log_likelihood(self, specification: Specification, process: Process, gamma: Any) -> float:
+        """`gamma` is one number, or one for each observation, which is then transformed under its own."""
+        if process.family == "CIR" and not (process.a2 > 0 or specification.absorbing):
+            return -np.inf
+        x = transform(process.family, self.rates_pct, gamma)
+        log_densities = process.law(x[:-1], self._step).log_density(x[1:])
+        return float(np.sum(log_densities + log_jacobian(process.family, self.rates_pct, gamma)[1:]))
+
+    def _a2_and_b(
+        self, specification: Specification, a1: float, drift: float, log_diffusion: float, gamma: float
+    ) -> tuple[float, float]:
+        """The a2 and b that give that diffusion at the typical rate, and that `drift` as a multiple of it."""
+        typical_rate = self.rates_pct.mean() if specification.allows_any_sign else np.exp(np.log(self.rates_pct).mean())
+        b = np.exp(log_diffusion) / typical_rate**gamma
+        if "a2" in specification.fixed:
+            return b * b * (2 * gamma - 1) / (4 * (gamma - 1)), b
+        typical_x = transform(specification.family, typical_rate, gamma)
+        drift_of_x = drift * b if specification.family == "OU" else drift * b * np.sqrt(typical_x)
+        return drift_of_x - a1 * typical_x, b
+
+    def _rough_fit(self, gamma: float) -> _RoughFit:
+        log_rates = np.log(self.rates_pct) if gamma else 0 * self.rates_pct
+        above_typical = log_rates[:-1] - log_rates.mean()
+        log_deviation = np.log(np.std(np.diff(self.rates_pct) / np.exp(gamma * above_typical)))
+        return _RoughFit(
+            gamma=gamma,
+            log_likelihood=-log_deviation - gamma * above_typical.mean(),
+            log_diffusion=log_deviation - np.log(self._step) / 2,
+        )
