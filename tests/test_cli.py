@@ -112,7 +112,7 @@ def test_the_self_test_covers_every_analysis_and_can_fail(tmp_path, monkeypatch)
     (tmp_path / "cases.json").write_text(json.dumps(cases))
     monkeypatch.setattr("ratesdesk.workflow._sample_jobs.shipped", lambda *_: tmp_path / "cases.json")
     failed = [text for passed, text in check_analyses(tmp_path / "test.rdesk", Progress()) if not passed]
-    assert [own.split(":")[0] for own in failed] == ["curve"]
+    assert [text.split(":")[0] for text in failed] == ["curve"]
 
 
 @pytest.mark.parametrize(

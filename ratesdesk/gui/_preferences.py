@@ -16,15 +16,15 @@ class Preferences(QSettings):
 
     def recent(self) -> list[Path]:
         try:
-            return [Path(own) for own in json.loads(str(self.value("recent", "[]")))]
+            return [Path(file) for file in json.loads(str(self.value("recent", "[]")))]
         except (ValueError, TypeError):
             return []
 
     def remember(self, path: Path) -> None:
         recent = dict.fromkeys([path.absolute(), *self.recent()])
-        self.setValue("recent", json.dumps([str(own) for own in recent][:_MOST_RECENT]))
+        self.setValue("recent", json.dumps([str(file) for file in recent][:_MOST_RECENT]))
         self.sync()
 
     def folder(self) -> Path:
         """Where a file dialog starts."""
-        return next((own.parent for own in self.recent()), Path.home())
+        return next((file.parent for file in self.recent()), Path.home())

@@ -101,6 +101,6 @@ def main():
             caps.form.editors["strike"].setText(text)
             caps.form.typed.emit("strike")
 
-        keys = [watch(window, partial(type_strike, f"{own:.2f}"))[0] for own in np.linspace(4, 7, 40)]
+        keys = [watch(window, partial(type_strike, f"{strike:.2f}"))[0] for strike in np.linspace(4, 7, 40)]
         print(f"  A cap on US prime follows its strike in {np.median(keys) * 1e3:.0f} ms, with all six charts drawn")
         window.workspace.workers.shut_down()

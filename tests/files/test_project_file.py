@@ -161,6 +161,8 @@ save_project(load_project(Path({str(VERSION_1)!r})), Path({str(path)!r}), Stalls
     with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, text=True, cwd=ROOT) as process:
         assert process.stdout.readline() == "half way\n"
         process.kill()
-    assert [own.stat().st_size > 0 for own in path.parent.glob(".*.tmp")] == [True]  # it had begun to write
+    assert [partial_file.stat().st_size > 0 for partial_file in path.parent.glob(".*.tmp")] == [
+        True
+    ]  # it had begun to write
     assert path.read_bytes() == before
     assert len(load_project(path).runs) == 2

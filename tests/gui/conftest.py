@@ -37,11 +37,13 @@ class Desk:
             self.idle()
 
     def press(self, parent, text):
-        self.click(next(own for own in parent.findChildren(QPushButton) if own.text() == text and own.isVisible()))
+        self.click(
+            next(widget for widget in parent.findChildren(QPushButton) if widget.text() == text and widget.isVisible())
+        )
 
     def go(self, key):
         tab = self.window.docks.tabs[key]
-        self.click(next(own for own in tab.associatedObjects() if own.inherits("QToolButton")), wait=False)
+        self.click(next(widget for widget in tab.associatedObjects() if widget.inherits("QToolButton")), wait=False)
         assert not self.panels[key].visibleRegion().isEmpty()
         return self.panels[key]
 

@@ -8,7 +8,7 @@ from tests.helpers import as_csv
 
 def show(desk, title):
     desk.view.tabs.setCurrentIndex(
-        next(own for own in range(desk.view.tabs.count()) if desk.view.tabs.tabText(own) == title)
+        next(index for index in range(desk.view.tabs.count()) if desk.view.tabs.tabText(index) == title)
     )
     return desk.view.table
 

@@ -60,7 +60,7 @@ def test_each_analysis_finds_its_own_kind_of_input(desk):
     desk.pick(panel.method, "Administered rate: backtest")
     desk.click(panel.run_button)
     assert desk.title == "Backtest of caps on Mortgage rate (simulated)"
-    assert [own.group for own in desk.view.report.charts[1:5]] == ["net", "net", "boxes", "boxes"]
+    assert [chart.group for chart in desk.view.report.charts[1:5]] == ["net", "net", "boxes", "boxes"]
     assert_drawn(desk, on_top=True)
 
 
@@ -74,7 +74,7 @@ def test_a_result_that_no_longer_follows_the_strike_is_said_to_be_stale(desk):
         desk.qtbot.keyClicks(editor, typed)
         desk.idle()
         assert ("for the earlier terms" in panel.message.text) == stale
-    assert "Set cap level to 6 %" in [own.text() for own in panel.message.findChildren(QAbstractButton)]
+    assert "Set cap level to 6 %" in [widget.text() for widget in panel.message.findChildren(QAbstractButton)]
 
 
 def test_a_decimal_comma_in_a_list_is_not_taken_for_two_caps(desk):

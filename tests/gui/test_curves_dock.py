@@ -12,7 +12,7 @@ def curves(desk):
 def test_overlays_and_ticks_act_at_once(desk):
     panel = curves(desk)
     desk.click(panel.run_button)
-    next(own for own in panel.form.editors["compare"].menu().actions() if own.text() == "Svensson").trigger()
+    next(action for action in panel.form.editors["compare"].menu().actions() if action.text() == "Svensson").trigger()
     desk.type(panel.form, "compare_dates", "2006-06-30")
     panel.quotes.item(4).setCheckState(Qt.CheckState.Unchecked)
     desk.idle()
@@ -64,6 +64,6 @@ def test_entry_from_a_typed_hazard_and_from_the_sample(desk):
     desk.window.welcome.samples_chosen.emit([samples()["treasury"], samples()["union"]])
     desk.idle()
     desk.click(desk.go("curves").run_button)
-    assert [own.name.split()[-1] for own in desk.workspace.shown.job.datasets] == ["Candidate", "Anchor"]
+    assert [dataset.name.split()[-1] for dataset in desk.workspace.shown.job.datasets] == ["Candidate", "Anchor"]
     assert "hazard of entry of 0.25" in desk.view.findings.text()
     assert_drawn(desk, on_top=True)

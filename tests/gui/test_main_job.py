@@ -177,9 +177,9 @@ def test_an_unexpected_error_is_logged_and_can_be_copied(calibrated, home, monke
 
 def test_users_text_is_never_markup_or_a_formula(desk, csv):
     desk.drop(csv(as_csv(weekly(30, ("<b>A</b>", "=1+1")))))
-    marked = [own for own in desk.window.findChildren(QLabel) if "<b>A" in own.text()]
+    marked = [widget for widget in desk.window.findChildren(QLabel) if "<b>A" in widget.text()]
     assert marked
-    assert all(own.textFormat() == Qt.TextFormat.PlainText for own in marked)
+    assert all(widget.textFormat() == Qt.TextFormat.PlainText for widget in marked)
     desk.view.table.copy_action.trigger()
     assert QApplication.clipboard().text().startswith("Date\t<b>A</b> (%)\t'=1+1 (%)\n2020-01-03\t")
 

@@ -43,13 +43,14 @@ def test_running_cancelling_switching_and_closing_at_random(open_desk, tmp_path)
     def settle():
         desk.idle()
         shown, runs = desk.workspace.shown, desk.workspace.project.runs
-        results.update(own.job.analysis for own in runs)
+        results.update(run.job.analysis for run in runs)
         if asked and asked["task"].progress.cancelled:
-            assert all(own.job is not asked["job"] for own in runs)
-        elif asked and desk.workspace.is_latest(asked["request"]) and any(own.job is asked["job"] for own in runs):
+            assert all(run.job is not asked["job"] for run in runs)
+        elif asked and desk.workspace.is_latest(asked["request"]) and any(run.job is asked["job"] for run in runs):
             assert shown.job is asked["job"]
-        assert shown is None or (shown in runs and desk.view.report is shown.report)
-        assert len({own.number for own in runs}) == len(runs)
+        assert shown is None or desk.view.report is shown.report
+        assert shown is None or shown in runs or shown.job.analysis in ("compare", "update")
+        assert len({run.number for run in runs}) == len(runs)
         assert desk.window.error_dialog is None, desk.window.error_dialog.details.toPlainText()
 
     def open_samples():
@@ -72,6 +73,16 @@ def test_running_cancelling_switching_and_closing_at_random(open_desk, tmp_path)
         elif project.runs:
             desk.workspace.remove_runs([rng.choice(project.runs)])
 
+    def month_end():
+        runs = desk.workspace.project.runs
+        if runs and rng.random() < 0.7:
+            run = rng.choice(runs)
+            alike = [other for other in runs if other.job.analysis == run.job.analysis]
+            desk.window.docks.runs.duplicate_requested.emit(run)
+            desk.window.month_end.compare(rng.choice(alike), run)
+        else:
+            desk.window.month_end.update_all()
+
     def reopen():
         if path.exists():
             desk.window.open_path(path)
@@ -90,6 +101,7 @@ def test_running_cancelling_switching_and_closing_at_random(open_desk, tmp_path)
         bring_back: 8,
         recall: 4,
         remove: 4,
+        month_end: 4,
         reopen: 2,
         close: 1,
         lambda: desk.view.next_button.isVisible() and desk.view.next_button.click(): 4,

@@ -37,7 +37,7 @@ application.exec()
 kernels = {"models._hjm_kernel": "step", "models._bgm_kernel": "step", "caps._renewal_kernel": "advance",
            "credit._kernels": "best_partition", "alm._kernel": "value_legs"}
 print(len(window.docks._panels), window.files.unsaved, window.error_dialog)
-print(all(getattr(sys.modules[f"ratesdesk.quant.{own}"], name).signatures for own, name in kernels.items()))
+print(all(getattr(sys.modules[f"ratesdesk.quant.{module}"], name).signatures for module, name in kernels.items()))
 """
     assert fresh_process(code).split() == ["6", "False", "None", "True"]
 

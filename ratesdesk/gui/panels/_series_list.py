@@ -36,7 +36,8 @@ class SeriesList(QTableWidget):
     def present(self, dataset: Dataset | None) -> None:
         history = dataset and dataset.history
         self.blockSignals(True)
-        self._names, self._headers = (history.names, dataset.inspection.headers) if dataset and history else ((), ())
+        self._names = history.names if history else ()
+        self._headers = dataset.inspection.headers if dataset and history else ()
         self.setRowCount(len(self._names))
         if dataset and history:
             used = {history.position(name, "columns") for name in dataset.selection.columns}

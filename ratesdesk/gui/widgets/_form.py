@@ -171,9 +171,14 @@ class Form(QWidget, Generic[S]):
     def load(self, settings: S) -> None:
         self._before_fixing.clear()
         for name in (*self.fields, *self.others):
-            self.set(name, getattr(settings, name))
+            self._put(name, getattr(settings, name))
+        self._show_relevant()
 
     def set(self, name: str, value: Any) -> None:
+        self._put(name, value)
+        self._show_relevant()
+
+    def _put(self, name: str, value: Any) -> None:
         editor = self.editors.get(name)
         if editor is None:
             self.others[name] = value
@@ -190,7 +195,6 @@ class Form(QWidget, Generic[S]):
             editor.setCurrentIndex(max(editor.findData(value), 0))
         else:
             editor.setProperty("checked", value)
-        self._show_relevant()
 
     def fix(self, name: str, value: str | None) -> None:
         """Hold a choice at `value`; or with None, give back what the user had chosen."""
