@@ -100,7 +100,7 @@ class JoeClayton:
             if self.dynamics:
                 upper_dynamics, lower_dynamics = np.array(self.dynamics, dtype=float).reshape(2, 3)
                 distances = [*distances[1:], np.abs(pair[0] - pair[1])]
-                distance_sums = sum(distances, start=np.zeros(paths))
+                distance_sums: Any = sum(distances)
                 upper = _kernels.step_tails(upper, upper_dynamics, distance_sums, len(distances))
                 lower = _kernels.step_tails(lower, lower_dynamics, distance_sums, len(distances))
 
