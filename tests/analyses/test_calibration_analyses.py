@@ -4,6 +4,7 @@ from pytest import approx
 
 from ratesdesk.quant import ShortRateModel, simulate
 from tests.helpers import TREASURY, as_csv, column_of, weekly, with_a_break
+from tests.shared_fits import share_short_rate_fits
 
 
 def monthly(csv, rates):
@@ -91,7 +92,8 @@ def test_short_rate_input(cli, refusal):
         assert (row["b_se"] is None) == (row["status"] != "converged")
 
 
-def test_the_paper_s_first_gamma_is_questioned_when_the_data_reject_it(cli, csv):
+def test_the_paper_s_first_gamma_is_questioned_when_the_data_reject_it(cli, csv, monkeypatch):
+    share_short_rate_fits(monkeypatch)
     true = ShortRateModel(
         family="OU", a1=-0.5, a2=2.5, b=0.64, gamma=0.33, rate=0.05, dynamics=(-2.0, 2.9, 0.06), recent=(0.05,)
     )
@@ -105,12 +107,14 @@ def test_the_paper_s_first_gamma_is_questioned_when_the_data_reject_it(cli, csv)
 @pytest.mark.parametrize(
     "words", [("short-rate", "--series=5Y"), ("short-rate", "--series=5Y", "--use=CIR"), ("copula", "--columns=2Y,10Y")]
 )
-def test_every_model_simulates_the_same_on_any_threads_and_from_a_project(cli, tmp_path, words):
+def test_every_model_simulates_the_same_on_any_threads_and_from_a_project(cli, tmp_path, monkeypatch, words):
+    share_short_rate_fits(monkeypatch)
     run = "scenarios", TREASURY, "--model", *words, "--paths=2500", "--horizon=1"
     one = cli(*run, "--threads=1", "--project", tmp_path / "p.rdesk")
     assert one["tables"] == cli(*run, "--threads=2")["tables"]
     last = one["tables"]["horizon"][0]
     assert 0.5 < last["p05_pct"] < last["start_pct"] < last["p95_pct"] < 7
+    share_short_rate_fits(monkeypatch, pool="repeat")  # so that the repeat is checked against a second fit
     assert column_of(cli("rerun", tmp_path / "p.rdesk"), "runs", "same") == [True, True]
 
 
@@ -138,7 +142,8 @@ def test_a_trend_is_not_credited_to_breaks(cli, csv):
     assert "no larger than chance" in result["warnings"]
 
 
-def test_ties_negative_rates_and_a_long_horizon_are_named(cli, csv):
+def test_ties_negative_rates_and_a_long_horizon_are_named(cli, csv, monkeypatch):
+    share_short_rate_fits(monkeypatch)
     walk = 3 + np.random.default_rng(1).normal(0, 0.1, 60).cumsum()
     assert "unchanged in 67%" in cli("short-rate", monthly(csv, walk.repeat(3)))["warnings"]
     negative = monthly(csv, walk - 3)

@@ -8,6 +8,7 @@ from statsmodels.tsa.stattools import acf
 from ratesdesk.quant.breaks._critical_values import CRITICAL_VALUES, SIZES
 from ratesdesk.quant.breaks._narayan_popp import simulated_critical_values
 from tests.helpers import column_of
+from tests.shared_fits import share_short_rate_fits
 
 # a₁, a₂, b and then γ, or ω, α and β; their standard errors; AIC; BIC.
 TABLES_3_AND_4 = {
@@ -31,7 +32,8 @@ TABLES_3_AND_4 = {
 }
 
 
-def test_monthly_eurodollar_tables_2_3_and_4(cli, shared):
+def test_monthly_eurodollar_tables_2_3_and_4(cli, shared, monkeypatch):
+    share_short_rate_fits(monkeypatch)
     file = shared("us_fred_med1_eurodollar_1m_monthly.csv")
     result = cli("short-rate", file, "--end=2007-12-31")
     (description,) = result["tables"]["descriptive"]
@@ -85,7 +87,8 @@ def test_chang_s_table_4_simulates_to_its_stationary_distribution(cli):
     )
 
 
-def test_the_paper_s_time_varying_model_runs_away_and_is_not_kept_unasked(cli, refusal, shared):
+def test_the_paper_s_time_varying_model_runs_away_and_is_not_kept_unasked(cli, refusal, shared, monkeypatch):
+    share_short_rate_fits(monkeypatch)
     words = shared("us_fred_med1_eurodollar_1m_monthly.csv"), "--end=2007-12-31", "--model=short-rate"
     assert cli("scenarios", *words)["findings"][0].endswith("The model is CEV.")
     chosen = cli("scenarios", *words, "--use=TV-CIR-CEV")
