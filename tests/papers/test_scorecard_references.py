@@ -4,13 +4,19 @@ from pytest import approx
 
 from tests.loan_books import CREDIT_SETS
 
+# For the largest set: no search for the decimal mark, and a threshold at which the chapter's models are not fitted.
+SCORECARD_ALONE = ["--decimal=point", "--threshold=10"]
+
 
 def test_validation_auc_keeps_up_with_the_peers_on_four_public_sets(cli, shared, tmp_path):
     ours = []
     for name, (target, bad, optbinning, scorecardpy) in CREDIT_SETS.items():
         table = pd.read_csv(shared(f"{name}.csv"), header=int(name == "taiwan_default"))
         table.assign(Hold=np.arange(len(table)) % 3 // 2).to_csv(tmp_path / "set.csv", index=False)
-        result = cli("scorecard", tmp_path / "set.csv", "--target", target, "--bad", bad, "--validation=Hold")
+        choices = ["--target", target, "--bad", bad, "--validation=Hold"]
+        if name == "taiwan_default":
+            choices += SCORECARD_ALONE
+        result = cli("scorecard", tmp_path / "set.csv", *choices)
         row = result["tables"]["performance"][1]
         assert (row["model"], row["sample"], row["rows"]) == ("scorecard", "validation", len(table) // 3)
         assert row["auc"] >= max(optbinning, scorecardpy) - 0.01, name
