@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tests.helpers import column_of
+from tests.helpers import QUICK, column_of
 
 JGB, EURIBOR = "jp_mof_jgbcme_all_en_2026.csv", "eu_euribor_daily_1998_2021.csv"
 ON_THE_RUN = "--columns=1Y,2Y,5Y,9Y,20Y,30Y,40Y", "--end=2016-12-30", "--factors=6M,9Y,2Y,5Y,1Y,30Y,20Y,40Y"
@@ -29,9 +29,18 @@ def test_hjm_reaches_the_paper_s_conclusions(cli, shared):
     assert (first["20Y"], first["30Y"], first["40Y"]) == (9.25, 9.25, 30.25)  # Exhibit IX
 
 
+@pytest.fixture
+def jgb_project(cli, shared, tmp_path_factory):
+    """A project with HJM calibrated to the whole JGB file. The first test that asks for it makes it."""
+    project = tmp_path_factory.getbasetemp() / "jgb_hjm.rdesk"
+    if not project.exists():
+        cli("hjm", shared(JGB), "--project", project)
+    return project
+
+
 @pytest.mark.parametrize("measure", ["real-world", "risk-neutral"])
-def test_the_whole_jgb_file_simulates_30_plausible_years(cli, shared, measure):
-    result = cli("scenarios", shared(JGB), "--model=hjm", "--horizon=30", "--measure", measure, "--paths=4000")
+def test_the_whole_jgb_file_simulates_30_plausible_years(cli, jgb_project, measure):
+    result = cli("scenarios", "--calibration", jgb_project, "--horizon=30", "--measure", measure, "--paths=4000")
     assert "only these were used" in result["warnings"]
     low, median, high = (np.array(column_of(result, "quantiles", key)) for key in ("p05_pct", "p50_pct", "p95_pct"))
     assert -6 < low.min() < high.max() < 22
@@ -51,6 +60,6 @@ def test_o_garch_on_euribor(cli, shared):
 def test_bgm_on_negative_euribor_passes_the_martingale_test(cli, refusal, shared):
     assert "% on 2014-" in refusal("bgm", shared(EURIBOR))
     words = "--model=bgm", "--shift=2", "--garch=go-garch", "--measure=risk-neutral", "--horizon=1"
-    result = cli("scenarios", shared(EURIBOR), *words)
+    result = cli("scenarios", shared(EURIBOR), *words, *QUICK)
     assert column_of(result, "martingale", "within") == [True] * 4
     assert column_of(result, "martingale", "market")[-1] > 1

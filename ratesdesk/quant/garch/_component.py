@@ -138,7 +138,8 @@ def _best_orders(values: Floats, candidates: Candidates, progress: Progress) -> 
         fit = _fit_with_arch(values, lags, orders, hold_back=max(candidates.lags))
         return fit.convergence_flag != 0, fit.bic
 
-    return min(product(candidates.lags, candidates.orders), key=failure_and_bic)
+    choices = list(product(candidates.lags, candidates.orders))
+    return choices[0] if len(choices) == 1 else min(choices, key=failure_and_bic)
 
 
 def _fit_with_arch(values: Floats, lags: int, orders: tuple[int, int], hold_back: int | None) -> Any:
