@@ -79,7 +79,7 @@ def _cev_draws(known: Known, request: Request) -> Floats:
     for position in range(len(known.rates.names)):
         try:
             series, gap_notes = unbroken(known.rates, position)
-            fit = fit_margin(series, gap_notes, settings, request.progress)[1]
+            fit = fit_margin(series, gap_notes, settings, request.progress).fit
             draws[:, position] = np.vstack(list(fit.model.simulate(request.horizons, request.paths, request.rng)))
         except InputError as error:
             refusals.append(error)
