@@ -1,6 +1,6 @@
 """Plain data and helpers that every layer shares. Private."""
 
-from ratesdesk.core._arrays import Array, Floats, complete_rows, frozen, percent, runs_of, trailing_means
+from ratesdesk.core._arrays import Array, Floats, complete_rows, frozen, percent, trailing_means, true_stretches
 from ratesdesk.core._dataset import BROKEN, OWN_UNIT, Dataset, Inspection, ReadError, Source, share_columns
 from ratesdesk.core._day_counts import DAY_COUNTS, add_years, year_fraction
 from ratesdesk.core._display import has_display
@@ -94,7 +94,6 @@ __all__ = [
     "percent",
     "period_numbers",
     "plain",
-    "runs_of",
     "select",
     "setting",
     "share_columns",
@@ -105,6 +104,7 @@ __all__ = [
     "text_column",
     "tidy_years",
     "trailing_means",
+    "true_stretches",
     "warning",
     "year_fraction",
 ]

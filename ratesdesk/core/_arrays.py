@@ -32,7 +32,7 @@ def complete_rows(values: Floats) -> Array:
     return np.asarray(np.isfinite(values).all(axis=1))
 
 
-def runs_of(mask: Array) -> list[tuple[int, int]]:
+def true_stretches(mask: Array) -> list[tuple[int, int]]:
     """Returns the (start, stop) of each stretch of true values."""
     padded = np.concatenate([[0], mask.astype(np.int8), [0]])
     edges = np.flatnonzero(np.diff(padded))

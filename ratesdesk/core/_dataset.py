@@ -62,8 +62,8 @@ class Dataset:
     @property
     def identity(self) -> tuple[str | None, ...]:
         """Equal for two readings of the same thing. A project holds one dataset for each."""
-        found = self.inspection.detected
-        return self.source.path or self.source.name, found["sheet"], found.get("value_column")
+        detected = self.inspection.detected
+        return self.source.path or self.source.name, detected["sheet"], detected.get("value_column")
 
     @property
     def key(self) -> str:

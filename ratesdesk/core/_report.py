@@ -1,7 +1,7 @@
 """A result as plain data. The window, the workbook, JSON and the terminal each render it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any, Literal
 
@@ -20,7 +20,8 @@ class Note:
     level: Literal["info", "warning"]
     text: str
     setting: str | None = None  # the setting that answers it, where it is a question
-    kind: str = ""  # set where code must recognise the note, so that nothing matches on its wording
+    # Set where code must recognise the note, so that nothing matches on its wording. Older projects' notes lack it.
+    kind: str = field(default="", compare=False)
 
 
 def info(text: str, setting: str | None = None, *, kind: str = "") -> Note:

@@ -156,7 +156,7 @@ def test_a_corrected_reading_puts_runs_out_of_date_and_other_series_do_not(octob
     data.series.item(0, 0).setCheckState(Qt.CheckState.Unchecked)
     desk.idle()
     assert desk.workspace.out_of_date == {}
-    assert "other series or dates are chosen now" in desk.go("scenarios").stale_inputs.text
+    assert "Other series or dates are chosen now" in desk.go("scenarios").stale_inputs.text
     desk.pick(data.options.editors["unit"], "Basis points")
     assert sum("Out of date" in text for text in rows(desk)) == 5
     desk.click(desk.window.docks.runs.update_button)

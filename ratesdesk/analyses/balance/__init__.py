@@ -3,7 +3,7 @@
 from ratesdesk.analyses.balance._balance_scenarios import BALANCE_SCENARIOS
 from ratesdesk.analyses.balance._balance_settings import BalanceSettings
 from ratesdesk.analyses.balance._balance_sheet import BALANCE_SHEET
-from ratesdesk.analyses.balance._positions import currencies_in, currency_column
+from ratesdesk.analyses.balance._positions import currencies_in
 from ratesdesk.analyses.balance._rule_sets import RULE_SETS
 from ratesdesk.analyses.balance._shock_text import ShockSizes, read_shock, read_sizes
 
@@ -14,7 +14,6 @@ __all__ = [
     "BalanceSettings",
     "ShockSizes",
     "currencies_in",
-    "currency_column",
     "read_shock",
     "read_sizes",
 ]

@@ -141,7 +141,7 @@ def _series_to_forecast(rates: RateHistory, origin: int) -> list[int]:
 
 def _after_last_break(rates: RateHistory, progress: Progress) -> RateHistory:
     """The rows since the last break in any series, or more if those are too few. A clear break comes before others."""
-    search = find_breaks(rates, BreakSettings(), progress, whole=False)
+    search = find_breaks(rates, BreakSettings(), progress, dates_only=True)
     last_break = max(series.last for series in search.tested)
     fewest_rows = min(max(SHORTEST_WINDOW, round(1 / step_of(rates))), len(rates))
     return rates.take_rows(rates.dates >= min(last_break.after, rates.dates[-fewest_rows]))

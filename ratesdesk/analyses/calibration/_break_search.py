@@ -21,8 +21,10 @@ class BreakSearch(NamedTuple):
     notes: list[Note]
 
 
-def find_breaks(rates: RateHistory, settings: BreakSettings, progress: Progress, *, whole: bool = True) -> BreakSearch:
-    """Test each series since its last gap. Without `whole`, only the dates of its breaks are found.
+def find_breaks(
+    rates: RateHistory, settings: BreakSettings, progress: Progress, *, dates_only: bool = False
+) -> BreakSearch:
+    """Test each series since its last gap. With `dates_only`, its breaks are found and nothing is tested.
 
     A series that cannot be tested is named in a warning, and does not stop the others.
     """
@@ -34,7 +36,7 @@ def find_breaks(rates: RateHistory, settings: BreakSettings, progress: Progress,
         progress.update(position / len(rates.names), "Testing")
         series, gaps = unbroken(rates, position)
         try:
-            tested.append(examine_series(series, max_lags=settings.max_lags, trim=settings.trim, dates_only=not whole))
+            tested.append(examine_series(series, max_lags=settings.max_lags, trim=settings.trim, dates_only=dates_only))
         except InputError as error:
             refusals.append(explained(InputError(f"{name} cannot be tested. {error}", setting=error.setting), gaps))
         else:

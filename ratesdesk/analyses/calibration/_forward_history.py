@@ -22,7 +22,7 @@ from ratesdesk.core import (
     warning,
 )
 from ratesdesk.quant import CurveHistory
-from ratesdesk.quant.curves import quarterly
+from ratesdesk.quant.curves import quarterly, whole_quarters
 from ratesdesk.quant.models import CurveModel, benchmark_quotes, excess_roughness
 
 _RAGGED_ROWS = 5  # the last rows, among which the model starts from the fullest
@@ -148,7 +148,7 @@ def _fit_curves(market: Market, settings: ForwardSettings, progress: Progress) -
             raise InputError("Under two of the tenors are benchmarks.", setting="curve_from", suggestion="all")
         used = benchmarks
     curves = market.fit_all(slice(None), used, method, progress.part(0, 0.5))
-    quarters = int(np.nanmax(curves.longest) / QUARTER + 1e-9)
+    quarters = whole_quarters(np.nanmax(curves.longest))
     _, forwards = quarterly(curves, quarters)
 
     if settings.curve_from == "auto" and max(3, method._fewest) <= benchmarks.sum() < used.sum():

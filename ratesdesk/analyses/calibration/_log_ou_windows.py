@@ -116,7 +116,7 @@ def _window_start(
         return np.datetime64(settings.after), [info(text)]
     if cut <= rates.dates[0]:
         raise InputError("The years held out cover the whole history.", setting="holdout")
-    search = find_breaks(rates.take_rows(rates.dates <= cut), BreakSettings(), progress, whole=False)
+    search = find_breaks(rates.take_rows(rates.dates <= cut), BreakSettings(), progress, dates_only=True)
     last_break = max(series.last for series in search.tested)
     notes = [info(f"In the search for breaks alone: {note.text}") for note in search.notes]
     if not last_break.clear:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ratesdesk.analyses.common import data_notes
 from ratesdesk.core import Array, Column, Dataset, InputError, Note, listing, shorten
-from ratesdesk.files.reading import STRAY_TEXT, address, as_numbers
+from ratesdesk.files.reading import FindingKind, address, as_numbers
 from ratesdesk.quant.credit import Variable
 
 _MOST_NAMES_LISTED = 30
@@ -88,4 +88,4 @@ def may_be_a_quantity(dataset: Dataset, variable: Variable) -> bool:
 
 def reading_notes(dataset: Dataset) -> list[Note]:
     """The reader's notes, but for those on stray text. It kept such a column as text, and here it is numbers."""
-    return list(data_notes(dataset, settled=[STRAY_TEXT]))
+    return list(data_notes(dataset, settled=[FindingKind.TEXT_AMONG_NUMBERS]))

@@ -4,7 +4,7 @@ import numpy as np
 
 from ratesdesk.analyses.common import Section
 from ratesdesk.core import Chart, Table, Trace, column, in_years, warning
-from ratesdesk.quant.simulation import LIMIT, Repricing
+from ratesdesk.quant.simulation import MOST_STANDARD_ERRORS, Repricing
 
 
 def martingale_section(repricing: Repricing, horizon: float) -> Section:
@@ -53,7 +53,13 @@ _CHART = Chart(
     y_label="Error (bp)",
     traces=(
         Trace(
-            f"{LIMIT:g} standard errors", "martingale", x="years", y="least_bp", upper="most_bp", style="band", colour=0
+            f"{MOST_STANDARD_ERRORS:g} standard errors",
+            "martingale",
+            x="years",
+            y="least_bp",
+            upper="most_bp",
+            style="band",
+            colour=0,
         ),
         Trace("Error in the zero rate", "martingale", x="years", y="error_bp", colour=1),
     ),

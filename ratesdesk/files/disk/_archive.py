@@ -21,7 +21,7 @@ def open_archive(data: bytes, *, any_ratio: bool = False) -> zipfile.ZipFile:
     archive = zipfile.ZipFile(io.BytesIO(data))
     parts = archive.infolist()
     if any(part.flag_bits & _ENCRYPTED_FLAG for part in parts):
-        raise encrypted()
+        raise encrypted_file_error()
     inflated = sum(part.file_size for part in parts)
     inflates_too_far = inflated > max(_SMALL_BYTES, _MOST_INFLATION * len(data))
     if inflated > MOST_INFLATED_BYTES or (inflates_too_far and not any_ratio):
@@ -32,6 +32,6 @@ def open_archive(data: bytes, *, any_ratio: bool = False) -> zipfile.ZipFile:
     return archive
 
 
-def encrypted() -> InputError:
+def encrypted_file_error() -> InputError:
     """Returns the refusal of a file that has a password."""
     return InputError("The file is encrypted. Open it with its password, and save a copy without one.")

@@ -7,7 +7,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from ratesdesk.core import Progress
-from ratesdesk.files.disk import encrypted
+from ratesdesk.files.disk import encrypted_file_error
 from ratesdesk.files.formats._sheet import NO_VALUE, Book, Cell, CellError, Sheet, check_size
 
 _OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
@@ -20,7 +20,7 @@ _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 def open_ods(archive: zipfile.ZipFile, progress: Progress) -> Book:
     manifest = "META-INF/manifest.xml"
     if manifest in archive.namelist() and b"encryption-data" in archive.read(manifest):
-        raise encrypted()
+        raise encrypted_file_error()
     sheets: dict[str, Sheet] = {}
     hidden: dict[str, bool] = {}
     hiding_styles: set[str | None] = set()

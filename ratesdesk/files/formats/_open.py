@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from ratesdesk.core import Cancelled, InputError, Progress
-from ratesdesk.files.disk import encrypted, open_archive
+from ratesdesk.files.disk import encrypted_file_error, open_archive
 from ratesdesk.files.formats._delimited import open_delimited
 from ratesdesk.files.formats._encoding import decode
 from ratesdesk.files.formats._ods import open_ods
@@ -56,7 +56,7 @@ def _open(data: bytes, encoding: str | None, progress: Progress) -> Book:
         return _open_zipped(data, progress)
     if data.startswith(_OLE_SIGNATURE):
         if "EncryptedPackage".encode("utf-16-le") in data:
-            raise encrypted()
+            raise encrypted_file_error()
         return open_xls(data, progress)
     if data.startswith(b"%PDF"):
         raise InputError(f"The file is a PDF. {_FORMATS}")

@@ -7,7 +7,7 @@ from typing import Any
 import xlrd
 
 from ratesdesk.core import Progress
-from ratesdesk.files.disk import encrypted
+from ratesdesk.files.disk import encrypted_file_error
 from ratesdesk.files.formats._sheet import SERIAL_LIMIT, Book, Cell, CellError, Sheet, is_percent_format
 
 
@@ -16,7 +16,7 @@ def open_xls(data: bytes, progress: Progress) -> Book:
         book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     except xlrd.XLRDError as error:
         if "encrypted" in str(error):
-            raise encrypted() from None
+            raise encrypted_file_error() from None
         raise
     formats = (book.format_map.get(style.format_key) for style in book.xf_list)
     style_is_percent = [

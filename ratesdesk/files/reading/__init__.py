@@ -5,7 +5,7 @@ from ratesdesk.files.reading._books import is_book
 from ratesdesk.files.reading._curve_date import date_outside_sheet
 from ratesdesk.files.reading._date_text import DateForm, parse_date
 from ratesdesk.files.reading._fields import Fields, address, as_numbers, records_of, sheet_rows
-from ratesdesk.files.reading._findings import STRAY_TEXT, FindingKind, Findings, NoteKind
+from ratesdesk.files.reading._findings import FindingKind, Findings, NoteKind
 from ratesdesk.files.reading._layout import find_series
 from ratesdesk.files.reading._numbers import is_missing, parse_number
 from ratesdesk.files.reading._records import read_records
@@ -13,7 +13,6 @@ from ratesdesk.files.reading._series import Reading
 from ratesdesk.files.reading._totals import certain_totals
 
 __all__ = [
-    "STRAY_TEXT",
     "DateForm",
     "Fields",
     "FindingKind",

@@ -41,9 +41,6 @@ class FindingKind(StrEnum):
     STALE_RUN = "Stale run"
 
 
-STRAY_TEXT = FindingKind.TEXT_AMONG_NUMBERS  # the scorecard's name for it
-
-
 class NoteKind(StrEnum):
     """The notes on a table that a later reader of it may settle. Saved projects hold each value.
 

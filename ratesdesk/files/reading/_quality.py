@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ratesdesk.core import Array, Floats, RateHistory, count, runs_of
+from ratesdesk.core import Array, Floats, RateHistory, count, true_stretches
 from ratesdesk.files.reading._findings import MOST_OF_A_KIND, FindingKind
 from ratesdesk.files.reading._series import Reading, Series
 
@@ -107,7 +107,7 @@ def _stale_runs(values: Floats) -> Iterator[_Suspect]:
     moves = np.diff(values) != 0
     if not len(moves) or np.mean(moves) <= 0.5:
         return
-    for first, last in runs_of(~moves)[: 50 * MOST_OF_A_KIND]:
+    for first, last in true_stretches(~moves)[: 50 * MOST_OF_A_KIND]:
         length = last - first + 1
         if length >= _STALE_LENGTH:
             # It deserves a warning where a rate that had been moving every time froze.

@@ -9,13 +9,13 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from ratesdesk.analyses import ANALYSES
 from ratesdesk.analyses.common import Analysis, Kind
-from ratesdesk.core import Dataset, Field, ImportOptions, InputError, Job, Run, Selection, fields_of, listing
-from ratesdesk.gui.analysis_panels._form_notices import MovedOn, WhatIf
+from ratesdesk.core import Dataset, Field, ImportOptions, InputError, Job, Run, Selection, fields_of
+from ratesdesk.gui.analysis_panels._form_notices import Carried, MovedOn, StaleInputs, WhatIf
 from ratesdesk.gui.analysis_panels._picker import Item
 from ratesdesk.gui.analysis_panels._pickers import Pickers
 from ratesdesk.gui.panels import Panel
 from ratesdesk.gui.state import Workspace
-from ratesdesk.gui.widgets import STRETCH, Choice, Form, Message, TaskBar, button, label, row, scrolling, stack
+from ratesdesk.gui.widgets import STRETCH, Choice, Form, TaskBar, button, label, row, scrolling, stack
 from ratesdesk.workflow import Step, carried_over, changes, samples
 
 _DATA_SETTINGS = {field.name for settings in (Selection, ImportOptions) for field in fields_of(settings)}
@@ -50,8 +50,8 @@ class AnalysisPanel(Panel):
         }
         self.run_button = button("", self.run, "primary")
         self.what_if = WhatIf()
-        self.stale_inputs = Message()
-        self.carried = Message()
+        self.stale_inputs = StaleInputs(workspace)
+        self.carried = Carried(self._clear_carried)
         self.moved_on = MovedOn(self._recall_shown)
         self.task_bar = TaskBar(workspace.workers)
         # Places for a subclass's own controls.
@@ -257,8 +257,8 @@ class AnalysisPanel(Panel):
 
     def _show_notices(self) -> None:
         self.moved_on.show_changes(self._changes_since_shown())
-        self._show_carried()
-        self._show_stale_inputs()
+        self.carried.show_fields(self._carried())
+        self.stale_inputs.show_for(self.analysis, self.inputs())
 
     def _changes_since_shown(self) -> list[str]:
         shown, command = self.workspace.shown, self.analysis.command
@@ -279,40 +279,11 @@ class AnalysisPanel(Panel):
                 return carried_over(self.form.shown_value(), table, earlier)
         return []
 
-    def _show_carried(self) -> None:
-        fields = self._carried()
-        text = f"Kept from other data: {listing(field.label for field in fields)}. Check before you run."
-        if not fields:
-            self.carried.clear()
-        elif text != self.carried.text:  # its button must outlive the click that ends an edit
-            self.carried.say("warning", text, {"Clear": self._clear_carried})
-
     def _clear_carried(self) -> None:
         for field in self._carried():
             self.form.set(field.name, field.default)
         self.keep(self.analysis.command)
         self.show_inputs()
-
-    def _show_stale_inputs(self) -> None:
-        for needed in self.analysis.inputs:
-            for item in self.inputs().get(needed.name, ()):
-                if isinstance(item, Run) and (advice := self._advice_on(item)):
-                    self.stale_inputs.say("warning", f"The data have changed since this {needed.kind}{advice}")
-                    return
-        self.stale_inputs.clear()
-
-    def _advice_on(self, run: Run) -> str:
-        """The end of a sentence, if a run is not on the data that the Data dock now shows."""
-        project = self.workspace.project
-        if project.latest_of(run).id != run.id:
-            return f". It has been redone as run {project.latest_of(run).number}."
-        if reason := self.workspace.out_of_date.get(run.id):
-            return f": {reason}. Update all redoes it."
-        for used in run.job.datasets:
-            now = project.dataset_like(used.identity)
-            if now and now.history and used.history and now.rates.digest != used.rates.digest:
-                return ": other series or dates are chosen now. Run it again to use them."
-        return ""
 
     def _use_samples(self) -> None:
         wanted = [samples()[key] for key in self.table_samples]

@@ -10,7 +10,7 @@ from ratesdesk.analyses.common import Input
 from ratesdesk.core import Dataset, InputError, Job, Run, fields_of, listing
 from ratesdesk.gui.analysis_panels._picker import Item, as_listed, candidates, entry_text
 from ratesdesk.gui.state import Workspace
-from ratesdesk.gui.widgets import STRETCH, Choice, Entry, empty, label, row, stack
+from ratesdesk.gui.widgets import STRETCH, Choice, Entry, clear_layout, label, row, stack
 from ratesdesk.workflow import fitted_already, same_input, samples
 
 _MOST_CURRENCIES = 40
@@ -54,7 +54,7 @@ class CurrencyRows(QWidget):
         if table is not self.table:
             self.table = table
             self._as_it_was.clear()
-            empty(self._list)
+            clear_layout(self._list)
             codes = currencies_in(table)[:_MOST_CURRENCIES] if table else []
             self.rows = {code: self._add_row(code) for code in codes}
         kept = self._workspace.project.inputs.get(self._slot) or self._as_last_run()

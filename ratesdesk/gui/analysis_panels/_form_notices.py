@@ -1,11 +1,13 @@
-"""What a dock says of its form: that it has moved on from its result, or is a what-if on an earlier run."""
+"""What a dock says of its form: how it stands to its result, to other data, and to the runs that it rests on."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from ratesdesk.core import Run, listing
+from ratesdesk.analyses.common import Analysis
+from ratesdesk.core import Dataset, Field, Run, listing
+from ratesdesk.gui.state import Workspace
 from ratesdesk.gui.widgets import STRETCH, Message, button, label, row, stack
 
 
@@ -22,6 +24,49 @@ class MovedOn(QWidget):
     def show_changes(self, labels: list[str]) -> None:
         self.label.setText(f"The result on show differs from this form in: {listing(labels, 4)}.")
         self.setVisible(bool(labels))
+
+
+class Carried(Message):
+    """Shown where the form holds facts about another table, such as its date."""
+
+    def __init__(self, clear_fields: Callable[[], None]) -> None:
+        super().__init__()
+        self._clear_fields = clear_fields
+
+    def show_fields(self, fields: Sequence[Field]) -> None:
+        text = f"Kept from other data: {listing(field.label for field in fields)}. Check before you run."
+        if not fields:
+            self.clear()
+        elif text != self.text:  # its button must outlive the click that ends an edit
+            self.say("warning", text, {"Clear": self._clear_fields})
+
+
+class StaleInputs(Message):
+    """Shown where a chosen run is not on the data that the Data dock now shows."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+
+    def show_for(self, analysis: Analysis, inputs: Mapping[str, Sequence[Dataset | Run]]) -> None:
+        for needed in analysis.inputs:
+            for item in inputs.get(needed.name, ()):
+                if isinstance(item, Run) and (advice := self._advice_on(item)):
+                    self.say("warning", f"The data have changed since this {needed.kind}. {advice}")
+                    return
+        self.clear()
+
+    def _advice_on(self, run: Run) -> str:
+        project = self._workspace.project
+        if project.latest_of(run).id != run.id:
+            return f"It has been redone as run {project.latest_of(run).number}."
+        if run.id in self._workspace.out_of_date:
+            return "Update all redoes it."
+        for used in run.job.datasets:
+            now = project.dataset_like(used.identity)
+            if now and now.history and used.history and now.rates.digest != used.rates.digest:
+                return "Other series or dates are chosen now. Run it again to use them."
+        return ""
 
 
 class WhatIf(Message):

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QBoxLayout, QFrame, QGridLayout, QLabel, QWidget
 
 from ratesdesk.core import shorten
-from ratesdesk.gui.widgets import STRETCH, button, empty, frame, icon, label, row, scrolling, stack
+from ratesdesk.gui.widgets import STRETCH, button, clear_layout, frame, icon, label, row, scrolling, stack
 from ratesdesk.workflow import Sample, samples
 
 _CARDS_IN_ROW = 3
@@ -44,7 +44,7 @@ class Welcome(QWidget):
         stack(scrolling(body, "page"), on=self)
 
     def set_recent(self, paths: list[Path]) -> None:
-        empty(self._recent)
+        clear_layout(self._recent)
         for path in paths[:_MOST_RECENT]:
             link = button(shorten(path.name, 70), partial(self.recent_chosen.emit, path), role="link", tip=str(path))
             self._recent.addWidget(link)

@@ -153,7 +153,7 @@ def scrolling(body: QWidget, name: str) -> QScrollArea:
     return area
 
 
-def empty(layout: QLayout) -> None:
+def clear_layout(layout: QLayout) -> None:
     """Removes and deletes the widgets in a layout."""
     while child := layout.takeAt(0):
         if widget := child.widget():

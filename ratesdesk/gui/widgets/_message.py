@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame
 
 from ratesdesk.core import InputError
-from ratesdesk.gui.widgets._basics import STRETCH, button, empty, label, restyle, row, stack
+from ratesdesk.gui.widgets._basics import STRETCH, button, clear_layout, label, restyle, row, stack
 
 
 class Message(QFrame):
@@ -26,7 +26,7 @@ class Message(QFrame):
     def say(self, level: str, text: str, actions: Mapping[str, Callable[[], object]] | None = None) -> None:
         restyle(self, "role", level)
         self._label.setText(text)
-        empty(self._buttons)
+        clear_layout(self._buttons)
         for words, act in {**(actions or {}), **({"Dismiss": self.clear} if self._dismissable else {})}.items():
             self._buttons.addWidget(button(words, act, "link"))
         self.show()

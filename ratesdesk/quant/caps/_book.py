@@ -12,6 +12,7 @@ from ratesdesk.quant.caps._contracts import outstanding, payoff
 from ratesdesk.quant.caps._forecast import Forecast, moves_of, underlying
 from ratesdesk.quant.caps._losses import SHORTFALL_LEVEL, LossDistribution
 from ratesdesk.quant.caps._renewal import StepPaths, frequencies
+from ratesdesk.quant.simulation import tail_size
 
 _CONTRACTS_IN_A_BATCH = 500
 
@@ -185,5 +186,5 @@ class BookPricer:
 
 def _worst_paths(path_costs: Floats) -> Array:
     """Return the paths that the expected shortfall averages."""
-    size = math.ceil(round(len(path_costs) * (1 - SHORTFALL_LEVEL), 6))
+    size = tail_size(len(path_costs), SHORTFALL_LEVEL)
     return np.argsort(path_costs, kind="stable")[-size:]

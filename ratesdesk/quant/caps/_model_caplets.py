@@ -33,7 +33,7 @@ def bgm_volatilities(model: BGM, strip: Strip) -> tuple[Floats, Floats]:
     They are exact for a period of one quarter. For a longer one, the weights of its quarters are frozen at today's,
     as in Rebonato's formula.
     """
-    loadings = model._during
+    loadings = model._loadings_during_step
     volatilities = np.zeros(len(strip.ends))
     shifted_interests = np.zeros(len(strip.ends))  # what 1 earns over each caplet's quarters, with the model's shift
     for caplet, (first, last) in enumerate(_nearest_quarters(strip)):

@@ -10,7 +10,7 @@ from ratesdesk.core import Floats, Progress
 from ratesdesk.quant.caps._model_caplets import bgm_volatilities, simulate_caplets
 from ratesdesk.quant.caps._strip import Leg, Strip, StripValuation, net_of_legs, value_strip
 from ratesdesk.quant.models import BGM, CurveModel
-from ratesdesk.quant.simulation import LIMIT, Sampling
+from ratesdesk.quant.simulation import MOST_STANDARD_ERRORS, Sampling
 
 _FORMULA_TOLERANCE = 0.002  # as a share of the legs' prices
 # Far from the money few paths pay, and their standard error is no guide. This much a year does not show in a premium.
@@ -42,7 +42,7 @@ class ModelValuation(NamedTuple):
         """Whether the simulated price is as near to the valuation's as sampling error allows."""
         valuation = self.valuation
         allowed = (
-            LIMIT * self.risk_neutral.total_error
+            MOST_STANDARD_ERRORS * self.risk_neutral.total_error
             + _FORMULA_TOLERANCE * valuation.leg_prices.sum()
             + _UNSEEN_PREMIUM * valuation.strip.annuities.sum()
         )

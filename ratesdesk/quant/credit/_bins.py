@@ -56,6 +56,8 @@ class Bins:
         numbers = np.array([*self.cuts, *self.special], dtype=float)
         if len(self.groups) != filled_pieces + 1 or not np.isfinite(numbers).all() or (np.diff(self.cuts) <= 0).any():
             raise InputError(f"The bins of {self.name} need rising cuts, and a group for each piece.", setting="bins")
+        if self.cuts and self.categories is not None:
+            raise InputError(f"The bins of {self.name} can have cuts or categories, but not both.", setting="bins")
         in_order = dict.fromkeys(group for group in self.groups if group != UNSEEN)
         renumbered = {group: number for number, group in enumerate(in_order)}
         object.__setattr__(self, "groups", tuple(renumbered.get(group, UNSEEN) for group in self.groups))

@@ -63,14 +63,14 @@ class BGM(CurveModel):
 
     def black_volatilities(self) -> Floats:
         """The volatility a year of each forward's caplet in the shifted Black formula, leaving out the spot rate."""
-        squared_loadings = self._during**2
+        squared_loadings = self._loadings_during_step**2
         fixings = np.arange(1, len(self.forwards))  # in quarters from today
         variances = self.variances[np.minimum(fixings - 1, len(self.variances) - 1)]
         # A forward comes a quarter nearer with each step, so it meets the rows of loadings in reverse order.
         return np.sqrt([np.sum(squared_loadings[:k][::-1] * variances[:k]) / (k * QUARTER) for k in fixings])
 
     @property
-    def _during(self) -> Floats:
+    def _loadings_during_step(self) -> Floats:
         """The loadings during a step. Row k is for the forward that the step takes from k + 1 quarters away to k."""
         at_start = np.vstack([self.loadings[1:], self.loadings[-1:]])
         return (self.loadings + at_start) / 2
@@ -79,7 +79,7 @@ class BGM(CurveModel):
         from ratesdesk.quant.models._bgm_kernel import real_world_step, step
 
         forwards = self._today(paths)
-        loadings_during_step = self._during
+        loadings_during_step = self._loadings_during_step
         for quarter in count():
             deviations = np.sqrt(self.variances[min(quarter, len(self.variances) - 1)])
             shocks = rng.standard_normal((len(deviations), paths))

@@ -2,12 +2,12 @@
 
 from ratesdesk.quant.simulation._engine import RateModel, Sampling, simulate, simulate_blocks, walk_of
 from ratesdesk.quant.simulation._fan import ABSURD_RATE, PERCENTILES, Fan, fan_of, runaway_share
-from ratesdesk.quant.simulation._martingale import LIMIT, MartingaleTest, Repricing
-from ratesdesk.quant.simulation._statistics import quantiles_with_errors, tail
+from ratesdesk.quant.simulation._martingale import MOST_STANDARD_ERRORS, MartingaleTest, Repricing
+from ratesdesk.quant.simulation._statistics import quantiles_with_errors, tail, tail_size
 
 __all__ = [
     "ABSURD_RATE",
-    "LIMIT",
+    "MOST_STANDARD_ERRORS",
     "PERCENTILES",
     "Fan",
     "MartingaleTest",
@@ -20,5 +20,6 @@ __all__ = [
     "simulate",
     "simulate_blocks",
     "tail",
+    "tail_size",
     "walk_of",
 ]

@@ -10,7 +10,7 @@ from ratesdesk.quant.models import CurveModel
 from ratesdesk.quant.simulation._engine import Sampling
 
 # Standard errors. The maturities are many but closely tied, so a sound model exceeds this about once in 200 runs.
-LIMIT = 3.5
+MOST_STANDARD_ERRORS = 3.5
 _NEGLIGIBLE = 1e-6  # of a zero rate
 _WEAK_BP = 50  # a test that would miss an error this large in a zero rate says little
 
@@ -26,7 +26,7 @@ class Repricing(NamedTuple):
     @property
     def within(self) -> Array:
         """Whether each bond is repriced within sampling error."""
-        allowed = LIMIT * self.standard_error + _NEGLIGIBLE * self.years * self.market
+        allowed = MOST_STANDARD_ERRORS * self.standard_error + _NEGLIGIBLE * self.years * self.market
         return np.abs(self.simulated - self.market) <= allowed
 
     @property
@@ -37,7 +37,7 @@ class Repricing(NamedTuple):
     @property
     def allowed_bp(self) -> Floats:
         """The error in each zero rate that sampling could explain."""
-        return LIMIT * self.standard_error * self._bp_for_unit_price
+        return MOST_STANDARD_ERRORS * self.standard_error * self._bp_for_unit_price
 
     @property
     def is_weak(self) -> bool:

@@ -44,11 +44,15 @@ class Tail(NamedTuple):
     shortfall: float  # the mean of the losses from the quantile up
 
 
+def tail_size(paths: int, level: float) -> int:
+    """How many of the worst paths lie beyond a `level` such as 0.99. There is at least one."""
+    return max(math.ceil(round(paths * (1 - level), 6)), 1)
+
+
 def tail(ordered: Floats, level: float) -> Tail:
     """The tail of sorted losses beyond a `level` such as 0.99.
 
     Ties at the quantile count only as far as is needed to fill the tail.
     """
-    size = math.ceil(round(len(ordered) * (1 - level), 6))
-    worst = ordered[-max(size, 1) :]
+    worst = ordered[-tail_size(len(ordered), level) :]
     return Tail(quantile=float(worst[0]), shortfall=float(worst.mean()))
