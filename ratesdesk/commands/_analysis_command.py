@@ -123,6 +123,6 @@ def _with_runs(project: Project, runs: list[Run]) -> Project:
 
 def _in_place_of(earlier: Dataset | None, dataset: Dataset) -> Dataset:
     """Reading a file with other options is a choice for one run here, and no correction of the runs before it."""
-    if earlier is None or earlier.reading != dataset.reading:
+    if earlier is None:
         return dataset
-    return dataset.in_place_of(earlier)
+    return replace(dataset, replaces=tuple(reading for reading in earlier.replaces if reading != dataset.reading))

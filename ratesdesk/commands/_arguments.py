@@ -9,6 +9,7 @@ from ratesdesk.commands._analysis_command import add_arguments, run_analysis
 from ratesdesk.commands._output import add_output
 from ratesdesk.commands._project_commands import run_again, run_compare, run_list, run_update
 from ratesdesk.commands._sample_commands import run_samples, run_self_test
+from ratesdesk.commands._update_options import add_update_options
 from ratesdesk.core import InputError, __version__
 
 _Task = Callable[[argparse.Namespace], bool]
@@ -67,20 +68,7 @@ def _parser() -> argparse.ArgumentParser:
 
     project_command("runs", "List a project's runs, what each rests on, and which are out of date.", run_list)
     update = project_command("update", "Read a project's files again, redo what rests on them, and save.", run_update)
-    update.add_argument(
-        "--replace",
-        metavar="OLD=NEW",
-        action="append",
-        default=[],
-        help="take the file NEW in place of the project's file called OLD. It can be given several times",
-    )
-    update.add_argument(
-        "--set",
-        metavar="[RUN:]OPTION=VALUE",
-        action="append",
-        default=[],
-        help="a setting that has changed, such as tier-1=120e6: for that run, or for every run that has the option",
-    )
+    add_update_options(update)
     compare = project_command("compare", "Compare two runs of one analysis.", run_compare)
     compare.add_argument(
         "--runs", metavar="A,B", help="their numbers. Default: the last run and the one like it before"

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from ratesdesk.analyses.common import Input
-from ratesdesk.core import InputError, Run, listing
+from ratesdesk.core import InputError, Project, Run, listing
 from ratesdesk.files.projects import is_project, load_project
 
 
@@ -28,3 +28,10 @@ def saved_run(word: str, needed: Input, number: int | None = None) -> Run:
     if number is not None and number not in usable:
         raise InputError(f"{file} has no such {needed.kind}. Its {needed.kind}s are the runs {listing(usable, 20)}.")
     return usable[number or max(usable)]
+
+
+def run_numbered(number: int, project: Project, option: str) -> Run:
+    runs = {run.number: run for run in project.runs}
+    if number not in runs:
+        raise InputError(f"There is no run {number}. The runs are {listing(runs, 20) or 'none'}.", setting=option)
+    return runs[number]

@@ -1,7 +1,7 @@
 """Plain data and helpers that every layer shares. Private."""
 
 from ratesdesk.core._arrays import Array, Floats, complete_rows, frozen, percent, trailing_means, true_stretches
-from ratesdesk.core._dataset import BROKEN, OWN_UNIT, Dataset, Inspection, ReadError, Source, share_columns
+from ratesdesk.core._dataset import CellMark, Dataset, Inspection, ReadError, Source, share_columns
 from ratesdesk.core._day_counts import DAY_COUNTS, add_years, year_fraction
 from ratesdesk.core._display import has_display
 from ratesdesk.core._errors import Cancelled, InputError
@@ -36,17 +36,16 @@ from ratesdesk.core._version import __version__
 from ratesdesk.core._words import count, distinct, in_years, listing, money, shorten
 
 __all__ = [
-    "BROKEN",
     "DAY_COUNTS",
     "FREQUENCIES",
     "LONGEST",
-    "OWN_UNIT",
     "QUARTER",
     "UNITS",
     "WEEK",
     "Array",
     "Calibration",
     "Cancelled",
+    "CellMark",
     "Chart",
     "Column",
     "Dataset",

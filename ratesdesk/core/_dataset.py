@@ -3,6 +3,7 @@
 import hashlib
 import json
 from dataclasses import dataclass, field, replace
+from enum import IntEnum
 from functools import cached_property
 
 from ratesdesk.core._errors import InputError
@@ -11,7 +12,13 @@ from ratesdesk.core._import_options import ImportOptions
 from ratesdesk.core._report import Note, Table
 from ratesdesk.core._selection import Selection, select
 
-OWN_UNIT, BROKEN = 1, 2  # a cell that shows % or bp, and so is held as a decimal; and one that holds an error
+
+class CellMark(IntEnum):
+    """What is known of a cell of a table besides its value. Saved projects hold these numbers."""
+
+    NONE = 0
+    OWN_UNIT = 1  # it shows % or bp, and so is held as a decimal
+    BROKEN = 2  # it holds an error
 
 
 @dataclass(frozen=True)
@@ -48,7 +55,7 @@ class Dataset:
     history: RateHistory | None = None
     records: Table | None = None
     selection: Selection = field(default_factory=Selection)
-    # For records: their rows in the sheet; then a column for each field, labelled with its letters, of the marks above.
+    # For records: their rows in the sheet; then a column for each field, labelled with its letters, of `CellMark`s.
     places: Table | None = None
     # The `reading` of each dataset that this one has taken the place of: an earlier file, or choices since corrected.
     replaces: tuple[str, ...] = ()

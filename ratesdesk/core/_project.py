@@ -105,7 +105,7 @@ class Project:
     @property
     def latest_runs(self) -> tuple[Run, ...]:
         """The runs that no update has redone."""
-        latest = {run.line: run for run in self.runs}
+        latest = {run.line: run for run in sorted(self.runs, key=_recency)}
         return tuple(run for run in self.runs if latest[run.line] is run)
 
     @property
@@ -119,8 +119,8 @@ class Project:
 
     def latest_of(self, run: Run) -> Run:
         """The last update of a run, or the run itself if it has had none."""
-        updates = [listed for listed in self.runs if listed.line == run.line and listed.edition > run.edition]
-        return updates[-1] if updates else self.run_like(run) or run
+        since = (listed for listed in self.runs if listed.line == run.line and listed.edition >= run.edition)
+        return max(since, key=_recency, default=run)
 
     def dataset_like(self, identity: Sequence[str | None]) -> Dataset | None:
         return next((dataset for dataset in self.datasets if dataset.identity == tuple(identity)), None)
@@ -130,6 +130,11 @@ class Project:
         if any(listed.reading == dataset.reading for listed in self.datasets):
             return None
         return next((listed for listed in self.datasets if dataset.reading in listed.replaces), None)
+
+
+def _recency(run: Run) -> tuple[int, int]:
+    """Two writers can each update a run, so one edition can occur twice."""
+    return run.edition, run.number
 
 
 def in_order_of_need(runs: Iterable[Run]) -> list[Run]:

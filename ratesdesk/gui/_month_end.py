@@ -1,12 +1,13 @@
 """What the window does with a whole project: update it, compare two of its runs, and repeat them all."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from ratesdesk.core import Progress, Report, Run
+from ratesdesk.core import Progress, Report, Run, listing
 from ratesdesk.gui._new_files import NewFilesDialog
 from ratesdesk.gui.state import Workspace
 from ratesdesk.gui.widgets import Message, commit_typing
@@ -34,12 +35,13 @@ class MonthEnd(QObject):
             self._banner.clear()
             self._workspace.update_all(news or News(), self._banner.refuse)
 
-    def choose_new_files(self) -> None:
+    def choose_new_files(self, suggested: Mapping[str, Path] | None = None) -> None:
         project = self._workspace.project
         self.dialog = NewFilesDialog(
             self._window,
             {path: self._state_of(path) for path in files_in_use(project, samples_too=True)},
-            project.latest_runs,
+            project,
+            suggested or {},
         )
         self.dialog.chosen.connect(self.update_all)
         self.dialog.open()
@@ -59,10 +61,15 @@ class MonthEnd(QObject):
         if update.unread and not update.cancelled:
             text = "Not every file could be used. The earlier results are whole."
             self._banner.say("warning", text, {"Choose other files…": self.choose_new_files})
+        elif update.passed_over:
+            names = listing(path.name for path in update.passed_over.values())
+            text = f"Beside the project are other versions of {names}."
+            self._banner.say("warning", text, {"Use those…": partial(self.choose_new_files, update.passed_over)})
         elif self._workspace.last_update:
             self.said.emit(self._workspace.last_update.report.findings[0])
 
     def compare(self, first: Run, second: Run) -> None:
+        self._workspace.keep_live_run()
         self._report_on("compare", "", lambda _: compare_runs(first, second))
 
     def repeat_runs(self) -> None:

@@ -128,6 +128,7 @@ class ProjectFiles(QObject):
             # What the file held is not known, so if anyone has saved it since, every run of both is kept.
             self.path, file_digest = copy.origin()
             self._saved = Saved(Project(), file_digest)
+            self._workspace.folder = self.path.parent if self.path else None
             self.changed.emit()
             self.offer_recovery(banner)
 
@@ -156,6 +157,7 @@ class ProjectFiles(QObject):
     def _mark_saved(self, saved: Saved, path: Path | None) -> None:
         self._saved = saved
         self.path = path
+        self._workspace.folder = path.absolute().parent if path else None
         if path:
             self._preferences.remember(path)
         if not self.unsaved:

@@ -4,7 +4,7 @@ The first window imports this, so the analyses are imported only when one is nee
 """
 
 from ratesdesk.workflow._compare import compare_runs
-from ratesdesk.workflow._dated_settings import DatedSetting, dated_settings
+from ratesdesk.workflow._dated_settings import dated_choices, dated_settings
 from ratesdesk.workflow._graph import datasets_in_use, digest_on_disk, files_in_use, out_of_date, rests_on
 from ratesdesk.workflow._job_changes import carried_over, changes, same_input
 from ratesdesk.workflow._loading import LIBRARIES, load, load_analyses
@@ -21,7 +21,6 @@ from ratesdesk.workflow._update_report import update_faults, update_report
 __all__ = [
     "COMPILING",
     "LIBRARIES",
-    "DatedSetting",
     "News",
     "Sample",
     "SampleJobs",
@@ -31,6 +30,7 @@ __all__ = [
     "changes",
     "compare_runs",
     "datasets_in_use",
+    "dated_choices",
     "dated_settings",
     "digest_on_disk",
     "files_in_use",

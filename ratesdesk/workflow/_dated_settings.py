@@ -1,8 +1,9 @@
-"""The settings that may belong to one month: dates, and facts about a table such as its Tier 1."""
+"""The settings that may belong to one month: dates, a sheet's name, and facts about a table such as its Tier 1."""
 
 from typing import Any, NamedTuple
 
-from ratesdesk.core import Field, Run, fields_of
+from ratesdesk.core import Dataset, Field, ImportOptions, Project, Run, Selection, fields_of
+from ratesdesk.workflow._graph import datasets_in_use
 from ratesdesk.workflow._loading import analysis_called
 
 
@@ -25,3 +26,26 @@ def dated_settings(run: Run) -> list[DatedSetting]:
         for setting in given
         if (setting.field.of_table or setting.field.is_date) and setting.value != setting.field.default
     ]
+
+
+class DatedChoice(NamedTuple):
+    """One way of reading a file or choosing from it, and the datasets that share it."""
+
+    field: Field
+    value: Any
+    datasets: tuple[Dataset, ...]
+
+
+def dated_choices(project: Project) -> list[DatedChoice]:
+    """Each To and curve date that the user gave, and each sheet that is found by its name."""
+    fields = {field.name: field for kind in (ImportOptions, Selection) for field in fields_of(kind)}
+    sharing: dict[tuple[str, str, Any], list[Dataset]] = {}
+    for dataset in datasets_in_use(project):
+        latest = project.successor_of(dataset) or dataset
+        values: dict[str, Any] = {"as_of": latest.options.as_of, "end": dataset.selection.end}
+        if latest.source.path and (latest.options.sheet or len(latest.inspection.sheets) > 1):
+            values["sheet"] = latest.inspection.detected["sheet"]
+        for name, value in values.items():
+            if value is not None:
+                sharing.setdefault((latest.key, name, value), []).append(dataset)
+    return [DatedChoice(fields[name], value, tuple(datasets)) for (_, name, value), datasets in sharing.items()]

@@ -12,6 +12,7 @@ from ratesdesk.core import Report, count
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _NUMBER = re.compile(r"(?P<number>[-+]?\d[\d,]*(?:\.\d+)?(?:e[-+]\d+)?)(?P<scale>bn\b|m\b)?(?P<rest>.*)")
+_PERCENT = re.compile(r"-?\d+\.\d+%")
 _UNIT = re.compile(r"%|×| bp a year| bp| a year")
 _UNITS_OF_CHANGE = {"%": " pp", " bp a year": " bp"}
 DIFFERENCES = "A difference is of the figures as they are shown, and pp stands for percentage points."
@@ -35,11 +36,21 @@ class _Amount(NamedTuple):
 def paired_figures(first: Report, second: Report) -> list[FigurePair]:
     before = {figure.label: figure.text for figure in first.figures}
     after = {figure.label: figure.text for figure in second.figures}
+    unmatched = [label for label in after if label not in before]
     pairs = []
-    for label in before | after:
-        one, other = before.get(label, ""), after.get(label, "")
-        pairs.append(FigurePair(label, one, other, difference(one, other)))
-    return pairs
+    for label, text in before.items():
+        partner, shown = label, label
+        if label not in after and (moved := _with_other_level(label, unmatched)):
+            unmatched.remove(moved)
+            partner, shown = moved, f"{label} → {_PERCENT.findall(moved)[-1]}"
+        other = after.get(partner, "")
+        pairs.append(FigurePair(shown, text, other, difference(text, other)))
+    return pairs + [FigurePair(label, "", after[label], "") for label in unmatched]
+
+
+def _with_other_level(label: str, others: list[str]) -> str | None:
+    """The first label that differs in a rate alone, as 'Cap at 6.25%' does from 'Cap at 6.00%' once rates move."""
+    return next((other for other in others if _PERCENT.sub("", other) == _PERCENT.sub("", label)), None)
 
 
 def difference(first: str, second: str) -> str:

@@ -30,10 +30,15 @@ def next_step(run: Run, project: Project, commands: Sequence[str]) -> Step | Non
 
 
 def fitted_already(needed: "Input", offered: Dataset | Run, project: Project) -> Dataset | Run:
-    """For an input that takes either, the last run on that very dataset in place of the dataset."""
+    """For an input that takes either, the last run on that very dataset and its latest date, if there is one."""
     if isinstance(offered, Dataset):
         for run in reversed(project.latest_runs):
-            if needed.accepts(run) and any(same_input(dataset, offered) for dataset in run.job.datasets):
+            is_on_the_latest_date = run.job.settings.get("date") is None
+            if (
+                needed.accepts(run)
+                and is_on_the_latest_date
+                and any(same_input(dataset, offered) for dataset in run.job.datasets)
+            ):
                 return run
     return offered
 

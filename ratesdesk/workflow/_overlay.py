@@ -43,8 +43,8 @@ def _pairs(first: tuple[Chart, ...], second: tuple[Chart, ...]) -> Iterator[tupl
     for chart in second:
         match = by_title.get(chart.title)
         if match is None:
-            undated = _DATE.sub("", chart.title)
-            match = next((other for other in unmatched if _DATE.sub("", other.title) == undated), None)
+            undated = _undated(chart.title)
+            match = next((other for other in unmatched if _undated(other.title) == undated), None)
             if match:
                 unmatched.remove(match)
         yield match, chart
@@ -52,36 +52,47 @@ def _pairs(first: tuple[Chart, ...], second: tuple[Chart, ...]) -> Iterator[tupl
         yield chart, None
 
 
+def _undated(text: str) -> str:
+    return _DATE.sub("its date", text)
+
+
 def _can_overlay(one: Chart, first: Report, other: Chart, second: Report) -> bool:
     for chart in (one, other):
         is_drawing = chart.heatmap or chart.wide or chart.y_names or not chart.traces
         if is_drawing or any(trace.style in ("box", "whisker", "labels") for trace in chart.traces):
             return False
-    if (one.x_label, one.y_label, one.log_y) != (other.x_label, other.y_label, other.log_y):
+    if (_undated(one.x_label), one.y_label, one.log_y) != (_undated(other.x_label), other.y_label, other.log_y):
         return False
     return _horizontal_axis(one, first) == _horizontal_axis(other, second)
 
 
 def _horizontal_axis(chart: Chart, report: Report) -> object:
-    """Names are placed by position, so they must be the same names; otherwise the kind of axis is enough."""
+    """Names, and bars that have names, must be the same ones; otherwise the kind of axis is enough."""
     trace = chart.traces[0]
-    across = report.table(trace.table)[trace.x]
-    return across.values[trace.span].tolist() if across.kind == "text" else across.kind
+    table = report.table(trace.table)
+    across = table[trace.x]
+    if across.kind == "text":
+        return across.values[trace.span].tolist()
+    if trace.style == "bars":
+        return [column.values[trace.span].tolist() for column in table.columns if column.kind == "text"]
+    return across.kind
 
 
 def _overlaid(one: Chart, first: Side, other: Chart, second: Side) -> Chart:
-    on_top = _traces(other, second)
-    colours = {trace.label: moved.colour for trace, moved in zip(other.traces, on_top, strict=True)}
-    beneath = []
+    in_full = _traces(other, second)
+    colours = {trace.label: moved.colour for trace, moved in zip(other.traces, in_full, strict=True)}
+    outlined = []
     for trace, moved in zip(one.traces, _traces(one, first), strict=True):
-        beneath += _as_outline(replace(moved, colour=colours.get(trace.label, moved.colour)))
+        outlined += _as_outline(replace(moved, colour=colours.get(trace.label, moved.colour)))
     limits: tuple[float, ...] = ()
     if one.y_limits and other.y_limits:
         limits = min(one.y_limits[0], other.y_limits[0]), max(one.y_limits[1], other.y_limits[1])
     return replace(
         other,
         title=other.title if one.title == other.title else f"{other.title}, against {first.label}",
-        traces=(*on_top, *beneath),
+        x_label=other.x_label if one.x_label == other.x_label else _undated(other.x_label),
+        # Bars would hide what is under them, and a workbook takes a chart's kind from its first trace.
+        traces=(*in_full, *outlined) if any(trace.style == "bars" for trace in in_full) else (*outlined, *in_full),
         caption=f"{second.label.capitalize()} is drawn as usual; {first.label} is in dashes, points or a dull colour.",
         handle=None,
         y_limits=limits,

@@ -1,6 +1,8 @@
 """Reading a dataset's file again, with the choices that were saved or with new ones."""
 
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from ratesdesk.core import (
     warning,
 )
 from ratesdesk.files import read_dataset
+from ratesdesk.workflow._loading import load_analyses
 
 _WATCHED = {"unit": "unit", "date_order": "date order", "layout": "layout"}
 
@@ -29,12 +32,19 @@ def refresh(old: Dataset, progress: Progress, source: Source | None = None) -> D
     return replace(new, selection=selection_carried(old, new), notes=notes).in_place_of(old)
 
 
-def read_again(old: Dataset, progress: Progress, source: Source | None = None) -> Dataset:
-    """The file as it is now, read as before, with nothing selected."""
+def read_again(
+    old: Dataset, progress: Progress, source: Source | None = None, changed: Mapping[str, Any] | None = None
+) -> Dataset:
+    """The file as it is now, with nothing selected. It is read as before, but for the `changed` import options."""
     options = _with_same_sheet(old.options, old)
     if len(old.inspection.value_columns) > 1:
         options = replace(options, value_column=options.value_column or old.inspection.detected["value_column"])
-    return read_dataset(source or old.source, options, progress)
+    options = replace(options, **changed or {})
+    new = read_dataset(source or old.source, options, progress)
+    sheet = old.inspection.detected["sheet"]
+    if options.sheet is None and sheet in new.inspection.sheets and sheet != new.inspection.detected["sheet"]:
+        return read_dataset(source or old.source, replace(options, sheet=sheet), progress)  # it has gained sheets
+    return new
 
 
 def _with_same_sheet(options: ImportOptions, old: Dataset) -> ImportOptions:
@@ -95,13 +105,35 @@ def changes_between(old: Dataset, new: Dataset) -> list[Note]:
         was_corrected = getattr(old.options, name) != getattr(new.options, name)
         if before and now and before != now and not was_corrected:
             notes.append(warning(f"The {label} was detected as {before} before, and as {now} now. Check it.", name))
-    if old.history is None or new.history is None or old.options.unit != new.options.unit:
+    sheet_before, sheet = old.inspection.detected["sheet"], new.inspection.detected["sheet"]
+    if sheet != sheet_before and new.options.sheet is None and len(new.inspection.sheets) > 1:
+        notes.append(warning(f"There is no sheet '{sheet_before}' now, so '{sheet}' was read. Check it.", "sheet"))
+    if new.options.as_of and new.options.as_of == old.options.as_of and new.file_digest != old.file_digest:
+        text = f"The file has changed, but its curves still have the date that you gave, {new.options.as_of}."
+        notes.append(warning(text, "as_of"))
+    if old.history is None or new.history is None:
+        return notes + _changes_in_table(old, new)
+    if old.options.unit != new.options.unit:
         return notes
+    added = [name for name in new.history.names if name not in _new_names(old, new).values()]
+    if added and not old.selection.columns:
+        notes.append(warning(f"New in the file, and now used too: the series {listing(added)}."))
     notes += _changes_in_history(old.history, new.history, _new_names(old, new))
     end = old.selection.end
     if end and new.history.dates[-1] > max(old.history.dates[-1], np.datetime64(end)):
         notes.append(warning(f"The new dates are not used, because To is {end}.", "end"))
     return notes
+
+
+def _changes_in_table(old: Dataset, new: Dataset) -> list[Note]:
+    """A book in one currency takes its curve without naming the currency, so it would take another's silently."""
+    load_analyses()  # the first window does not wait for them
+    from ratesdesk.analyses.balance import currencies_in
+
+    before, now = sorted(currencies_in(old)), sorted(currencies_in(new))
+    if before and now and before != now:
+        return [warning(f"The table was in {listing(before, 20)}, and is now in {listing(now, 20)}. Check its curves.")]
+    return []
 
 
 def _changes_in_history(old: RateHistory, new: RateHistory, new_names: dict[str, str]) -> list[Note]:

@@ -5,13 +5,27 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from ratesdesk.core import Cancelled, Dataset, InputError, Job, Note, Progress, Project, Run, Source
+from ratesdesk.core import (
+    Cancelled,
+    Dataset,
+    InputError,
+    Job,
+    Note,
+    Progress,
+    Project,
+    Run,
+    Selection,
+    Source,
+    fields_of,
+)
 from ratesdesk.files import file_source, log_unexpected
 from ratesdesk.workflow._graph import datasets_in_use, digest_on_disk, name_of, with_their_foundations
+from ratesdesk.workflow._moved_files import files_beside
 from ratesdesk.workflow._refresh import changes_between, read_again, selection_carried, why_not_alike
 from ratesdesk.workflow._running import run_job
 
 _READING_SHARE = 0.15  # of the progress bar
+_OF_SELECTION = {field.name for field in fields_of(Selection)}
 _CANCELLED = "The update was cancelled."
 
 
@@ -21,6 +35,7 @@ class News:
 
     files: dict[str, Path] = field(default_factory=dict)  # by the path of the file that each replaces
     settings: dict[str, dict[str, Any]] = field(default_factory=dict)  # by the id of the run, as a job holds them
+    choices: dict[Dataset, dict[str, Any]] = field(default_factory=dict)  # import options and selections, by name
 
 
 @dataclass(frozen=True)
@@ -50,6 +65,9 @@ class Update:
 
     project: Project
     news: News
+    # Files beside the project, by the path of their namesakes: those used for files that have gone, and the others.
+    moved: dict[str, Path] = field(default_factory=dict)
+    passed_over: dict[str, Path] = field(default_factory=dict)
     reread: list[Reread] = field(default_factory=list)
     unread: dict[Dataset, str] = field(default_factory=dict)  # and why
     redone: list[Redone] = field(default_factory=list)
@@ -61,19 +79,32 @@ class Update:
         return not (self.unread or self.not_redone or self.cancelled)
 
 
-def update_all(project: Project, progress: Progress, news: News | None = None) -> Update:
-    """A failure or a cancellation is reported, and not raised."""
+def update_all(project: Project, progress: Progress, news: News | None = None, *, folder: Path | None = None) -> Update:
+    """`folder` is the project's own. A failure or a cancellation is reported, and not raised."""
     news = news or News()
     update = Update(project, news)
-    datasets = _read_files(update, news.files, progress.part(0, _READING_SHARE))
+    if folder:
+        _look_beside_the_project(update, folder)
+    datasets = _read_files(update, update.moved | news.files, progress.part(0, _READING_SHARE))
     _redo_runs(update, datasets, progress.part(_READING_SHARE, 1))
     return update
+
+
+def _look_beside_the_project(update: Update, folder: Path) -> None:
+    """Where both files exist and differ, only the user knows which is meant."""
+    for path, namesake in files_beside(update.project, folder).items():
+        if path in update.news.files:
+            continue
+        if not Path(path).exists():
+            update.moved[path] = namesake
+        elif digest_on_disk(path) != digest_on_disk(str(namesake)):
+            update.passed_over[path] = namesake
 
 
 def _read_files(update: Update, new_files: Mapping[str, Path], progress: Progress) -> dict[Dataset, Dataset]:
     """What takes the place of each dataset that has changed. The project's own datasets are replaced with them."""
     project = update.project
-    reader = _Reader(new_files)
+    reader = _Reader(new_files, update.news.choices)
     in_use = datasets_in_use(project)
     for index, dataset in enumerate(in_use):
         step = progress.part(index / len(in_use), (index + 1) / len(in_use), f"Reading {dataset.source.name}")
@@ -116,34 +147,40 @@ def _heir(listed: Dataset, changed: Mapping[Dataset, Dataset]) -> Dataset:
 class _Reader:
     """Reads each file once for each way in which it is read."""
 
-    def __init__(self, new_files: Mapping[str, Path]) -> None:
+    def __init__(self, new_files: Mapping[str, Path], choices: Mapping[Dataset, Mapping[str, Any]]) -> None:
+        self._choices = choices
         self._new_files = new_files
         self._digests: dict[str, str | None] = {}
-        self._readings: dict[str, Dataset] = {}
+        self._readings: dict[object, Dataset] = {}
 
     def reread(self, old: Dataset, latest: Dataset, progress: Progress) -> Reread | None:
         """`latest` says which file to read, and how. What is selected in it stays as `old` has it."""
         source = latest.source
         if source.path and source.path in self._new_files:
             source = file_source(self._new_files[source.path])
-        if latest is old and self._is_unchanged(old, source):
-            return None
-        if latest.reading not in self._readings:
-            self._readings[latest.reading] = self._read(latest, source, progress)
-        new = self._readings[latest.reading]
-        if new.reading == old.reading:
-            return None
+        choices = self._choices.get(old, {})
+        new_options = {name: value for name, value in choices.items() if name not in _OF_SELECTION}
+        selection = replace(old.selection, **{name: choices[name] for name in choices.keys() & _OF_SELECTION})
+        if latest is old and not new_options and self._is_unchanged(old, source):
+            new = old
+        else:
+            new = self._read(latest, source, new_options, progress)
+        if new.reading != old.reading:
+            return self._taking_over(old, new, selection)
+        if selection != old.selection:
+            return Reread(before=old, after=_selectable(replace(old, selection=selection)), notes=())
+        return None
+
+    def _taking_over(self, old: Dataset, new: Dataset, selection: Selection) -> Reread:
         if reason := why_not_alike(old, new):
-            raise InputError(f"{source.name} is not of the same kind as the {old.name} that was read before: {reason}.")
-        notes = changes_between(old, new)
+            name = new.source.name
+            raise InputError(f"{name} is not of the same kind as the {old.name} that was read before: {reason}.")
+        wanted = replace(old, selection=selection)
+        notes = changes_between(wanted, new)
         # A result on the new data is what a fresh project would give, but for anything that should be checked.
         doubts = [note for note in notes if note.level == "warning"]
-        new = replace(new, selection=selection_carried(old, new), notes=(*doubts, *new.notes)).in_place_of(old)
-        try:
-            _ = new.selection_notes  # selects now, so that dates which no longer fit are refused here
-        except InputError as error:
-            raise InputError(f"{source.name}: {error}") from None
-        return Reread(before=old, after=new, notes=tuple(notes))
+        new = replace(new, selection=selection_carried(wanted, new), notes=(*doubts, *new.notes))
+        return Reread(before=old, after=_selectable(new.in_place_of(old)), notes=tuple(notes))
 
     def _is_unchanged(self, dataset: Dataset, source: Source) -> bool:
         if source != dataset.source:
@@ -154,10 +191,22 @@ class _Reader:
             self._digests[source.path] = digest_on_disk(source.path)
         return self._digests[source.path] == dataset.file_digest
 
-    def _read(self, latest: Dataset, source: Source, progress: Progress) -> Dataset:
-        if source.origin:  # a sample, whose file moves with the installation
+    def _read(self, latest: Dataset, source: Source, new_options: dict[str, Any], progress: Progress) -> Dataset:
+        if source.origin and not new_options:  # a sample, whose file moves with the installation
             return latest
-        return read_again(latest, progress, source)
+        key = latest.reading, *new_options.items()
+        if key not in self._readings:
+            self._readings[key] = read_again(latest, progress, source, new_options)
+        return self._readings[key]
+
+
+def _selectable(dataset: Dataset) -> Dataset:
+    """Selects now, so that dates which no longer fit are refused with the file's name."""
+    try:
+        _ = dataset.selection_notes
+    except InputError as error:
+        raise InputError(f"{dataset.source.name}: {error}") from None
+    return dataset
 
 
 def _redo_runs(update: Update, datasets: Mapping[Dataset, Dataset], progress: Progress) -> None:

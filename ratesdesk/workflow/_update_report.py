@@ -38,10 +38,15 @@ def update_report(update: Update, project: Project) -> Report:
     """`project` holds the update's runs under their final numbers, which a merge may have changed."""
     redone = [Redone(_as_listed(pair.before, project), _as_listed(pair.after, project)) for pair in update.redone]
     charts, chart_tables = _charts(redone)
-    changed_files = list(dict.fromkeys(reread.after.source.name for reread in update.reread))
+    changed_files = list(
+        dict.fromkeys(
+            reread.after.source.name for reread in update.reread if reread.after.reading != reread.before.reading
+        )
+    )
     of_files = [note for reread in update.reread for note in reread.notes]
     notes = [
         *(warning(text) for text in update_faults(update, project)),
+        *_notes_on_places(update),
         *_notes_on_files(update),
         *(note for pair in redone for note in _kept_settings(pair, update.news.settings.get(pair.before.id, {}))),
         *(note for pair in redone for note in _new_warnings(pair, of_files)),
@@ -70,10 +75,14 @@ def update_faults(update: Update, project: Project) -> list[str]:
     held_back: dict[str, list[str]] = {reason: [] for reason in update.unread.values()}
     for failure in update.not_redone:
         held_back.setdefault(failure.reason, []).append(name_of(project, failure.run))
-    return [
+    faults = [
         f"Not redone: {listing(runs, 20)}. {reason}" if runs else f"Not read again. {reason}"
         for reason, runs in held_back.items()
     ]
+    if unset := [failure.run for failure in update.not_redone if failure.run.id in update.news.settings]:
+        names = listing(name_of(project, run) for run in unset)
+        faults.append(f"The new settings for {names} were not kept: give them again with the next update.")
+    return faults
 
 
 def _as_listed(run: Run, project: Project) -> Run:
@@ -87,6 +96,8 @@ def _title(update: Update) -> str:
 
 
 def _finding(update: Update, changed_files: list[str]) -> str:
+    if update.passed_over and not update.redone and update.complete:
+        return "Nothing was redone, but the project may be reading other files than you mean."
     if update.complete and not update.redone and not changed_files:
         return "No file has changed, and every run is up to date."
     sentences = []
@@ -95,7 +106,7 @@ def _finding(update: Update, changed_files: list[str]) -> str:
     sentences.append(f"Redone: {count(len(update.redone), 'run')}.")
     if update.not_redone:
         sentences.append(f"Not redone: {count(len(update.not_redone), 'run')}, whose earlier results stand.")
-    elif update.complete:
+    elif update.complete and not update.passed_over:
         sentences.append("Every run is now up to date.")
     return " ".join(sentences)
 
@@ -156,6 +167,16 @@ def _extent(dataset: Dataset) -> str:
     return dataset.history.span if dataset.history else count(len(dataset.records or ()), "row")
 
 
+def _notes_on_places(update: Update) -> Iterator[Note]:
+    for path, namesake in update.moved.items():
+        yield warning(f"There is no file {path}, so {namesake}, beside the project, was read in its place.")
+    for path, namesake in update.passed_over.items():
+        yield warning(
+            f"The project reads {path}. Beside it is {namesake}, which differs and was not read. If that is the one "
+            "you mean, choose it under 'Update with new files', or with --replace."
+        )
+
+
 def _notes_on_files(update: Update) -> Iterator[Note]:
     for reread in update.reread:
         for note in reread.notes:
@@ -185,7 +206,10 @@ def _kept_settings(pair: Redone, given_again: Collection[str]) -> Iterator[Note]
             "give it under 'Update with new files', or with --set."
         )
     if dates:
-        yield info(f"Run {after.number} keeps what you chose: {listing(dates)}.")
+        # A date that was the last of the earlier data was probably meant as that month's.
+        last_dates = {dataset.rates.dates[-1].item() for dataset in before.job.all_datasets if dataset.history}
+        note = warning if has_new_data and any(setting.value in last_dates for setting in dates) else info
+        yield note(f"Run {after.number} keeps what you chose: {listing(dates)}.")
 
 
 def _new_warnings(pair: Redone, said_already: Collection[Note]) -> Iterator[Note]:

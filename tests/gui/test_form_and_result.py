@@ -64,7 +64,7 @@ def test_a_newer_calibration_is_named(calibrated):
     calibrated.workspace.bring_back(simulated)
     assert said(calibrated.go("scenarios")).endswith(": Calibration.")
     calibrated.click(scenarios.moved_on.recall_button)
-    assert (said(scenarios), scenarios.pickers["calibration"].given()) == ("", simulated.job.runs)
+    assert (said(scenarios), scenarios.inputs()["calibration"]) == ("", simulated.job.runs)
 
 
 def test_looking_at_positions_leaves_the_loan_book_chosen(desk):

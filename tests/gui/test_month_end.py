@@ -13,6 +13,7 @@ from tests.balance_books import as_sheet, position
 from tests.gui.conftest import LEFT
 from tests.gui.drawn import assert_drawn
 from tests.helpers import ROOT, as_csv, weekly
+from tests.loan_books import as_rows, loan_columns
 
 
 def rows(desk):
@@ -141,7 +142,7 @@ def test_this_month_s_tier_1_is_typed_beside_the_files(october):
     desk.click(panel.run_button)
     desk.click(desk.window.docks.runs.new_files_button)
     dialog = desk.window.month_end.dialog
-    ((_, _, entry),) = dialog.entries
+    (entry,) = [typed.entry for typed in dialog.entries]
     entry.setText("a lot")
     desk.click(dialog.update_button)
     assert "Tier 1 must be a number" in dialog.message.text
@@ -234,3 +235,65 @@ def test_the_choices_of_a_version_1_project_give_its_numbers_again(desk):
     desk.press(select(desk, 4), "Duplicate")
     desk.click(panel.run_button)
     assert results([desk.workspace.shown])[0]["tables"] == results([saved])[0]["tables"]
+
+
+def test_an_unchanged_duplicate_of_a_command_s_run_gives_its_tables(desk, cli, csv, tmp_path):
+    first, second = csv(as_csv(weekly(60))), csv(as_csv(weekly(60, seed=8)), "other.csv")
+    two_currencies = csv(as_csv(as_sheet([position(), position(currency="USD", rate=2)])), "book.csv")
+    loans = csv(as_csv(as_rows(loan_columns(600))), "loans.csv")
+    currencies = "--currencies=usd,eur", "--exchange-rates=0.9,1"
+    for words in (
+        ("curve", second, "--without=60M"),
+        ("copula", first, "--series=10y", "--second-series=1y", "--margins=OU"),
+        ("balance-scenarios", two_currencies, first, first, *currencies, "--model=log-ou", "--paths=200"),
+        ("scorecard", loans, "--target=bad", "--exclude=noise"),
+    ):
+        cli(*words, "--project", tmp_path / "p.rdesk")
+    desk.drop(tmp_path / "p.rdesk")
+    for original in desk.workspace.project.runs:
+        desk.press(select(desk, original.number), "Duplicate")
+        panel = desk.window.docks.panel_of(original.job.analysis)
+        assert "could not" not in panel.what_if.text
+        desk.click(panel.run_button)
+        assert desk.workspace.shown.number > 5
+        assert results([desk.workspace.shown])[0]["tables"] == results([original])[0]["tables"]
+
+
+def test_the_dock_takes_the_exchange_rates_and_tier_1_that_an_update_was_given(desk, cli, csv, tmp_path):
+    rates = csv(as_csv(weekly(60)))
+    two_currencies = csv(as_csv(as_sheet([position(), position(currency="USD")])), "book.csv")
+    terms = "--currencies=EUR,USD", "--exchange-rates=1,0.9", "--tier-1=1e6", "--end=2020-12-31"
+    cli("balance-sheet", two_currencies, rates, rates, *terms, "--project", tmp_path / "p.rdesk")
+    desk.drop(tmp_path / "p.rdesk")
+    desk.press(select(desk, 1), "Duplicate")
+    desk.click(desk.window.docks.runs.new_files_button)
+    dialog = desk.window.month_end.dialog
+    for typed in dialog.entries:
+        typed.entry.setText({"end": "2021-01-31", "tier_1": "2e6", "exchange_rates": "1, 0.8"}[typed.field.name])
+    desk.click(dialog.update_button)
+    redone = desk.workspace.project.runs[-1]
+    assert redone.title == "Balance sheet on 2021-01-29"
+    desk.click(desk.go("balance-sheet").run_button)
+    assert results([desk.workspace.shown])[0]["tables"] == results([redone])[0]["tables"]
+
+
+def test_a_curve_of_a_past_date_is_not_the_balance_sheet_s_unasked(desk, csv, book):
+    desk.drop(csv(as_csv(weekly(60)), "USD.csv"))
+    desk.click(desk.view.next_button)
+    desk.go("curves").slider.setValue(10)
+    desk.idle()
+    desk.drop(book)
+    desk.click(desk.view.next_button)
+    assert desk.title == f"Balance sheet on {weekly(60)[-1][0]}"
+
+
+def test_deleting_a_run_does_not_bring_last_month_s_back(october, csv):
+    desk = october
+    csv(as_csv(weekly(104)))
+    desk.click(desk.window.docks.runs.update_button)
+    before = rows(desk)
+    desk.press(select(desk, 12), "Delete")
+    assert desk.window.banner.text.endswith(", with 1 earlier result")
+    assert (rows(desk), desk.window.docks.runs.state.text()) == ([before[0], *before[2:]], "")
+    desk.press(desk.window.banner, "Undo")
+    assert (rows(desk), len(desk.workspace.project.runs)) == (before, 13)

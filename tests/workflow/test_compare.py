@@ -1,15 +1,17 @@
+import json
 from dataclasses import replace
 
 import numpy as np
 import openpyxl
 import pytest
 
-from ratesdesk.core import Progress
+from ratesdesk.core import Figure, Progress, Report
 from ratesdesk.files.export import write_workbook
 from ratesdesk.files.projects import load_project
 from ratesdesk.workflow import compare_runs
-from ratesdesk.workflow._figures import difference
-from tests.helpers import ROOT, column_of
+from ratesdesk.workflow._figures import difference, paired_figures
+from tests.helpers import ROOT, as_csv, column_of
+from tests.loan_books import as_rows, loan_columns
 
 
 def rows(result, table):
@@ -58,7 +60,7 @@ def test_one_changed_setting_is_one_row_and_the_charts_hold_both_curves(cli, rat
     report = compare_runs(first, second)
     drawn = next(chart for chart in report.charts if chart.title == "Zero rates").traces
     lines = [trace for trace in drawn if trace.style != "points"]
-    for trace, run, style in zip(lines, (second, first), ("line", "dashed"), strict=True):
+    for trace, run, style in zip(lines, (first, second), ("dashed", "line"), strict=True):
         alone = next(chart for chart in run.report.charts if chart.title == "Zero rates").traces[0]
         assert (trace.style, trace.label.endswith(f"run {run.number}")) == (style, True)
         values = report.table(trace.table)[trace.y].values[trace.span]
@@ -111,3 +113,23 @@ def test_old_results_are_compared_and_exported_with_every_chart(fixture, tmp_pat
         assert "They have the same settings and data. No headline figure differs." in report.findings
         assert {chart.title.removesuffix(", run 99") for chart in report.charts} >= {c.title for c in run.report.charts}
         write_workbook([report], tmp_path / "comparison.xlsx", Progress())
+
+
+def test_caps_whose_levels_have_moved_with_the_rate_are_paired():
+    def report(*premiums):
+        return Report("Cap", (), tuple(Figure(f"Cap at {level}%", f"{bp} bp a year") for level, bp in premiums))
+
+    pairs = paired_figures(report(("6.00", 20.4), ("6.75", 5.1)), report(("6.25", 21.0), ("7.00", 5.0)))
+    assert [(pair.label, pair.difference) for pair in pairs] == [
+        ("Cap at 6.00% → 6.25%", "+0.6 bp"),
+        ("Cap at 6.75% → 7.00%", "-0.1 bp"),
+    ]
+
+
+def test_bars_of_other_bins_are_not_overlaid(cli, csv, project):
+    loans = csv(as_csv(as_rows(loan_columns(600))))
+    for cut in (0.5, 0.7):
+        bins = json.dumps([{"name": "Debt", "cuts": [cut], "groups": [0, 1, 2]}])
+        cli("scorecard", loans, "--bins", bins, "--project", project)
+    titles = [chart.title for chart in compare_runs(*load_project(project).runs).charts]
+    assert [title for title in titles if "for Debt" in title] == ["Points for Debt, run 2", "Points for Debt, run 1"]

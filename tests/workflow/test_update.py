@@ -9,8 +9,8 @@ import pytest
 from ratesdesk.cli import main
 from ratesdesk.core import Progress
 from ratesdesk.files.export import to_json
-from ratesdesk.files.projects import load_project
-from ratesdesk.workflow import _update, update_all, update_report
+from ratesdesk.files.projects import load_project, merge
+from ratesdesk.workflow import News, _update, update_all, update_report
 from tests.balance_books import as_sheet, position
 from tests.helpers import MORTGAGE, as_csv, column_of, weekly, workbook
 from tests.loan_books import as_rows, loan_columns
@@ -304,3 +304,110 @@ def test_options_for_fitting_are_refused_beside_a_saved_curve(cli, refusal, rate
     assert "fitted already" in refusal("balance-sheet", book(), project, '--curve-settings={"EUR": {"quotes": "zero"}}')
     assert "Its curves are the runs 1" in refusal("market-cap", f"{project}:2")
     assert "Give --project too" in refusal("cap", MORTGAGE, "--run-name=Cap")
+
+
+def latest_tables(project):
+    return json.loads(to_json(load_project(project).runs[-1].report))["tables"]
+
+
+def test_a_workbook_that_gains_a_sheet_is_still_read_from_its_own(cli, project, tmp_path):
+    path = workbook(tmp_path / "rates.xlsx", USD=weekly(50))
+    cli("curve", path, "--project", project)
+    workbook(path, EUR=weekly(54, seed=8), USD=weekly(54))
+    assert cli("update", project)["warnings"] == ""
+    assert latest_tables(project) == cli("curve", path, "--sheet=USD")["tables"]
+
+
+def test_a_sheet_that_is_named_for_its_month_is_replaced(cli, refused, project, tmp_path):
+    path = workbook(tmp_path / "rates.xlsx", October=weekly(50))
+    cli("curve", path, "--project", project)
+    workbook(path, Notes=[["None"]], November=weekly(54))
+    assert "There is no sheet 'October' now, so 'November' was read" in cli("update", project)["warnings"]
+    workbook(path, Other=weekly(58, seed=8), December=weekly(58))
+    assert "There is no sheet 'November'" in refused("update", project).message
+    cli("update", project, "--replace-sheet=November=December")
+    assert latest_tables(project) == cli("curve", path, "--sheet=December")["tables"]
+    assert states(cli, project) == ["earlier", "earlier", "up to date"]
+
+
+def test_a_date_given_for_a_sheet_with_none_is_queried_and_can_be_moved_on(cli, csv, project):
+    cli("curve", csv("Tenor,Rate (%)\n1Y,5\n5Y,4.5\n10Y,4.4\n"), "--as-of=2023-10-31", "--project", project)
+    csv("Tenor,Rate (%)\n1Y,4.8\n5Y,4.2\n10Y,4.1\n")
+    assert "still have the date that you gave, 2023-10-31" in cli("update", project)["warnings"]
+    result = cli("update", project, "--set=as-of=2023-11-30")
+    assert (column_of(result, "runs", "title"), result["warnings"]) == (["Yield curve on 2023-11-30"], "")
+
+
+def test_the_last_date_used_can_be_moved_on_in_a_file_that_has_not_changed(cli, rates, project):
+    history = rates(100)
+    cli("scenarios", history, "--paths=200", "--end=2021-06-30", "--project", project)
+    cli("curve", history, "--project", project)
+    assert column_of(cli("update", project, "--set=end=2021-07-31"), "runs", "earlier_run") == [1, 2]
+    assert latest_tables(project) == cli("scenarios", history, "--paths=200", "--end=2021-07-31")["tables"]
+
+
+def test_a_project_that_was_copied_or_moved_with_its_files_says_which_it_reads(cli, rates, tmp_path):
+    for month in ("october", "november"):
+        (tmp_path / month / "data").mkdir(parents=True)
+    old, project = rates(100, "october/data/rates.csv"), tmp_path / "november" / "p.rdesk"
+    cli("curve", old, "--project", project)
+    new = rates(104, "november/data/rates.csv")
+    result = cli("update", project)
+    assert f"Beside it is {new}, which differs and was not read" in result["warnings"]
+    assert "up to date" not in result["findings"][0]
+    old.unlink()
+    assert f"{new}, beside the project, was read in its place" in cli("update", project)["warnings"]
+    assert latest_tables(project) == cli("curve", new)["tables"]
+
+
+def test_a_later_command_leaves_a_run_that_was_not_redone_out_of_date(cli, refused, rates, csv, project):
+    cli("log-ou", rates(100), "--project", project)
+    history = weekly(104)
+    history[-2][1] = -0.1
+    later = csv(as_csv(history), "later.csv")
+    assert "were not kept" in refused("update", project, f"--replace=rates.csv={later}", "--set=shift=0.01").message
+    cli("curve", later, "--unit=percent", "--project", project)
+    assert states(cli, project) == ["out of date", "up to date"]
+
+
+def test_other_currencies_or_a_new_series_are_warned_of(cli, rates, book, csv, project):
+    cli("balance-sheet", book(), rates(100), "--project", project)
+    csv(as_csv(as_sheet([position(currency="JPY")])), "book.csv")
+    csv(as_csv([[*row, "20Y" if row[0] == "Date" else 3.5] for row in weekly(104)]))
+    warnings = cli("update", project)["warnings"]
+    assert "The table was in EUR, and is now in JPY" in warnings
+    assert "New in the file, and now used too: the series 20Y" in warnings
+
+
+def test_a_setting_in_which_runs_differ_is_not_set_for_all(cli, refusal, rates, project):
+    for volatility in (20, 30):
+        cli("market-cap", rates(100), "--volatility", volatility, "--project", project)
+    assert "Runs 1 and 2 differ in --volatility" in refusal("update", project, "--set=volatility=25")
+
+
+@pytest.mark.parametrize("ahead_saves_first", [False, True])
+def test_two_writers_who_both_update_end_with_the_later_month(cli, rates, project, ahead_saves_first):
+    cli("curve", rates(100, "october.csv"), "--project", project)
+    base = load_project(project)
+
+    def updated(before, weeks, name):
+        return update_all(before, Progress(), News(files={before.datasets[0].source.path: rates(weeks, name)})).project
+
+    behind = updated(base, 104, "november.csv")
+    ahead = updated(updated(base, 104, "november.csv"), 108, "december.csv")
+    first, second = (ahead, behind) if ahead_saves_first else (behind, ahead)
+    merged = merge(base=base, ours=second, theirs=first)
+    assert [dataset.name for dataset in merged.datasets] == ["december.csv"]
+    assert [run.job.dataset("rates").name for run in merged.latest_runs] == ["december.csv"]
+    assert update_all(merged, Progress()).redone == []
+
+
+def test_a_run_on_last_month_s_file_is_out_of_date_after_another_writer_has_replaced_it(cli, rates, project):
+    october = rates(100)
+    cli("curve", october, "--project", project)
+    base = load_project(project)
+    theirs = update_all(base, Progress(), News(files={str(october): rates(104, "november.csv")})).project
+    cli("log-ou", october, "--start=2020-06-01", "--project", project)
+    ours = load_project(project)
+    (redone,) = update_all(merge(base=base, ours=ours, theirs=theirs), Progress()).redone
+    assert (redone.after.job.analysis, redone.after.job.dataset("rates").name) == ("log-ou", "november.csv")

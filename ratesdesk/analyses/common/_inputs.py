@@ -53,6 +53,11 @@ class Input:
         return self.kind == Kind.DATA
 
     @property
+    def may_share(self) -> bool:
+        """Whether, left out, it is found in the data of the input before it, as a copula's second rate is."""
+        return self.optional and self.unless is None and not self.many
+
+    @property
     def how_to_get_one(self) -> str:
         return self.hint or _HOW_TO_GET_ONE[self.kind]
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ratesdesk.analyses.common import data_notes
 from ratesdesk.analyses.deals._deal_units import UnknownUnit, stated_unit
-from ratesdesk.core import OWN_UNIT, Array, Dataset, Floats, InputError, Note, info, listing, text_column, warning
+from ratesdesk.core import Array, CellMark, Dataset, Floats, InputError, Note, info, listing, text_column, warning
 from ratesdesk.files.reading import (
     DateForm,
     Fields,
@@ -65,7 +65,7 @@ class DealFields(Fields):
         """Where nothing says what unit a rate is in."""
         if field not in self.columns or self.stated[field] or self._dataset.options.unit:
             return np.zeros(self.size, dtype=bool)
-        return ~self._marked(field, OWN_UNIT)
+        return ~self._marked(field, CellMark.OWN_UNIT)
 
     def choices(self, field: str, meanings: Mapping[str, str], blank: str) -> Array:
         """Stray spaces, a full stop or wide letters do not change a word."""

@@ -12,13 +12,30 @@ _Value = TypeVar("_Value")
 
 def merge(*, base: Project, ours: Project, theirs: Project) -> Project:
     """Both began as `base`. Where both changed one thing, such as a form or a run's name, ours stands."""
-    datasets = _merged(_by_identity(base), _by_identity(ours), _by_identity(theirs))
     return Project(
-        datasets=tuple(datasets.values()),
+        datasets=_merged_datasets(base, ours, theirs),
         runs=_merged_runs(base, ours, theirs),
         forms=_merged(base.forms, ours.forms, theirs.forms),
         inputs=_merged(base.inputs, ours.inputs, theirs.inputs),
     )
+
+
+def _merged_datasets(base: Project, ours: Project, theirs: Project) -> tuple[Dataset, ...]:
+    """Where one writer has moved on to a later file, that stands, whatever the other did with the earlier one."""
+    merged = _merged(_by_identity(base), _by_identity(ours), _by_identity(theirs))
+    for behind, ahead in ((ours, theirs), (theirs, ours)):
+        readings = {dataset.reading for dataset in behind.datasets}
+        for dataset in behind.datasets:
+            later = ahead.successor_of(dataset)
+            # A writer that has the later reading too, or has had it, went back to the earlier on purpose.
+            if (
+                later
+                and later.reading not in {*readings, *dataset.replaces}
+                and merged.get(dataset.identity) is dataset
+            ):
+                del merged[dataset.identity]
+                merged.setdefault(later.identity, later)
+    return tuple(merged.values())
 
 
 def _by_identity(project: Project) -> dict[tuple[str | None, ...], Dataset]:

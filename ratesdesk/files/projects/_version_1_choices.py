@@ -23,6 +23,17 @@ _INPUTS = {
     ("balance-sheet", True, 1): ("calibration",),
     ("balance-sheet", True, 2): ("calibration", "positions"),
 }
+# How a curve was fitted unless the user said otherwise.
+_USUAL_FIT: _Stored = {
+    "method": "max-smoothness",
+    "compounding": "continuous",
+    "coupons": 2,
+    "effective": False,
+    "ufr": 3.45,
+    "long_end": "flat",
+    **{name: [] for name in ("deposits", "zeros", "without")},
+    **dict.fromkeys(("quotes", "day_count", "deposit_day_count", "last_liquid", "alpha", "short_rate")),
+}
 
 
 def choices_in_version_2(choices: _Stored, runs: list[_Stored], run_ids: list[str]) -> _Stored:
@@ -32,7 +43,11 @@ def choices_in_version_2(choices: _Stored, runs: list[_Stored], run_ids: list[st
     for dock, chosen in choices.items():
         if dock.startswith(_CURRENCIES):
             migrated[f"currencies of dataset {dock.removeprefix(_CURRENCIES)}"] = {
-                code: {"curve": _curve_key(identity, runs, run_keys), "exchange_rate": rate}
+                code: {
+                    "curve": _dataset_key(identity) if identity else "",
+                    "exchange_rate": rate,
+                    "fitting": _last_fit(identity, runs),
+                }
                 for code, identity, rate in chosen
             }
         elif chosen:
@@ -46,14 +61,12 @@ def _dataset_key(identity: list[str | None]) -> str:
     return f"dataset {json.dumps(identity)}"
 
 
-def _curve_key(identity: list[str | None] | None, runs: list[_Stored], run_keys: dict[int, str]) -> str:
-    """A currency's rates were fitted as they last had been in the Curves dock, so that run takes their place."""
-    if not identity:
-        return ""
-    for run in reversed(runs):
-        if run["job"]["analysis"] == "curve" and _identity(run["job"]["datasets"][0]) == identity:
-            return run_keys[run["number"]]
-    return _dataset_key(identity)
+def _last_fit(identity: list[str | None] | None, runs: list[_Stored]) -> _Stored:
+    """A currency's rates were fitted as they last had been in the Curves dock, but on the valuation date."""
+    for job in (run["job"] for run in reversed(runs)):
+        if job["analysis"] == "curve" and _identity(job["datasets"][0]) == identity:
+            return {name: value for name, value in job["settings"].items() if _USUAL_FIT.get(name, value) != value}
+    return {}
 
 
 def _identity(dataset: _Stored) -> list[str | None]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ratesdesk.core import BROKEN, OWN_UNIT, Array, Column, Dataset, Floats, InputError, Table, listing, shorten
+from ratesdesk.core import Array, CellMark, Column, Dataset, Floats, InputError, Table, listing, shorten
 from ratesdesk.files.reading._date_text import ORDERS, DateCell, parse_date
 from ratesdesk.files.reading._numbers import DECIMAL_MARKS, DIVISORS, is_missing, parse_number
 
@@ -82,8 +82,8 @@ class Fields:
         """The name of the field's column in the sheet, such as C."""
         return _places(self._dataset)[self.columns[field].key].label
 
-    def _marked(self, field: str, mark: int) -> Array:
-        """Whether each of the field's cells has that mark: OWN_UNIT or BROKEN."""
+    def _marked(self, field: str, mark: CellMark) -> Array:
+        """Whether each of the field's cells has that mark."""
         return np.asarray(_places(self._dataset)[self.columns[field].key].values == mark)
 
     def refuse(self, records: Array | Sequence[int], field: str, reason: str) -> None:
@@ -111,7 +111,7 @@ class Fields:
 
     def _checked(self, field: str) -> Column:
         """The field's column, once its error cells have been refused."""
-        broken = np.flatnonzero(self._marked(field, BROKEN))
+        broken = np.flatnonzero(self._marked(field, CellMark.BROKEN))
         self.refuse(broken, field, "The cell holds an error, or a formula with no value")
         return self.columns[field]
 
@@ -154,7 +154,7 @@ class Fields:
             values, is_word = as_numbers(self._dataset, texts)
             for record in np.flatnonzero(is_word).tolist():
                 self._refuse_text(record, field, texts[record], "a number")
-        shows_unit = self._marked(field, OWN_UNIT)
+        shows_unit = self._marked(field, CellMark.OWN_UNIT)
         if unit is None:
             self.refuse(np.flatnonzero(shows_unit), field, f"The {field} cannot be a percentage")
             return values

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ratesdesk.core import BROKEN, OWN_UNIT, Array, Column, shorten, text_column, warning
+from ratesdesk.core import Array, CellMark, Column, shorten, text_column, warning
 from ratesdesk.files.formats import NO_VALUE, cell_text
 from ratesdesk.files.reading._date_text import parse_date
 from ratesdesk.files.reading._dates import read_dates
@@ -20,7 +20,7 @@ _MATURITY_HEADER = re.compile(r"(?i)matur|expir|\bend")
 
 
 def read_column(reading: Reading, rows: Array, column: int, name: str) -> tuple[Column, Array]:
-    """The typed column, and a mark for each cell: OWN_UNIT, BROKEN or 0."""
+    """The typed column, and the `CellMark` of each cell."""
     cells = reading.sheet.cells[rows, column]
     mark, ambiguous_cell = (reading.chosen_mark, None) if reading.chosen_mark else decimal_mark(cells)
     numbers = reading.numbers(rows, column, mark)
@@ -29,8 +29,8 @@ def read_column(reading: Reading, rows: Array, column: int, name: str) -> tuple[
     broken = np.array([cell in errors for cell in cells.tolist()]) if errors else np.zeros(len(rows), dtype=bool)
     _report_errors(reading, rows[broken], column, name)
     marks = np.zeros(len(rows), dtype=np.int8)
-    marks[numbers.divisors != PLAIN] = OWN_UNIT
-    marks[broken] = BROKEN
+    marks[numbers.divisors != PLAIN] = CellMark.OWN_UNIT
+    marks[broken] = CellMark.BROKEN
     word_rows = rows[numbers.unreadable & ~broken]
 
     # Numbers are dates only under a header that says so.

@@ -13,10 +13,11 @@ from ratesdesk.core import Dataset, Field, ImportOptions, InputError, Job, Run, 
 from ratesdesk.gui.analysis_panels._form_notices import Carried, MovedOn, StaleInputs, WhatIf
 from ratesdesk.gui.analysis_panels._picker import Item
 from ratesdesk.gui.analysis_panels._pickers import Pickers
+from ratesdesk.gui.analysis_panels._spelling import name_in_the_data, respelt
 from ratesdesk.gui.panels import Panel
 from ratesdesk.gui.state import Workspace
 from ratesdesk.gui.widgets import STRETCH, Choice, Form, TaskBar, button, label, row, scrolling, stack
-from ratesdesk.workflow import Step, carried_over, changes, samples
+from ratesdesk.workflow import Step, Update, carried_over, changes, samples
 
 _DATA_SETTINGS = {field.name for settings in (Selection, ImportOptions) for field in fields_of(settings)}
 
@@ -109,8 +110,9 @@ class AnalysisPanel(Panel):
             form.submitted.connect(self.run_button.click)
         workspace.replaced.connect(self.what_if.end)
         workspace.loaded.connect(self.restore)
-        for signal in (workspace.datasets_changed, workspace.runs_changed, workspace.updated):
+        for signal in (workspace.datasets_changed, workspace.runs_changed):
             signal.connect(self._follow_project)
+        workspace.updated.connect(self._after_update)
         workspace.shown_changed.connect(self._offer_exports)
         for signal in (workspace.shown_changed, workspace.edited, workspace.freshness_changed):
             signal.connect(self._show_notices_soon)
@@ -190,16 +192,46 @@ class AnalysisPanel(Panel):
         self.workspace.keep_live_run()
         self.choose_analysis(run.job.analysis)
         self.recall(run.job)
-        self.what_if.begin(run)
+        self.what_if.begin(run, self._differences_from(run.job))
         self._area.verticalScrollBar().setValue(0)
 
     def recall(self, job: Job) -> None:
         """Choose a job's inputs, and fill in the form with its settings."""
+        job = self.as_in_the_dock(job)
         self.pickers.recall(job)
         self.input_changed()
         self.form.load(self.analysis.settings.from_plain(job.settings))
         self.keep(self.analysis.command)
         self.show_inputs()
+
+    def as_in_the_dock(self, job: Job) -> Job:
+        """A job that gives the same result, written as this dock would write it."""
+        naming = [field for field in fields_of(self.analysis.settings) if field.offers or field.name == "without"]
+        return respelt(job, naming, partial(name_in_the_data, job))
+
+    def _differences_from(self, job: Job) -> list[str]:
+        try:
+            return changes(self.as_in_the_dock(job), self.job())
+        except InputError:  # it is explained when the user runs it
+            return []
+
+    def _after_update(self, update: Update) -> None:
+        self._follow_project()
+        for pair in update.redone:
+            if pair.after.job.analysis in self.commands and pair.after.job.settings != pair.before.job.settings:
+                self.follow_new_settings(pair.before.job, pair.after.job)
+
+    def follow_new_settings(self, before: Job, after: Job) -> None:
+        """Take what was given for an update, in the fields that held the earlier value."""
+        form, kind = self.forms[after.analysis], ANALYSES[after.analysis].settings
+        was, now = kind.from_plain(before.settings), kind.from_plain(after.settings)
+        with suppress(InputError):  # a half-filled form is left as it is
+            held = form.value()
+            for name in form.fields:
+                if getattr(held, name) == getattr(was, name) != getattr(now, name):
+                    form.set(name, getattr(now, name))
+        self.keep(after.analysis)
+        self._fit_form_to_inputs()
 
     def _recall_shown(self) -> None:
         if shown := self.workspace.shown:
@@ -264,8 +296,7 @@ class AnalysisPanel(Panel):
         shown, command = self.workspace.shown, self.analysis.command
         is_about_to_change = command == self._behind or command in self.workspace.workers.tasks
         if shown and shown.job.analysis == command and self.run_button.isEnabled() and not is_about_to_change:
-            with suppress(InputError):  # it is explained when the user runs it
-                return changes(shown.job, self.job())
+            return self._differences_from(shown.job)
         return []
 
     def _carried(self) -> list[Field]:

@@ -19,14 +19,15 @@ _SHOCKS = "balance-sheet"
 _SCENARIOS = "balance-scenarios"
 _CURVES = "curves"
 # A run from the command line may have these. Here the valuation date, and the Curves dock, do their work.
-_NO_FIELD = {"date": None, "without": (), "curve_settings": None}
+_NO_FIELD = {"date": None, "without": ()}
+_IN_THE_ROWS: dict[str, object] = {"currencies": [], "exchange_rates": [], "curve_settings": None}
 
 
 class BalancePanel(AnalysisPanel):
     key = "balance-sheet"
     commands = (_SHOCKS, _SCENARIOS)
     invitations: ClassVar = {_SHOCKS: "Value the balance sheet"}
-    own_controls = (*_NO_FIELD, "currencies", "exchange_rates", "sizes", "shocks")
+    own_controls = (*_NO_FIELD, *_IN_THE_ROWS, "sizes", "shocks")
     table_samples = ("bank", "treasury")
 
     def __init__(self, workspace: Workspace, parent: QWidget) -> None:
@@ -91,10 +92,24 @@ class BalancePanel(AnalysisPanel):
         super().run(live=live)
 
     def recall(self, job: Job) -> None:
-        # The rows hold the currencies and their exchange rates, and the form does not.
-        super().recall(replace(job, settings=job.settings | {"currencies": [], "exchange_rates": []}))
+        super().recall(replace(job, settings=job.settings | _IN_THE_ROWS))
         self.currencies.recall(job)
         self.show_inputs()
+
+    def as_in_the_dock(self, job: Job) -> Job:
+        """The rows leave out what goes without saying, and write currencies in capitals."""
+        job = super().as_in_the_dock(job)
+        currencies = [code.upper() for code in job.settings.get("currencies", ())]
+        rates = job.settings.get("exchange_rates", [])
+        if len(currencies) <= 1 and rates in ([], [1]):
+            currencies, rates = [], []
+        elif not currencies:
+            currencies = list(self.currencies.rows)
+        return replace(job, settings=job.settings | {"currencies": currencies, "exchange_rates": rates})
+
+    def follow_new_settings(self, before: Job, after: Job) -> None:
+        super().follow_new_settings(before, after)
+        self.currencies.follow_update(before, after)
 
     def _edit(self) -> None:
         others, rules = self.form.others, self.form.editors["rules"].property("currentData")

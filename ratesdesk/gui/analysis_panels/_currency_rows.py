@@ -1,6 +1,9 @@
 """A curve and an exchange rate for each currency of a book."""
 
-from dataclasses import dataclass, replace
+import json
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
@@ -14,7 +17,7 @@ from ratesdesk.gui.widgets import STRETCH, Choice, Entry, clear_layout, label, r
 from ratesdesk.workflow import fitted_already, same_input, samples
 
 _MOST_CURRENCIES = 40
-_RATES = next(field for field in fields_of(BalanceSettings) if field.name == "exchange_rates")
+_RATES = next(setting for setting in fields_of(BalanceSettings) if setting.name == "exchange_rates")
 _ONE_RATE = replace(_RATES, many=False, optional=True)
 _FITTED = "Choose a curve from the Curves dock, or rates to fit here."
 _CONVERTED = "A rate is what one unit is worth in the reporting currency, whose own is 1."
@@ -25,6 +28,7 @@ class CurrencyRow:
     curve: Choice
     exchange_rate: Entry
     items: list[Item]
+    fitting: dict[str, Any] = field(default_factory=dict)  # an earlier run's settings for these rates alone
 
     @property
     def chosen(self) -> Item | None:
@@ -58,10 +62,17 @@ class CurrencyRows(QWidget):
             codes = currencies_in(table)[:_MOST_CURRENCIES] if table else []
             self.rows = {code: self._add_row(code) for code in codes}
         kept = self._workspace.project.inputs.get(self._slot) or self._as_last_run()
+        # The order counts: the first curve gives the valuation date.
+        self.rows = {code: self.rows[code] for code in (*kept, *self.rows) if code in self.rows}
         for code in self.rows:
             self._fill_row(code, kept.get(code, {}))
         converts = any(not entry.exchange_rate.isHidden() for entry in self.rows.values())
-        self._hint.setText(f"{_FITTED} {_CONVERTED}" if converts else _FITTED)
+        hints = [_FITTED, _CONVERTED] if converts else [_FITTED]
+        if as_before := [code for code, entry in self.rows.items() if entry.fitting]:
+            hints.append(
+                f"Fitted with an earlier run's own settings, until you choose again: {listing(as_before, 20)}."
+            )
+        self._hint.setText(" ".join(hints))
         self._rate_heading.setVisible(converts)
         self.setVisible(bool(self.rows))
 
@@ -76,13 +87,13 @@ class CurrencyRows(QWidget):
         rate.setAccessibleName(f"{code} exchange rate")
         rate.setToolTip(f"What one {code} is worth in the reporting currency")
         rate.setFixedWidth(96)
-        curve.activated.connect(self._after_pick)
+        curve.activated.connect(lambda: self._after_pick(code))
         rate.textEdited.connect(self.keep)
         row(label(code, wrap=False), curve, rate, on=holder, spacing=6).setStretch(1, 1)
         self._list.addWidget(holder)
         return CurrencyRow(curve, rate, [])
 
-    def _fill_row(self, code: str, kept: dict[str, str]) -> None:
+    def _fill_row(self, code: str, kept: dict[str, Any]) -> None:
         project, entry = self._workspace.project, self.rows[code]
         items = [
             item for item in candidates(self._needed, project) if isinstance(item, Run) or self._needed.suits(item)
@@ -93,6 +104,7 @@ class CurrencyRows(QWidget):
             chosen = next((item for item in items if item.key == kept.get("curve")), None)
             chosen = chosen or self._heir_of(kept.get("curve"), items) or self._likeliest(code, items)
         entry.items = items
+        entry.fitting = kept.get("fitting", {}) if isinstance(chosen, Dataset) else {}
         texts = ["Choose its curve", *(entry_text(item, project) + _source_of(item) for item in items)]
         entry.curve.fill(texts, items.index(chosen) + 1 if chosen else 0)
         is_alone = len(self.rows) == 1
@@ -120,58 +132,78 @@ class CurrencyRows(QWidget):
                 return fitted_already(self._needed, item, self._workspace.project)
         return None
 
-    def _as_last_run(self) -> dict[str, dict[str, str]]:
+    def _as_last_run(self) -> dict[str, dict[str, Any]]:
         """After an update has put this table in the place of another, its choices are those of the run redone."""
-        for run in reversed(self._workspace.project.runs):
-            on_this_table = self.table and any(dataset.key == self.table.key for dataset in run.job.datasets)
-            if on_this_table and run.job.given(self._needed.name):
-                return {code: {"curve": item.key, "exchange_rate": rate} for code, item, rate in self._used_by(run.job)}
-        return {}
+        jobs = (run.job for run in reversed(self._workspace.project.runs))
+        return next((self._choices_of(job) for job in jobs if self._is_on_this_table(job)), {})
 
-    def _used_by(self, job: Job) -> list[tuple[str, Item, str]]:
-        """Each currency of a job, with its curve and its exchange rate."""
-        curves = job.given(self._needed.name)
+    def _is_on_this_table(self, job: Job) -> bool:
+        on_it = self.table is not None and any(dataset.key == self.table.key for dataset in job.datasets)
+        return on_it and bool(job.given(self._needed.name))
+
+    def _curves_of(self, job: Job) -> dict[str, Item]:
         codes = [code.upper() for code in job.settings.get("currencies") or self.rows]
-        rates = [_RATES.text(rate) for rate in job.settings.get("exchange_rates") or [1.0]]
-        return list(zip(codes, curves, rates, strict=False))
+        return dict(zip(codes, job.given(self._needed.name), strict=False))
+
+    def _choices_of(self, job: Job) -> dict[str, dict[str, Any]]:
+        """What each row would hold to give that job, as the project remembers it."""
+        rates = job.settings.get("exchange_rates") or [1.0]
+        fitting = {code.upper(): fit for code, fit in json.loads(job.settings.get("curve_settings") or "{}").items()}
+        return {
+            code: {"curve": curve.key, "exchange_rate": _RATES.text(rate), "fitting": fitting.get(code, {})}
+            for (code, curve), rate in zip(self._curves_of(job).items(), rates, strict=False)
+        }
 
     def recall(self, job: Job) -> None:
         listed = candidates(self._needed, self._workspace.project)
-        used = self._used_by(job)
         self._as_it_was.clear()
-        for code, item, _ in used:
-            if not any(same_input(item, entry) for entry in listed):
-                self._as_it_was[code] = item
-        self._workspace.keep_input(
-            self._slot, {code: {"curve": item.key, "exchange_rate": rate} for code, item, rate in used}
-        )
+        for code, curve in self._curves_of(job).items():
+            if not any(same_input(curve, entry) for entry in listed):
+                self._as_it_was[code] = curve
+        self._workspace.keep_input(self._slot, self._choices_of(job))
         self.fill(self.table)
+
+    def follow_update(self, before: Job, after: Job) -> None:
+        """Take the exchange rates that were given for an update, in the rows that held the earlier ones."""
+        if self._is_on_this_table(after):
+            was, now = self._choices_of(before), self._choices_of(after)
+            for code in was.keys() & now.keys() & self.rows.keys():
+                entry = self.rows[code].exchange_rate
+                with suppress(InputError):  # half typed, so not the earlier one
+                    if _ONE_RATE.parse(entry.text()) == _ONE_RATE.parse(was[code]["exchange_rate"]):
+                        entry.setText(now[code]["exchange_rate"])
+            self.keep()
 
     def offer(self, item: Item) -> bool:
         """Take a curve that a result leads here with. Returns whether it is known whose curve it is."""
-        rows = [
-            entry for entry in self.rows.values() if entry.chosen and _data_of(entry.chosen).key == _data_of(item).key
+        on_its_data = [
+            code
+            for code, entry in self.rows.items()
+            if entry.chosen and _data_of(entry.chosen).key == _data_of(item).key
         ]
-        is_known = bool(rows)
-        if not is_known and len(self.rows) == 1:
-            rows = [entry for entry in self.rows.values() if entry.chosen is None]
-        for entry in rows:
-            if item in entry.items:
+        unfilled = [code for code, entry in self.rows.items() if entry.chosen is None and len(self.rows) == 1]
+        for code in on_its_data or unfilled:
+            entry = self.rows[code]
+            if item in entry.items and item is not entry.chosen:
                 entry.curve.setCurrentIndex(entry.items.index(item) + 1)
-        self._after_pick()
-        return is_known
+                self._after_pick(code)
+        return bool(on_its_data)
 
-    def _after_pick(self) -> None:
-        for code, item in list(self._as_it_was.items()):
-            if code not in self.rows or self.rows[code].chosen is not item:
-                del self._as_it_was[code]
+    def _after_pick(self, code: str) -> None:
+        if self.rows[code].chosen is not self._as_it_was.get(code):
+            self._as_it_was.pop(code, None)
+        self.rows[code].fitting = {}
         self.keep()
         self.picked.emit()
 
     def keep(self) -> None:
         """Have the project remember the choices."""
         choices = {
-            code: {"curve": entry.chosen.key if entry.chosen else "", "exchange_rate": entry.exchange_rate.text()}
+            code: {
+                "curve": entry.chosen.key if entry.chosen else "",
+                "exchange_rate": entry.exchange_rate.text(),
+                "fitting": entry.fitting,
+            }
             for code, entry in self.rows.items()
         }
         self._workspace.keep_input(self._slot, choices)
@@ -179,16 +211,20 @@ class CurrencyRows(QWidget):
     def curves(self) -> tuple[Item, ...]:
         return tuple(entry.chosen for entry in self.rows.values() if entry.chosen)
 
-    def settings(self) -> dict[str, list[str] | list[float]]:
+    def settings(self) -> dict[str, Any]:
         """The settings that say whose each curve is. Raises InputError until every row is filled in."""
         if missing := [code for code, entry in self.rows.items() if entry.chosen is None]:
             raise InputError(f"Choose a curve for {listing(missing, 20)}. Its rates are opened in the Data dock.")
         rates = {code: _ONE_RATE.parse(entry.exchange_rate.text()) for code, entry in self.rows.items()}
         if missing := [code for code, rate in rates.items() if rate is None]:
             raise InputError(f"Beside {listing(missing, 20)}, type what one unit is worth in the reporting currency.")
-        if list(rates.values()) == [1]:
-            return {"currencies": [], "exchange_rates": []}
-        return {"currencies": list(rates), "exchange_rates": list(rates.values())}
+        fitting = {code: entry.fitting for code, entry in self.rows.items() if entry.fitting}
+        needs_naming = list(rates.values()) != [1]
+        return {
+            "currencies": list(rates) if needs_naming else [],
+            "exchange_rates": list(rates.values()) if needs_naming else [],
+            "curve_settings": json.dumps(fitting) if fitting else None,
+        }
 
 
 def _data_of(item: Item) -> Dataset:

@@ -78,10 +78,13 @@ class WhatIf(Message):
         super().__init__()
         self.original: Run | None = None
 
-    def begin(self, original: Run) -> None:
+    def begin(self, original: Run, not_copied: list[str]) -> None:
+        """`not_copied` has the label of whatever the dock cannot hold as that run had it."""
         self.original = original
         text = f"This is a copy of run {original.number}. Change what you like, and run it. The original is kept."
-        self.say("info", text, {"Done": self.end})
+        if not_copied:
+            text += f" These could not be copied as they were: {listing(not_copied)}."
+        self.say("warning" if not_copied else "info", text, {"Done": self.end})
 
     def show_result(self, result: Run) -> None:
         if original := self.original:

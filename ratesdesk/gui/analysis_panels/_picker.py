@@ -59,9 +59,6 @@ class Picker(QWidget):
     def chosen(self) -> Item | None:
         return self._chosen
 
-    def given(self) -> tuple[Item, ...]:
-        return (self._chosen,) if self._chosen else ()
-
     def fill(self, needed: Input, beside: Item | None = None) -> None:
         """List what the project has now. `beside` is the choice for an earlier input of the same kind."""
         self.needed = needed
@@ -98,8 +95,7 @@ class Picker(QWidget):
         if kept and self._picked_for is self.needed:
             return kept
         assert isinstance(first, Dataset)
-        one_file_will_do = self.needed.optional and self.needed.unless is None
-        if one_file_will_do and first in self.items and len(first.rates.names) > 1:
+        if self.needed.may_share and first in self.items and len(first.rates.names) > 1:
             return first
         others = [item for item in reversed(self.items) if isinstance(item, Dataset) and item.key != first.key]
         others.sort(key=lambda dataset: (dataset.source != first.source, not self._suits(dataset)))
@@ -118,10 +114,6 @@ class Picker(QWidget):
         self._picked_for = self.needed
         self._seen = dict(self._workspace.touched)
         self._show()
-
-    def recall(self, given: tuple[Item, ...]) -> None:
-        for item in given[:1]:
-            self.choose(item)
 
     def restore(self, key: str) -> None:
         """Choose what a project says was chosen."""

@@ -50,12 +50,22 @@ class Pickers(QWidget):
         self.fill()
 
     def fill(self) -> None:
-        for position, needed in enumerate(self._inputs):
-            alike = [earlier for earlier in self._inputs[:position] if earlier.kind == needed.kind]
-            self[needed.name].fill(needed, beside=self[alike[0].name].chosen if alike else None)
+        for needed in self._inputs:
+            self[needed.name].fill(needed, beside=self._first_of_its_kind(needed))
+
+    def _first_of_its_kind(self, needed: Input) -> Item | None:
+        """For the second of two inputs of one kind, what is chosen for the first."""
+        first = next(other for other in self._inputs if other.kind == needed.kind)
+        return None if first is needed else self[first.name].chosen
 
     def given(self) -> dict[str, tuple[Item, ...]]:
-        return {picker.needed.name: picker.given() for picker in self.shown if picker.chosen}
+        """A second input that shares the first's data is left out, as it is by a command with one file."""
+        given: dict[str, tuple[Item, ...]] = {}
+        for needed in self._inputs:
+            chosen = self[needed.name].chosen
+            if chosen and not (needed.may_share and chosen is self._first_of_its_kind(needed)):
+                given[needed.name] = (chosen,)
+        return given
 
     def dataset(self, name: str) -> Dataset | None:
         """The dataset chosen for an input, if the analysis has that input and it holds one."""
@@ -64,7 +74,11 @@ class Pickers(QWidget):
 
     def recall(self, job: Job) -> None:
         for picker in self.shown:
-            picker.recall(job.given(picker.needed.name))
+            needed = picker.needed
+            if given := job.given(needed.name):
+                picker.choose(given[0])
+            elif needed.may_share and (first := self._first_of_its_kind(needed)):
+                picker.choose(first)
         self.fill()
 
     def keep(self) -> None:

@@ -6,9 +6,10 @@ from typing import ClassVar
 from PySide6.QtWidgets import QWidget
 
 from ratesdesk.analyses.credit import read_bins, write_bins
-from ratesdesk.core import Run, Table, listing
+from ratesdesk.core import Job, Run, Table, listing
 from ratesdesk.gui.analysis_panels._analysis import AnalysisPanel
 from ratesdesk.gui.analysis_panels._bin_editor import BinEditor
+from ratesdesk.gui.analysis_panels._spelling import among, respelt
 from ratesdesk.gui.state import Workspace
 from ratesdesk.gui.widgets import button, label, row, stack
 from ratesdesk.quant.credit import Bins, Variable
@@ -61,12 +62,15 @@ class ScorecardPanel(AnalysisPanel):
         if changed != "target":
             return
         form = self.forms[_BUILD]
-        target, loans = form.editors["target"].property("currentData"), self._loan_book()
-        outcomes: tuple[str, ...] = ()
-        if target and loans is not None:
-            values = loans[target].values
-            outcomes = Variable.of(target, values[:: 1 + len(values) // _GLANCE], as_text=True).categories or ()
-        form.offer("outcomes", outcomes[:_MOST_OUTCOMES])
+        form.offer("outcomes", _outcomes(self._loan_book(), form.editors["target"].property("currentData")))
+
+    def as_in_the_dock(self, job: Job) -> Job:
+        job = super().as_in_the_dock(job)
+        if job.analysis != _BUILD:
+            return job
+        outcomes = _outcomes(job.dataset("loans").records, job.settings.get("target"))
+        fields = [field for field in self.forms[_BUILD].fields.values() if field.offers == "outcomes"]
+        return respelt(job, fields, lambda _, text: among(outcomes, text))
 
     def _offer_editing(self) -> None:
         shown = self.workspace.shown
@@ -85,3 +89,12 @@ class ScorecardPanel(AnalysisPanel):
         self.forms[_BUILD].set("bins", write_bins(bins))
         self.keep(_BUILD)
         self.input_changed()
+
+
+def _outcomes(loans: Table | None, target: str | None) -> tuple[str, ...]:
+    """The values of the target column, as far as a glance shows them."""
+    if not target or loans is None:
+        return ()
+    values = loans[target].values
+    categories = Variable.of(target, values[:: 1 + len(values) // _GLANCE], as_text=True).categories or ()
+    return categories[:_MOST_OUTCOMES]

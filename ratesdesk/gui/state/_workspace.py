@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from ratesdesk.core import Dataset, InputError, Job, Project, Report, Run, Settings
+from ratesdesk.core import Dataset, InputError, Job, Project, Report, Run, Settings, count
 from ratesdesk.files.projects import merge
 from ratesdesk.gui.state._file_watch import FileWatch
 from ratesdesk.gui.state._workers import Workers
@@ -32,6 +33,7 @@ class Workspace(QObject):
         super().__init__(parent)
         self.workers = Workers(self)
         self.project = Project()
+        self.folder: Path | None = None  # of the project's file
         self.current: Dataset | None = None
         self.shown: Run | None = None
         self.last_update: Run | None = None  # its report, which is no run of the project
@@ -98,7 +100,7 @@ class Workspace(QObject):
         request = self.request()
 
         def finished(report: Report) -> None:
-            superseded = self._live if live and self._live_run_gives_way_to(job) else None
+            superseded = self._live if live and self._live_run_gives_way_to(job, name) else None
             run = self._add(Run(number=0, job=job, report=report, name=name), request, superseded)
             self._live = run if live else None
             if done:
@@ -106,9 +108,9 @@ class Workspace(QObject):
 
         self.workers.start(job.analysis, "" if live else title, partial(run_job, job), finished, refused)
 
-    def _live_run_gives_way_to(self, job: Job) -> bool:
+    def _live_run_gives_way_to(self, job: Job, name: str) -> bool:
         live = self._live
-        if live is None or (live.job.analysis, live.job.inputs) != (job.analysis, job.inputs):
+        if live is None or (live.job.analysis, live.job.inputs, live.name) != (job.analysis, job.inputs, name):
             return False
         return not any(foundation.id == live.id for run in self.project.runs for foundation in run.job.runs)
 
@@ -128,7 +130,7 @@ class Workspace(QObject):
                 self.show(self.last_update)
             self.updated.emit(update)
 
-        work = partial(update_all, base, news=news)
+        work = partial(update_all, base, news=news, folder=self.folder)
         self.workers.start(UPDATING, "Updating", work, finished, refused, answers_when_cancelled=True)
 
     def put_dataset(self, job: Job, report: Report, request: int, replacing: Dataset | None = None) -> None:
@@ -180,6 +182,13 @@ class Workspace(QObject):
         self._remove(runs[0].title if len(runs) == 1 else f"{len(runs)} runs", [], runs)
 
     def _remove(self, name: str, datasets: Sequence[Dataset], runs: Sequence[Run]) -> None:
+        """A latest run takes its earlier results with it, or last month's would stand as this month's."""
+        lines = {run.line for run in runs if run in self.project.latest_runs}
+        earlier = [run for run in self.project.runs if run.line in lines and run not in runs]
+        if earlier:
+            name += f", with {count(len(earlier), 'earlier result')}"
+        runs = [*runs, *earlier]
+
         def undo() -> None:
             project = self.project
             for dataset in datasets:
