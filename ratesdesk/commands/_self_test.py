@@ -8,7 +8,7 @@ from pathlib import Path
 from ratesdesk.core import Progress, Project
 from ratesdesk.files import file_source, read_dataset
 from ratesdesk.files.export import write_workbook
-from ratesdesk.files.projects import save_project
+from ratesdesk.files.projects import save_shared
 from ratesdesk.workflow import SampleJobs
 
 _TOLERANCE = 2e-3  # searches stop at slightly different points on other processors
@@ -29,8 +29,6 @@ def check_analyses(project: Path, progress: Progress) -> Iterator[tuple[bool, st
     sheet = next(name for name in read_dataset(source, options, progress).inspection.sheets if name.endswith("Curve"))
     again = read_dataset(source, replace(options, sheet=sheet), progress).records
     yield again is not None and len(again) == len(curve.table("curve")), "A workbook is written and read again"
-    save_project(
-        Project(tuple({dataset.identity: dataset for dataset in datasets.values()}.values()), tuple(runs.values())),
-        project,
-        progress,
-    )
+    one_of_each = {dataset.identity: dataset for dataset in datasets.values()}
+    everything = Project(datasets=tuple(one_of_each.values()), runs=tuple(runs.values()))
+    save_shared(everything, project, progress, since=None)
