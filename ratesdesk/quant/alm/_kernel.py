@@ -105,7 +105,8 @@ def value_legs(
                 caplet_fixings[caplet_count] = max(start, reset)
                 caplet_payments[caplet_count] = end
                 caplet_accruals[caplet_count] = accrual * (1 - fixed_share)
-                caplet_balances[caplet_count] = balances
+                for shock in range(shock_count):
+                    caplet_balances[caplet_count, shock] = balances[shock]
                 caplet_count += 1
 
             for shock in range(shock_count):

@@ -191,13 +191,15 @@ def exact_forecast(model: RenewalModel, periods: int, progress: Progress) -> For
     mass[RISING if model.rising else FALLING, 0, today] = 1
     levels_in_use = np.array([today, today + 1])
     hazards = model._hazards(periods)
+    lowest_above_floor = model._steps_to_floor - today  # in steps, of level 0
+    fits = np.cumsum(model._move_laws[FALLING], axis=1)[:, lowest_above_floor:].copy()
     for first in range(0, periods, _PERIODS_BETWEEN_CANCEL_CHECKS):
         progress.update(first / periods, "Pricing")
         advance(
             mass=mass,
             hazards=hazards,
             move_laws=model._move_laws,
-            lowest_above_floor=model._steps_to_floor - today,
+            fits=fits,
             levels_in_use=levels_in_use,
             periods=(first, min(first + _PERIODS_BETWEEN_CANCEL_CHECKS, periods)),
             level_chances=forecast.probabilities,

@@ -18,7 +18,7 @@ def advance(
     mass: Floats,
     hazards: Floats,
     move_laws: Floats,
-    lowest_above_floor: int,
+    fits: Floats,
     levels_in_use: Array,
     periods: tuple[int, int],
     level_chances: Floats,
@@ -30,18 +30,13 @@ def advance(
         mass: The probability of each state (direction, period in which the phase began, level).
         hazards: The chances that the running phase, and a new one, end.
         move_laws: The probabilities of a move (direction, place in the phase, size).
-        lowest_above_floor: The number of steps by which level 0 is above the floor.
+        fits: The chance of a fall that fits above the floor, (place in the phase, each level that is near the floor).
         levels_in_use: `low` and `high`, which are kept up to date.
         periods: The first period, and the one after the last.
         level_chances: Receives the distribution of the rate, (periods, levels).
         move_chances: Receives that of its move, (periods, moves from the largest fall to the largest rise).
     """
-    sizes = move_laws.shape[2]
     levels = mass.shape[2]
-    # For each level that is near the floor, the chance of a fall that fits above it.
-    fits = np.empty((2, max(sizes - lowest_above_floor, 0)))
-    for place in (LATER_MOVE, FIRST_MOVE):
-        fits[place] = np.cumsum(move_laws[FALLING, place])[min(lowest_above_floor, sizes) :]
     about_to_move = np.zeros((2, 2, levels))  # (direction, place in the phase, level)
     scratch = np.zeros(levels)
 
@@ -51,12 +46,22 @@ def advance(
         _continue_phases(mass, hazards, move_laws, fits, period, low, high, about_to_move, scratch)
         _record(about_to_move, move_laws, fits, low, high, level_chances[period], move_chances[period], scratch)
         for direction in (RISING, FALLING):
-            scratch[low:high] = about_to_move[direction, FIRST_MOVE, low:high]
+            for level in range(low, high):
+                scratch[level] = about_to_move[direction, FIRST_MOVE, level]
             new_phase = mass[direction, period + 1]
             _spread(scratch, new_phase, low, high, move_laws[direction, FIRST_MOVE], direction, fits[FIRST_MOVE])
-        likely = np.flatnonzero(level_chances[period] > _NEGLIGIBLE)
-        levels_in_use[0] = likely[0]
-        levels_in_use[1] = likely[-1] + 1
+        levels_in_use[0], levels_in_use[1] = _likely_levels(level_chances[period])
+
+
+@compiled
+def _likely_levels(chances: Floats) -> tuple[int, int]:
+    """The lowest level whose chance is not negligible, and the one after the highest."""
+    low, high = 0, len(chances)
+    while low < high and chances[low] <= _NEGLIGIBLE:
+        low += 1
+    while low < high and chances[high - 1] <= _NEGLIGIBLE:
+        high -= 1
+    return low, high
 
 
 @compiled
@@ -110,7 +115,8 @@ def _record(
     for direction in (RISING, FALLING):
         for place in (LATER_MOVE, FIRST_MOVE):
             law = move_laws[direction, place]
-            scratch[low:high] = about_to_move[direction, place, low:high]
+            for level in range(low, high):
+                scratch[level] = about_to_move[direction, place, level]
             _spread(scratch, level_chances, low, high, law, direction, fits[place])
             for size in range(sizes):
                 if law[size] > 0:

@@ -75,8 +75,11 @@ def best_partition(
     and may change direction `most_turns` times. Returns the best score, and for each link the first link of its bin.
     """
     links = len(good)
-    good_before = np.append(0.0, np.cumsum(good))
-    bad_before = np.append(0.0, np.cumsum(bad))
+    good_before = np.zeros(links + 1)
+    bad_before = np.zeros(links + 1)
+    for link in range(links):
+        good_before[link + 1] = good_before[link] + good[link]
+        bad_before[link + 1] = bad_before[link] + bad[link]
     bad_rates = np.zeros((links + 1, links + 1))  # by the start and the end of a bin
 
     # Dynamic programming. A state is the turns so far, and the start and the end of the last bin.

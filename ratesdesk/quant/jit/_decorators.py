@@ -1,6 +1,8 @@
 """How kernels are compiled. numba is slow to load, so a module of kernels is imported where it is first used.
 
 Its cache follows only the file of the kernel. Clear it after changing an option here.
+
+Kernels copy between arrays in loops: `target[:] = source` takes seconds to compile, for the sake of its error message.
 """
 
 from collections.abc import Callable

@@ -61,7 +61,7 @@ def step(forwards: Floats, shocks: Floats, loadings: Floats, shift: float, accru
             variance = np.sum(loadings[k] * loadings[k])
             self_drift = variance  # the term m = k of the drift, for each unit of weight
             if k == quarters - 1:  # the forward that is added at the long end has no drift
-                drifted_shocks[:] = shocks[:, first : first + size]
+                drifted_shocks = shocks[:, first : first + size].copy()
                 self_drift = 0.0
             for path in range(size):
                 log_move[path] = -0.5 * variance

@@ -36,13 +36,17 @@ def step(
         size = min(_TILE, paths - first)
         tile_levels = levels[:, first : first + size].copy()
         drifted_shocks = shocks[:, first : first + size].copy()
-        drifted_shocks += premium.reshape(-1, 1)
+        for j in range(len(shocks)):
+            for path in range(size):
+                drifted_shocks[j, path] += premium[j]
         moved = np.empty(size)
         for k in range(quarters):
             h = accrual
             if k == quarters - 1:  # the forward that is added at the long end has no drift
                 h = 0.0
-                drifted_shocks[:] = shocks[:, first : first + size]
+                for j in range(len(shocks)):
+                    for path in range(size):
+                        drifted_shocks[j, path] = shocks[j, first + path]
             before = forwards[min(k + 1, quarters - 1), first : first + size]
             for path in range(size):
                 moved[path] = before[path]
