@@ -1,5 +1,6 @@
 """GO-GARCH's rotation of the whitened components, by maximum likelihood (van der Weide; Vojtek, footnote 9)."""
 
+from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
@@ -20,23 +21,38 @@ class Rotation(NamedTuple):
     converged: bool
 
 
+class _Shocks(NamedTuple):
+    squares: Floats
+    variance: float  # their mean
+
+
 def fit_rotation(whitened: Floats, progress: Progress) -> Rotation:
     """Find the likeliest rotation of the `whitened` components (dates, components).
 
     Each rotated component is taken as AR(1)-GARCH(1,1) with its sample variance as the long-run one.
     """
-    dates, size = whitened.shape
+    dates = len(whitened)
+    size: int = whitened.shape[1]
     angle_count = size * (size - 1) // 2
     lagged = whitened[:-1].T
     current = whitened[1:].T
 
+    # A gradient nudges one parameter at a time, so most of its points share their angles, and all but one component.
+    @lru_cache(maxsize=angle_count + 1)
+    def shocks_at(angles: tuple[float, ...]) -> list[_Shocks]:
+        turn = _rotation_matrix(np.array(angles), size).T
+        return [_shocks(before, after) for before, after in zip(turn @ lagged, turn @ current, strict=True)]
+
+    @lru_cache(maxsize=size * (angle_count + 3))
+    def component_loss(angles: tuple[float, ...], component: int, persistence: float, alpha_share: float) -> float:
+        return _garch_loss(shocks_at(angles)[component], persistence, alpha_share)
+
     def loss(parameters: Floats) -> float:
         progress.check()
-        turn = _rotation_matrix(parameters[:angle_count], size).T
-        garch_terms = parameters[angle_count:].reshape(-1, 2)
+        angles = tuple(parameters[:angle_count].tolist())
         total = 0.0
-        for before, after, (persistence, alpha_share) in zip(turn @ lagged, turn @ current, garch_terms, strict=True):
-            total += _component_loss(before, after, persistence, alpha_share)
+        for component, (persistence, alpha_share) in enumerate(parameters[angle_count:].reshape(-1, 2).tolist()):
+            total += component_loss(angles, component, persistence, alpha_share)
         return total
 
     def search(angles: Floats, reach: float) -> scipy.optimize.OptimizeResult:
@@ -64,14 +80,18 @@ def _rotation_matrix(angles: Floats, size: int) -> Floats:
     return matrix
 
 
-def _component_loss(before: Floats, after: Floats, persistence: float, alpha_share: float) -> float:
-    """Minus the mean log-likelihood of AR(1)-GARCH(1,1), without its constant, for values `after` those `before`."""
+def _shocks(before: Floats, after: Floats) -> _Shocks:
+    """What AR(1) leaves of the values `after` those `before`."""
     squares = (after - before * (before @ after) / (before @ before)) ** 2
-    long_run_variance = squares.mean()
-    omega = long_run_variance * (1 - persistence)
+    return _Shocks(squares=squares, variance=squares.mean())
+
+
+def _garch_loss(shocks: _Shocks, persistence: float, alpha_share: float) -> float:
+    """Minus the mean log-likelihood of GARCH(1,1), without its constant. It starts at the long-run variance."""
+    from ratesdesk.quant.garch._variance_kernel import variance_path
+
+    omega = shocks.variance * (1 - persistence)
     alpha = persistence * alpha_share
     beta = persistence - alpha
-    # hₜ = ω + α·ε²ₜ₋₁ + β·hₜ₋₁ is a linear filter, which starts at the long-run variance.
-    news = np.append(long_run_variance, omega + alpha * squares[:-1])
-    variances = scipy.signal.lfilter([1], [1, -beta], news)
-    return np.mean(np.log(variances) + squares / variances) / 2
+    variances = variance_path(shocks.squares, shocks.variance, omega, alpha, beta)
+    return np.mean(np.log(variances) + shocks.squares / variances) / 2
