@@ -5,6 +5,7 @@ the diffusion at a typical rate, which hardly do.
 """
 
 from collections.abc import Sequence
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,6 +41,14 @@ class _RoughFit(NamedTuple):
     log_diffusion: float  # at the typical rate
 
 
+class _Transformed(NamedTuple):
+    """The variable x = U(r) before and after each step of the history."""
+
+    before: Floats
+    after: Floats
+    log_jacobians: Floats  # after each step
+
+
 def process_of(specification: Specification, parameters: Parameters, gamma: float) -> Process:
     """The process with the published `parameters`, at a time when the elasticity is `gamma`."""
     dynamics = (parameters["omega"], parameters["alpha"], parameters["beta"]) if specification.varying else None
@@ -64,6 +73,10 @@ class Search:
         self._a1_bounds = (-3 / step, 0.5 / step)
         self._progress = progress
 
+    @cached_property
+    def _geometric_mean_rate(self) -> float:
+        return np.exp(np.log(self.rates_pct).mean())
+
     def gamma_path(self, parameters: Parameters, constant_gamma: float) -> Floats:
         """A time-varying γ for each observation. Unless the first is a parameter, it is the `constant_gamma`."""
         from ratesdesk.quant.models._gamma_kernel import gamma_path
@@ -84,6 +97,8 @@ class Search:
         self, specification: Specification, constant: Maximum, shapes: Sequence[GammaShape], free_start: bool
     ) -> Maximum:
         """Fit a model with a time-varying γ, starting from the fit of its `constant` form with each of the `shapes`."""
+        from ratesdesk.quant.models._gamma_kernel import gamma_path
+
         constant_gamma = constant.estimate.values["gamma"]
         above_one = constant_gamma > 1
         centre = self._mean_rates.mean()
@@ -106,9 +121,15 @@ class Search:
                 parameters["gamma"] = 1 + 1 / odds if above_one else odds / (1 + odds)
             return parameters
 
+        @lru_cache(maxsize=1)  # a move in a1, a2 or b leaves γ as it was
+        def transformed_at(gamma: float, omega: float, alpha: float, beta: float) -> _Transformed:
+            gammas = gamma_path(gamma, omega, alpha, beta, self._mean_rates)
+            return self._transformed(specification, gammas)
+
         def log_likelihood(parameters: Parameters) -> float:
-            gammas = self.gamma_path(parameters, constant_gamma)
-            return self._log_likelihood(specification, process_of(specification, parameters, gammas[0]), gammas)
+            first_gamma = parameters.get("gamma", constant_gamma)
+            transformed = transformed_at(first_gamma, parameters["omega"], parameters["alpha"], parameters["beta"])
+            return self._log_likelihood(specification, process_of(specification, parameters, first_gamma), transformed)
 
         steady_bounds = (1 + _NEAR_ONE / 2, _MOST_GAMMA + 1) if above_one else (0.001, 1 - _NEAR_ONE / 2)
         bounds = [self._a1_bounds, _DRIFT_BOUNDS, _LOG_DIFFUSION_BOUNDS, steady_bounds, _MEMORY_BOUNDS, _PULL_BOUNDS]
@@ -131,9 +152,13 @@ class Search:
             )
             return {"a1": point["a1"], "a2": a2, "b": b, "gamma": point["gamma"]}
 
+        @lru_cache(maxsize=1)
+        def transformed_at(gamma: float) -> _Transformed:
+            return self._transformed(specification, gamma)
+
         def log_likelihood(parameters: Parameters) -> float:
-            gamma = parameters["gamma"]
-            return self._log_likelihood(specification, process_of(specification, parameters, gamma), gamma)
+            process = process_of(specification, parameters, parameters["gamma"])
+            return self._log_likelihood(specification, process, transformed_at(process.gamma))
 
         trial_gammas = np.linspace(*gamma_range, 25)[1:-1]
         rough = max((self._rough_fit(gamma) for gamma in trial_gammas), key=lambda fit: fit.log_likelihood)
@@ -149,19 +174,23 @@ class Search:
             progress=self._progress,
         )
 
-    def _log_likelihood(self, specification: Specification, process: Process, gamma: Any) -> float:
+    def _transformed(self, specification: Specification, gamma: Any) -> _Transformed:
         """`gamma` is one number, or one for each observation, which is then transformed under its own."""
+        x = transform(specification.family, self.rates_pct, gamma)
+        log_jacobians = log_jacobian(specification.family, self.rates_pct, gamma)
+        return _Transformed(before=x[:-1], after=x[1:], log_jacobians=log_jacobians[1:])
+
+    def _log_likelihood(self, specification: Specification, process: Process, x: _Transformed) -> float:
         if process.family == "CIR" and not (process.a2 > 0 or specification.absorbing):
             return -np.inf
-        x = transform(process.family, self.rates_pct, gamma)
-        log_densities = process.law(x[:-1], self._step).log_density(x[1:])
-        return float(np.sum(log_densities + log_jacobian(process.family, self.rates_pct, gamma)[1:]))
+        log_densities = process.law(x.before, self._step).log_density(x.after)
+        return float((log_densities + x.log_jacobians).sum())
 
     def _a2_and_b(
         self, specification: Specification, a1: float, drift: float, log_diffusion: float, gamma: float
     ) -> tuple[float, float]:
         """The a2 and b that give that diffusion at the typical rate, and that `drift` as a multiple of it."""
-        typical_rate = self.rates_pct.mean() if specification.allows_any_sign else np.exp(np.log(self.rates_pct).mean())
+        typical_rate = self.rates_pct.mean() if specification.allows_any_sign else self._geometric_mean_rate
         b = np.exp(log_diffusion) / typical_rate**gamma
         if "a2" in specification.fixed:
             return b * b * (2 * gamma - 1) / (4 * (gamma - 1)), b

@@ -3,6 +3,8 @@
 Each class is the law of x a `step` of years after `start`. An infinite step gives the long-run law.
 """
 
+import math
+
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
@@ -15,7 +17,7 @@ _DEBYE_FROM = 300  # in √(order² + z²)
 
 def _accumulated(rate: float, step: float) -> float:
     """The integral of e^(rate·t) over the step: (e^(rate·step) − 1) / rate."""
-    return -1 / rate if np.isinf(step) else float(step * scipy.special.exprel(rate * step))
+    return -1 / rate if math.isinf(step) else float(step * scipy.special.exprel(rate * step))
 
 
 def _log_scaled_bessel(order: float, z: Floats) -> Floats:
@@ -34,8 +36,9 @@ def _log_scaled_bessel(order: float, z: Floats) -> Floats:
     with np.errstate(all="ignore"):
         exponent = order**2 / (radius + z) - abs(order) * np.arcsinh(abs(order) / z)
         log_bessel = exponent - np.log(2 * np.pi * radius) / 2 + np.log1p(correction)
-        from_scipy = np.log(scipy.special.ive(order, z[small]))
-    log_bessel[small] = np.where(np.isfinite(from_scipy), from_scipy, log_bessel[small])
+        if small.any():
+            from_scipy = np.log(scipy.special.ive(order, z[small]))
+            log_bessel[small] = np.where(np.isfinite(from_scipy), from_scipy, log_bessel[small])
     return log_bessel
 
 
@@ -86,7 +89,7 @@ class NoncentralChiSquare:
         self.u = self.c * np.exp(a1 * step) * np.asarray(start)
         self.q = 2 * a2 / b**2 - 1
         self.absorbed = absorbed
-        self._long_run = np.isinf(step)
+        self._long_run = math.isinf(step)
 
     def log_density(self, x: Floats) -> Floats:
         u = self.u
@@ -95,7 +98,8 @@ class NoncentralChiSquare:
         if self._long_run:  # a gamma distribution
             return np.log(self.c) + q * np.log(v) - v - scipy.special.gammaln(q + 1)
         order = -q if self.absorbed else q
-        log_bessel = _log_scaled_bessel(order, 2 * np.sqrt(u * v)).reshape(np.shape(u * v))
+        z = 2 * np.sqrt(u * v)
+        log_bessel = _log_scaled_bessel(order, z).reshape(z.shape)
         return np.log(self.c) - (np.sqrt(u) - np.sqrt(v)) ** 2 + q / 2 * np.log(v / u) + log_bessel
 
     def cdf(self, x: ArrayLike) -> Floats:

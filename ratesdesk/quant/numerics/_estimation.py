@@ -1,5 +1,6 @@
 """Maximum likelihood from several starts, with standard errors and an honest status."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -17,6 +18,8 @@ Parameters = dict[str, float]
 
 _IMPOSSIBLE = 1e12  # the misfit of parameters that give the data no likelihood
 _POLISHING_ROUNDS = 4
+_NUDGE = 1e-5  # for a descent's slopes, in about standard errors
+_MOST_EVALUATIONS = 15_000  # of the likelihood, in one descent
 # Two peaks are rivals if their log-likelihoods differ by more than the first of these, and less than the second.
 _SAME_PEAK = 0.05
 _CLEARLY_LOWER = 2.0
@@ -152,7 +155,7 @@ class _Search:
         self._progress.check()
         with np.errstate(all="ignore"):
             misfit = -self._log_likelihood(self._parameters_at(vector))
-        return misfit if np.isfinite(misfit) else _IMPOSSIBLE
+        return misfit if math.isfinite(misfit) else _IMPOSSIBLE
 
     def within_bounds(self, vector: Sequence[float] | Floats) -> Floats:
         return np.clip(vector, self._low, self._high)
@@ -161,11 +164,18 @@ class _Search:
         """Run L-BFGS-B from `start`, with each axis measured in about one standard error."""
         scale = 10 * self._steps_at(start)
         scaled_bounds = np.column_stack([self._low - start, self._high - start]) / scale[:, None]
+        is_own_axis = np.eye(len(start), dtype=bool)
+
+        def misfit_and_slopes(move: Floats) -> tuple[float, Floats]:
+            """By forward differences, or backward at a bound. SciPy's own take longer than a short likelihood."""
+            nudged = np.where(move + _NUDGE > scaled_bounds[:, 1], move - _NUDGE, move + _NUDGE)
+            here = self.misfit(start + scale * move)
+            nearby = [self.misfit(vector) for vector in start + scale * np.where(is_own_axis, nudged, move)]
+            return here, (np.array(nearby) - here) / (nudged - move)
+
+        options = {"ftol": 1e-13, "gtol": 1e-4, "maxiter": 150, "maxfun": _MOST_EVALUATIONS // (len(start) + 1)}
         solution = scipy.optimize.minimize(
-            lambda move: self.misfit(start + scale * move),
-            0 * start,
-            bounds=scaled_bounds,
-            options={"ftol": 1e-13, "gtol": 1e-4, "eps": 1e-5, "maxiter": 150},
+            misfit_and_slopes, 0 * start, jac=True, bounds=scaled_bounds, options=options
         )
         return self.within_bounds(start + scale * solution.x)
 
