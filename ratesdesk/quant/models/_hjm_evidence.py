@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import IntEnum, StrEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ratesdesk.quant.curves import HOLDING_DAYS
 from ratesdesk.quant.models._hjm import CUBIC_TERMS
 from ratesdesk.quant.models._hjm_factors import orthogonal_factors, regression_on
 from ratesdesk.quant.models._hjm_fit import HJMFit, HJMFitter
+from ratesdesk.quant.models._hjm_regression import Regression
 from ratesdesk.quant.models._hjm_sample import Sample
 
 HELD_OUT = 0.2  # of each regime's dates
@@ -146,6 +148,12 @@ def _varies_with_level(fitter: HJMFitter, matters: Array, progress: Progress) ->
     """
     sample = fitter.sample
     varies = np.zeros(matters.shape, dtype=bool)
+
+    @lru_cache(maxsize=1)  # neighbouring forwards mostly have the same factors and dates
+    def regression_for(regime: int, regressors: int, row_mask: bytes) -> Regression:
+        shocks = fitter.factors_by_regime[regime].shocks[:regressors]
+        return regression_on(sample, shocks, np.frombuffer(row_mask, dtype=bool), cubic=True)
+
     for k, regime in sample.regimes.items():
         progress.check()
         factors = fitter.factors_by_regime[regime]
@@ -156,6 +164,6 @@ def _varies_with_level(fitter: HJMFitter, matters: Array, progress: Progress) ->
         drivers = sample.drivers[:regime].tolist()
         regressors = drivers.index(k) if k in drivers else regime
         rows = sample.forward_rows(k)
-        regression = regression_on(sample, factors.shocks[:regressors], rows, cubic=True)
+        regression = regression_for(regime, regressors, rows.tobytes())
         varies[k - 1, :regressors] |= regression.constancy(fitter.changes[rows, k], sample.lags) < _TEST_LEVEL / 2
     return varies

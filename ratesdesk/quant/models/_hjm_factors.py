@@ -96,6 +96,7 @@ class _Likelihood(NamedTuple):
 
 def fit_factor_volatility(moves: Floats, levels: Levels, lags: int, *, cubic: bool) -> FactorVolatility:
     """Fit moves = σ(forward)·(mean + z) by maximum likelihood, since least squares cannot see a variance."""
+    dates = len(moves)
     scale = moves.std()
     scaled_moves = moves / scale
     powers = levels.powers()[0]
@@ -105,16 +106,20 @@ def fit_factor_volatility(moves: Floats, levels: Levels, lags: int, *, cubic: bo
         sigma = b[0] + np.maximum(rise, 0)
         above_floor = cubic & (rise >= 0)
         shocks = scaled_moves / sigma
+        mean_shock = shocks.sum() / dates
+        centred = shocks - mean_shock
+        slopes = powers / sigma
+        slopes[1:] *= above_floor
         return _Likelihood(
-            loss=np.log(sigma).mean() + shocks.var() / 2,
-            slopes=np.vstack([powers[:1], powers[1:] * above_floor]) / sigma,
-            weights=1 - (shocks - shocks.mean()) * shocks,
-            mean_shock=float(shocks.mean()),
+            loss=np.log(sigma).sum() / dates + (centred * centred).sum() / dates / 2,
+            slopes=slopes,
+            weights=1 - centred * shocks,
+            mean_shock=float(mean_shock),
         )
 
     def loss_and_gradient(b: Floats) -> tuple[float, Floats]:
         likelihood = likelihood_at(b)
-        return likelihood.loss, likelihood.slopes @ likelihood.weights / len(moves)
+        return likelihood.loss, likelihood.slopes @ likelihood.weights / dates
 
     def search_from(start: list[float]) -> scipy.optimize.OptimizeResult:
         free = (None, None)

@@ -3,6 +3,7 @@
 The parameters `b` of a regression are each factor's coefficients in turn, and then a constant.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -71,6 +72,7 @@ class Regression:
     def __init__(self, shocks: Floats, levels: Levels, *, cubic: bool) -> None:
         self._shocks = shocks
         self._levels = levels
+        self._units = levels.units
         self._cubic = cubic
         self._terms = CUBIC_TERMS if cubic else 1  # for each factor
         self._powers = levels.powers()[:, : self._terms]
@@ -79,17 +81,34 @@ class Regression:
         self._design = np.vstack([regressors, np.ones(dates)])
         self._gram = self._design @ self._design.T
 
+    @cached_property
+    def _floored(self) -> "_FlooredDesign":
+        return _FlooredDesign(
+            design=self._design,
+            gram=self._gram,
+            design_by_row=self._design.copy(),
+            shocks=self._shocks.copy(),
+            rising_powers=self._powers[:, 1:] if len(self._shocks) == 1 else _by_date(self._powers[:, 1:]),
+            mean_powers=self._powers.mean(axis=2),
+        )
+
+    @cached_property
+    def _inverse_and_influence(self) -> tuple[Floats, Floats]:
+        """The inverse of the Gram matrix, and the effect of each date's change on each parameter."""
+        inverse = _solve(self._gram, np.eye(len(self._gram)), _RIDGE)
+        return inverse, inverse @ self._design
+
     def fit(self, changes: Floats, lags: int | None = None) -> Loadings:
         """Fit one forward's `changes`. With `lags`, also give the coefficients' covariance, by Newey-West."""
         factors = len(self._shocks)
         b = _solve(self._gram, self._design @ changes, _RIDGE)
         if self._cubic and factors:
-            solution = _FlooredSearch(self._design, self._gram, self._powers, self._shocks, changes, b).run()
+            solution = _FlooredSearch(self._floored, changes, b).run()
         else:
             solution = _Solution(b=b, jacobian=self._design, residuals=changes - b @ self._design, settled=True)
         coefficients = np.zeros((factors, CUBIC_TERMS))
         coefficients[:, : self._terms] = solution.b[:-1].reshape(factors, self._terms)
-        units = self._levels.units
+        units = self._units
         return Loadings(
             coefficients=coefficients * units,
             bounds=self._levels.bounds,
@@ -107,8 +126,7 @@ class Regression:
         p_values = np.ones(len(self._shocks))
         if not self._cubic:
             return p_values
-        inverse = _solve(self._gram, np.eye(len(self._gram)), _RIDGE)
-        influence = inverse @ self._design
+        inverse, influence = self._inverse_and_influence
         b = influence @ changes
         residuals = changes - b @ self._design
         for j in range(len(p_values)):
@@ -144,6 +162,22 @@ class Regression:
         return np.diag(long_run_sum(influence, lags)) / len(residuals) ** 2
 
 
+class _FlooredDesign(NamedTuple):
+    """What the searches of one regression share. The arrays that each step reads are packed, for speed."""
+
+    design: Floats  # (parameters, dates)
+    gram: Floats
+    design_by_row: Floats  # the same values, with each row in one piece of memory
+    shocks: Floats  # (factors, dates)
+    rising_powers: Floats  # (factors, 3, dates): the powers 1 to 3 of the levels
+    mean_powers: Floats  # (factors, 4)
+
+
+def _by_date(powers: Floats) -> Floats:
+    """The same `powers` (factors, 3, dates), with those of one factor and date side by side in memory."""
+    return np.ascontiguousarray(powers.transpose(0, 2, 1)).transpose(0, 2, 1)
+
+
 class _Trial(NamedTuple):
     b: Floats
     above_floor: Array  # (factors, dates)
@@ -154,19 +188,20 @@ class _Trial(NamedTuple):
 class _FlooredSearch:
     """Least squares for floored cubics, by Levenberg-Marquardt. SciPy's factors the whole Jacobian, and is too slow."""
 
-    def __init__(
-        self, design: Floats, gram: Floats, powers: Floats, shocks: Floats, changes: Floats, unfloored: Floats
-    ) -> None:
-        self._design = design
-        self._gram = gram
-        self._powers = powers
-        self._shocks = shocks
+    def __init__(self, shared: _FlooredDesign, changes: Floats, unfloored: Floats) -> None:
+        self._design = shared.design
+        self._gram = shared.gram
+        self._rising_powers = shared.rising_powers
+        self._shocks = shared.shocks
         self._changes = changes
         self._unfloored = unfloored  # the parameters of the fit without a floor
-        self._floors = CUBIC_TERMS * np.arange(len(shocks))  # where each factor's b₀ is among the parameters
-        mean_loadings = np.einsum("ja,ja->j", unfloored[:-1].reshape(-1, CUBIC_TERMS), powers.mean(axis=2))
+        self._floors = CUBIC_TERMS * np.arange(len(self._shocks))  # where each factor's b₀ is among the parameters
+        mean_loadings = np.einsum("ja,ja->j", unfloored[:-1].reshape(-1, CUBIC_TERMS), shared.mean_powers)
         self._signs = np.where(mean_loadings < 0, -1.0, 1.0)
-        self._jacobian = design.copy()
+        self._jacobian = shared.design_by_row.copy()
+        by_factor = (len(self._shocks), CUBIC_TERMS, -1)
+        self._rising_regressors = shared.design_by_row[:-1].reshape(by_factor)[:, 1:]
+        self._rising_jacobian = self._jacobian[:-1].reshape(by_factor)[:, 1:]  # a view
 
     def run(self) -> _Solution:
         # The constant fit is a start too, so that the cubic is never the worse.
@@ -202,17 +237,16 @@ class _FlooredSearch:
         """The fit at `b`, which is changed in place where a floor has the wrong sign."""
         floors, signs = self._floors, self._signs
         b[floors] = signs * np.maximum(signs * b[floors], _LEAST_FLOOR)
-        rise = (b[:-1].reshape(-1, 1, CUBIC_TERMS)[:, :, 1:] @ self._powers[:, 1:])[:, 0]
+        rise = (b[:-1].reshape(-1, 1, CUBIC_TERMS)[:, :, 1:] @ self._rising_powers)[:, 0]
         above_floor = signs[:, None] * rise >= 0
-        sigma = b[floors, None] + rise * above_floor
+        sigma = rise * above_floor
+        sigma += b[floors, None]
         residuals = self._changes - b[-1] - np.einsum("jt,jt->t", sigma, self._shocks)
         return _Trial(b=b, above_floor=above_floor, residuals=residuals, cost=float(residuals @ residuals))
 
     def _update_jacobian(self, trial: _Trial) -> None:
         """It is the design, except that b₁ to b₃ have no effect on a date when their cubic is at its floor."""
-        by_factor = (len(self._shocks), CUBIC_TERMS, -1)
-        regressors = self._design[:-1].reshape(by_factor)[:, 1:]
-        np.multiply(regressors, trial.above_floor[:, None], out=self._jacobian[:-1].reshape(by_factor)[:, 1:])
+        np.multiply(self._rising_regressors, trial.above_floor[:, None].astype(float), out=self._rising_jacobian)
 
     def _normal_equations(self, trial: _Trial) -> tuple[Floats, Floats]:
         """The Gram matrix and the slope for the next step, which leaves out any floor that presses on its bound."""
@@ -220,9 +254,10 @@ class _FlooredSearch:
         gram = self._jacobian @ self._jacobian.T
         slope = self._jacobian @ trial.residuals
         at_bound = floors[(signs * trial.b[floors] <= _LEAST_FLOOR) & (signs * slope[floors] < 0)]
-        gram[at_bound] = 0
-        gram[:, at_bound] = 0
-        slope[at_bound] = 0
+        if at_bound.size:
+            gram[at_bound] = 0
+            gram[:, at_bound] = 0
+            slope[at_bound] = 0
         return gram, slope
 
     def _solution(self, trial: _Trial, *, settled: bool) -> _Solution:
@@ -231,5 +266,7 @@ class _FlooredSearch:
 
 def _solve(gram: Floats, slope: Floats, damping: float) -> Floats:
     """Solve the normal equations with Marquardt's damping. A parameter that has no effect comes out as zero."""
-    diagonal = np.diag(gram)
-    return np.linalg.solve(gram + np.diag(np.where(diagonal > 0, max(damping, 1e-13) * diagonal, 1)), slope)
+    diagonal = gram.diagonal()
+    damped = gram.copy()
+    damped.flat[:: len(gram) + 1] += np.where(diagonal > 0, max(damping, 1e-13) * diagonal, 1)
+    return np.asarray(np.linalg.solve(damped, slope), dtype=float)

@@ -49,13 +49,18 @@ class Sample:
             for k, overlap in enumerate(overlaps, start=1)
         }
 
+    @cached_property
+    def _known(self) -> Array:
+        """Whether each change is known, as (quarters, dates)."""
+        return np.isfinite(self.changes).T.copy()
+
     def regime_rows(self, regime: int) -> Array:
         """A mask of the dates on which the changes of that many factors are all known."""
-        return complete_rows(self.changes[:, self.drivers[:regime]])
+        return np.asarray(self._known[self.drivers[:regime]].all(axis=0))
 
     def forward_rows(self, k: int) -> Array:
         """A mask of the dates that forward k is fitted on."""
-        return complete_rows(self.changes[:, np.append(self.drivers[: self.regimes[k]], k)])
+        return self.regime_rows(self.regimes[k]) & self._known[k]
 
     def separate_quarters(self, rows: Array) -> int:
         """How many changes that do not overlap the dates in this mask amount to."""
