@@ -11,6 +11,8 @@ from ratesdesk.quant.breaks._critical_values import CRITICAL_VALUES, critical_va
 from ratesdesk.quant.breaks._regression import Regression, next_break, regression
 from ratesdesk.quant.breaks._unit_roots import require_testable
 
+_NO_RANDOMNESS = "The breaks and lags explain it exactly, so there is no randomness to test."
+
 
 @dataclass(frozen=True, eq=False)
 class BreakTest:
@@ -54,19 +56,14 @@ def narayan_popp(values: ArrayLike, model: str = "M1", *, max_lags: int = 8, tri
         raise InputError("The model must be M0, M1 or M2, the lags 0 or more, and the trim under a half.")
     candidates = _candidate_dates(len(series), max_lags, trim)
 
-    first = next_break(series, model, [], candidates, max_lags)
-    least_apart = 3 if model == "M2" else 2
-    far_enough = np.abs(candidates - first.date) >= least_apart
-    second = next_break(series, model, [first.date], candidates[far_enough], max_lags)
-    dates = sorted([first.date, second.date])
-
-    final = regression(series, model, dates, second.lags)
+    dates, lags = _find_breaks(series, model, candidates, max_lags)
+    final = regression(series, model, dates, lags)
     coefficients, t_ratios = _least_squares(final)
     return BreakTest(
         statistic=float(t_ratios[0]),
         critical_values=critical_values(model, len(series)),
         breaks=tuple(date - 1 for date in dates),
-        lags=second.lags,
+        lags=lags,
         terms=tuple(final.columns),
         coefficients=coefficients,
         t_ratios=t_ratios,
@@ -85,16 +82,28 @@ def _candidate_dates(size: int, max_lags: int, trim: float) -> Array:
     return dates
 
 
+def _find_breaks(series: Floats, model: str, candidates: Array, max_lags: int) -> tuple[list[int], int]:
+    """The two dates in order, and the lags chosen for the regression that has both."""
+    first = next_break(series, model, [], candidates, max_lags)
+    least_apart = 3 if model == "M2" else 2
+    far_enough = np.abs(candidates - first.date) >= least_apart
+    second = next_break(series, model, [first.date], candidates[far_enough], max_lags)
+    return sorted([first.date, second.date]), second.lags
+
+
 def _least_squares(final: Regression) -> tuple[Floats, Floats]:
     """The coefficients and their t-ratios. The columns are scaled first, so that the unit does not matter."""
     design = final.design
     rows, width = design.shape
     scale = np.linalg.norm(design, axis=0)
-    inverse = np.linalg.pinv(design / scale)
+    left, singular_values, right = np.linalg.svd(design / scale, full_matrices=False)
+    if singular_values[-1] <= singular_values[0] * rows * np.finfo(float).eps:
+        raise InputError(_NO_RANDOMNESS)
+    inverse = right.T @ (1 / singular_values[:, None] * left.T)
     coefficients = inverse @ final.changes / scale
-    variance = np.sum((final.changes - design @ coefficients) ** 2) / (rows - width)
-    if variance < 1e-18 * np.mean(final.changes**2) or np.linalg.matrix_rank(design / scale) < width:
-        raise InputError("The breaks and lags explain it exactly, so there is no randomness to test.")
+    variance = ((final.changes - design @ coefficients) ** 2).sum() / (rows - width)
+    if variance < 1e-18 * (final.changes @ final.changes) / rows:
+        raise InputError(_NO_RANDOMNESS)
     t_ratios = coefficients * scale / np.sqrt(variance * np.sum(inverse**2, axis=1))
     return coefficients, t_ratios
 
@@ -102,6 +111,11 @@ def _least_squares(final: Regression) -> tuple[Floats, Floats]:
 def simulated_critical_values(model: str, size: int, draws: int, seed: int) -> Floats:
     """The critical values at 1%, 5% and 10%, from random walks with no lags and a trim of 0.2."""
     rng = np.random.default_rng(seed)
-    walks = (np.cumsum(rng.standard_normal(size)) for _ in range(draws))
-    statistics = [narayan_popp(walk, model, max_lags=0, trim=0.2).statistic for walk in walks]
+    candidates = _candidate_dates(size, max_lags=0, trim=0.2)
+    statistics = []
+    for _ in range(draws):
+        walk = np.cumsum(rng.standard_normal(size))
+        dates, lags = _find_breaks(walk, model, candidates, max_lags=0)
+        _, t_ratios = _least_squares(regression(walk, model, dates, lags))
+        statistics.append(t_ratios[0])
     return np.quantile(statistics, [0.01, 0.05, 0.1])

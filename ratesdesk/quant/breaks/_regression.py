@@ -21,19 +21,19 @@ class Regression(NamedTuple):
 
     @property
     def design(self) -> Floats:
-        return np.column_stack(list(self.columns.values()))
+        return np.array(list(self.columns.values())).T.copy()
 
 
 def regression(series: Floats, model: str, breaks: list[int], lags: int) -> Regression:
     """The regression with those breaks and lags, for t from lags + 2 (Chang and Chang, eqs. 6-8)."""
     t = np.arange(lags + 2.0, len(series) + 1)
-    changes = np.diff(series)
+    changes = series[1:] - series[:-1]
     columns = {"level": series[lags:-1], "constant": np.ones(len(t))}
     if model != "M0":
         columns["trend"] = t
     for number, date in enumerate(breaks, start=1):
-        columns[f"impulse_{number}"] = np.where(t == date + 1, 1.0, 0.0)
-        columns[f"step_{number}"] = np.where(t > date + 1, 1.0, 0.0)
+        columns[f"impulse_{number}"] = (t == date + 1).astype(float)
+        columns[f"step_{number}"] = (t > date + 1).astype(float)
         if model == "M2":
             columns[f"slope_{number}"] = np.maximum(t - 1 - date, 0)
     for lag in range(1, lags + 1):
@@ -49,8 +49,10 @@ class NextBreak(NamedTuple):
 def next_break(series: Floats, model: str, breaks: list[int], candidates: Array, max_lags: int) -> NextBreak:
     """The candidate whose impulse has the largest |t| beside the known `breaks`, with lags chosen for each."""
     fits = _fit_candidates(series, model, breaks, candidates, max_lags, every_lag=True)
-    chosen_lags = _highest_significant_lags(fits, max_lags)
     impulse_t_squared = fits.impulse_t_squared[-1]
+    if max_lags == 0:
+        return NextBreak(date=int(candidates[impulse_t_squared.argmax()]), lags=0)
+    chosen_lags = _highest_significant_lags(fits, max_lags)
     for lags in np.unique(chosen_lags[chosen_lags < max_lags]).tolist():  # fewer lags free more observations
         alike = chosen_lags == lags
         refits = _fit_candidates(series, model, breaks, candidates[alike], lags, every_lag=False)
@@ -123,13 +125,13 @@ def _break_products(shared: Floats, impulse_rows: Array, model: str) -> tuple[li
 
     A break's columns are its slope (in M2 only), its step and its impulse, in that order.
     """
-    sums_to_end = np.cumsum(shared[::-1], axis=0)[::-1]
+    sums_to_end = shared[::-1].cumsum(axis=0)[::-1]
     with_step = sums_to_end[impulse_rows + 1]
     with_impulse = shared[impulse_rows]
     rows_after = (len(shared) - impulse_rows - 1).astype(float)
     if model != "M2":
         return [with_step, with_impulse], [[rows_after, 0], [0, 1]]
-    with_slope = np.cumsum(sums_to_end[::-1], axis=0)[::-1][impulse_rows + 1]
+    with_slope = sums_to_end[::-1].cumsum(axis=0)[::-1][impulse_rows + 1]
     slope_sum = rows_after * (rows_after + 1) / 2  # 1 + 2 + … + n
     slope_squares = slope_sum * (2 * rows_after + 1) / 3  # 1² + 2² + … + n²
     with_each_other: list[list[Any]] = [[slope_squares, slope_sum, 0], [slope_sum, rows_after, 0], [0, 0, 1]]
