@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 
@@ -12,6 +13,13 @@ one_thread_for_algebra()  # as in a job: with a worker on each core, more thread
 os.environ["QT_QPA_PLATFORM"] = os.environ.get("RATESDESK_TEST_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True, scope="module")
+def lasting_objects_set_aside():
+    """Libraries and compiled kernels stay to the end, and would cost each full collection half a second."""
+    gc.collect()
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True)

@@ -1,8 +1,10 @@
 from datetime import date, timedelta
+from functools import partial
 
 import numpy as np
 from pytest import approx
 
+from ratesdesk.analyses.calibration import _forecasters
 from ratesdesk.analyses.calibration._forecasters import FORECASTERS
 from tests.helpers import TREASURY, as_csv, column_of, weekly, with_a_break
 
@@ -53,6 +55,8 @@ def test_no_forecast_sees_a_later_rate(cli, monkeypatch):
 
         return forecaster._replace(draws=draws)
 
+    quick_bgm = partial(_forecasters.BGMSettings, ar_lags=0, garch_orders="1,1")  # with no search for the orders
+    monkeypatch.setattr(_forecasters, "BGMSettings", quick_bgm)
     for name, forecaster in list(FORECASTERS.items()):
         monkeypatch.setitem(FORECASTERS, name, recorded(forecaster))
     words = "--columns=1Y,2Y,5Y", "--first-origin=2010-12-31", "--origins=4", "--horizons=0.25", "--paths=2000"

@@ -69,7 +69,8 @@ def test_refusals(refusal, words, message):
 
 
 def test_bgm_s_verdict_follows_the_data(cli, csv):
-    sound, jumpy = (cli("bgm", csv(as_csv(deposits(jump=jump))), "--components=2") for jump in (0, 40))
+    sound = cli("bgm", csv(as_csv(deposits(jump=0))), "--components=2")
+    jumpy = cli("bgm", csv(as_csv(deposits(jump=40))), "--components=2", *QUICK)
     assert sound["findings"][0].startswith("The fit is sound enough to price with.")
     assert not sound["warnings"]
     assert "not sound enough to price with" in jumpy["warnings"]
