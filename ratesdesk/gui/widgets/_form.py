@@ -1,6 +1,7 @@
 """A form built from a settings class."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import Signal
@@ -15,6 +16,8 @@ _LABEL_WIDTH = 104
 
 
 class Form(QWidget, Generic[S]):
+    """Its rows are built when it is first shown or read, as most of a dock's forms never are."""
+
     edited = Signal(str)  # by the user; the setting's name
     typed = Signal(str)  # at each key
     submitted = Signal()
@@ -27,25 +30,45 @@ class Form(QWidget, Generic[S]):
         self.others: dict[str, Any] = {
             field.name: field.default for field in fields_of(settings) if field.name in without
         }
-        self.editors: dict[str, QWidget] = {}
+        self._editors: dict[str, QWidget] = {}
         self._rows: dict[str, tuple[QFormLayout, int]] = {}
+        self._is_built = False
+        self._first_values = settings()  # what the rows will start with
         self._before_fixing: dict[str, Any] = {}
         self._concealed: set[str] = set()
         self._left_out: set[str] = set()
         self._rare = QWidget(self)
-        common, rare = QFormLayout(), QFormLayout(self._rare)
-        for layout in (common, rare):
-            layout.setContentsMargins(0, 0, 0, 0)
-            layout.setSpacing(6)
-            layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        for field in self.fields.values():
-            self._add_row(rare if field.advanced else common, field)
         self._more = button("", lambda: self._unfold(self._rare.isHidden()), "link")
-        stack(common, self._more, self._rare, on=self, spacing=6)
-        self._more.setVisible(rare.rowCount() > 0)
+        self._common_rows, self._rare_rows = _form_layout(), _form_layout(self._rare)
+        stack(self._common_rows, self._more, self._rare, on=self, spacing=6)
+        self._more.setVisible(any(field.advanced for field in self.fields.values()))
         self._unfold(False)
         self.edited.connect(self._show_relevant)
-        self.load(settings())
+
+    @property
+    def editors(self) -> dict[str, QWidget]:
+        """The widget of each field, by the setting's name."""
+        self._build()
+        return self._editors
+
+    def setVisible(self, visible: bool) -> None:
+        if visible:
+            self._build()
+        super().setVisible(visible)
+
+    def _build(self) -> None:
+        if self._is_built:
+            return
+        self._is_built = True
+        for name, field in self.fields.items():
+            self._add_row(self._rare_rows if field.advanced else self._common_rows, field)
+            self._put(name, getattr(self._first_values, name))
+        self._show_relevant()
+        # Qt puts new widgets last in the window's tab order, so they are brought beside the form's button.
+        common = [self._editors[name] for name, field in self.fields.items() if not field.advanced]
+        rare = [self._editors[name] for name, field in self.fields.items() if field.advanced]
+        for earlier, later in pairwise([self._more, *common, self._more, *rare]):
+            QWidget.setTabOrder(earlier, later)
 
     def _add_row(self, layout: QFormLayout, field: Field) -> None:
         editor: QWidget
@@ -65,7 +88,7 @@ class Form(QWidget, Generic[S]):
             editor.editingFinished.connect(lambda: self._finish(field.name))
             editor.textEdited.connect(lambda: self.typed.emit(field.name))
             editor.returnPressed.connect(self.submitted)
-        self.editors[field.name] = editor
+        self._editors[field.name] = editor
         editor.setAccessibleName(field.label)
         name = label(field.label)
         name.setFixedWidth(_LABEL_WIDTH)
@@ -80,6 +103,8 @@ class Form(QWidget, Generic[S]):
 
     def _show_relevant(self) -> None:
         """A field with `when` shows while one of those values is chosen, or one of those fields is filled."""
+        if not self._is_built:
+            return
         chosen = set()
         for name, editor in self.editors.items():
             if isinstance(editor, Choice):
@@ -161,6 +186,7 @@ class Form(QWidget, Generic[S]):
 
     def shown_value(self) -> S:
         """The same, with the fields that are out of sight at their defaults: what cannot be seen must not count."""
+        self._build()
         hidden = (name for name, (layout, number) in self._rows.items() if not layout.isRowVisible(number))
         return self.value(**{name: self.fields[name].default for name in hidden})
 
@@ -170,7 +196,8 @@ class Form(QWidget, Generic[S]):
 
     def load(self, settings: S) -> None:
         self._before_fixing.clear()
-        for name in (*self.fields, *self.others):
+        self._first_values = settings
+        for name in (*self._editors, *self.others):
             self._put(name, getattr(settings, name))
         self._show_relevant()
 
@@ -179,7 +206,7 @@ class Form(QWidget, Generic[S]):
         self._show_relevant()
 
     def _put(self, name: str, value: Any) -> None:
-        editor = self.editors.get(name)
+        editor = self.editors[name] if name in self.fields else None
         if editor is None:
             self.others[name] = value
         elif isinstance(editor, QLineEdit):
@@ -208,7 +235,9 @@ class Form(QWidget, Generic[S]):
 
     def mark(self, names: Sequence[str | None] = (), level: str = "error") -> None:
         """Colour the fields at fault, and no others."""
-        for name, editor in self.editors.items():
+        if names:
+            self._build()
+        for name, editor in self._editors.items():
             restyle(editor, "mark", level if name in names else "")
             if name in names and self.fields[name].advanced:
                 self._unfold(True)
@@ -220,3 +249,11 @@ class Form(QWidget, Generic[S]):
             return None
         words = f"{field.label} to {field.describe(error.suggestion)}".split()
         return "Set " + " ".join(word.lower() if word.istitle() and word.isalpha() else word for word in words)
+
+
+def _form_layout(parent: QWidget | None = None) -> QFormLayout:
+    layout = QFormLayout(parent)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(6)
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    return layout
