@@ -68,6 +68,8 @@ def apply_theme(theme: str) -> None:
         font = application.font()
         font.setPixelSize(13)
         application.setFont(font)
+    # Qt restyles each widget once for every ancestor when one sheet replaces another, but only once from none.
+    application.setStyleSheet("")
     application.setPalette(palette)
     application.setStyleSheet(style_sheet)
 
