@@ -1,11 +1,14 @@
 import gc
+import sys
+import time
 
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtCore import QEvent, QEventLoop, QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QPushButton
 
 from ratesdesk.gui._window import MainWindow
+from tests.gui.shared_work import share_work_on_samples
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -26,7 +29,11 @@ class Desk:
         return {panel.key: panel for panel in (self.data, *self.window.docks.analyses)}
 
     def idle(self):
-        self.qtbot.waitUntil(lambda: not self.workspace.workers.tasks and not self.view.undrawn, timeout=60_000)
+        deadline = time.monotonic() + 60
+        while self.workspace.workers.tasks or self.view.undrawn:
+            assert time.monotonic() < deadline, f"Still busy with {list(self.workspace.workers.tasks)}"
+            QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+            QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)  # as the real event loop would
         QApplication.processEvents()
 
     def click(self, widget, wait=True):
@@ -86,7 +93,10 @@ class Desk:
 
 @pytest.fixture
 def open_desk(qtbot, monkeypatch):
-    desks = []
+    desks, switch_interval = [], sys.getswitchinterval()
+    share_work_on_samples(monkeypatch)
+    gc.collect()
+    gc.freeze()  # so that later collections pass over the libraries' objects
 
     def start():
         desks.append(Desk(qtbot, monkeypatch))
@@ -102,7 +112,9 @@ def open_desk(qtbot, monkeypatch):
         assert not details
     qtbot.wait(1)
     gc.collect()
+    # A window's workers change both of these for the whole process.
     gc.enable()
+    sys.setswitchinterval(switch_interval)
 
 
 @pytest.fixture
