@@ -49,6 +49,7 @@ def _any_of(words: Iterable[str]) -> str:
 
 
 # The patterns match lower-case text, except where they say otherwise.
+_NO_WORDS = re.compile(r"[-−+0-9.,/:% ]*")
 _NUMBER = rf"\d+(?:[.,]\d+)?|(?<![a-z])(?:{_any_of(_NUMBER_WORDS)})"
 _NUMBER_THEN_UNIT = re.compile(rf"(?<![\d.,])({_NUMBER})[\s_-]*({_any_of(_YEARS_IN_UNIT)})(?![a-z])")  # 3 mo
 _UNIT_THEN_NUMBER = re.compile(r"(?:^|[a-z]{4})([wmy])(\d{2})(?!\d)|^([wmy])(\d)$")  # riflgfcm03, or y5 alone
@@ -77,6 +78,8 @@ def parse_tenor(text: str) -> float | None:
 
     It returns None unless the header names exactly one tenor.
     """
+    if _NO_WORDS.fullmatch(text):  # as in most cells of a sheet
+        return None
     spaced = re.sub(r"(?<=\d)(?=[¼½¾])", " ", text)  # or else 1½ would be normalised to 11/2
     header = unicodedata.normalize("NFKC", spaced).strip()
     words = header.casefold().translate(_PLAIN_CHARACTERS)

@@ -13,6 +13,7 @@ from ratesdesk.files.formats._sheet import Book, Cell, Sheet, check_size
 
 _SAMPLE = 100_000  # characters
 _SEPARATORS = "\t;|,"  # in order of preference; a space is the last resort
+_DIGIT = re.compile(r"\d")
 _DOS_END_OF_FILE = "\x1a"
 
 
@@ -32,7 +33,7 @@ def _read(text: str, progress: Progress) -> Sheet:
     for position, fields in enumerate(_rows(text, separator)):
         previous_width = last_width
         last_width = len(fields)
-        row = [field.strip() for field in fields]
+        row = list(map(str.strip, fields))
         while row and not row[-1]:
             row.pop()
         if row:
@@ -114,5 +115,5 @@ def _separator(sample: str) -> str:
 def _share_split(sample: str, separator: str) -> float:
     """The share of the lines with a digit that this separator splits."""
     rows = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
-    widths = [len(row) for row in rows if any(re.search(r"\d", cell) for cell in row)]
+    widths = [len(row) for row in rows if _DIGIT.search("".join(row))]
     return sum(width > 1 for width in widths) / max(len(widths), 1)

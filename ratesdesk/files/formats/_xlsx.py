@@ -111,7 +111,8 @@ def _scattered_cells(data: bytes, name: str, has_formulas: bool, uncalculated: b
         with warnings.catch_warnings(action="ignore"):  # about features that it would not save again
             sheet = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=data_only)[name]
         sheet.reset_dimensions()
-        return (cell for row in sheet.iter_rows() for cell in row if hasattr(cell, "row"))
+        rows = filter(None, sheet.iter_rows())  # a million may be empty
+        return (cell for row in rows for cell in row if hasattr(cell, "row"))
 
     formulas = set()
     if has_formulas:

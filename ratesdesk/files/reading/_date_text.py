@@ -88,7 +88,9 @@ def parse_date(cell: Any, date_system: str = "1900") -> DateCell | None:
     text = unicodedata.normalize("NFKC", cell).casefold().strip("'=\" \u200b\u200e\ufeff")
     if _NUMBER_AS_TEXT.fullmatch(text):
         return _from_number(float(text.replace(",", ".")), date_system)
-    text = _TIME.sub("", re.sub("[–−‐‑]", "-", text))
+    if not text.isascii():
+        text = re.sub("[–−‐‑]", "-", text)
+    text = _TIME.sub("", text)
     if not text.isascii():
         for name, letter in _ERA_NAMES.items():
             text = text.replace(name, letter)
@@ -167,6 +169,8 @@ def month_number(cell: Any) -> int | None:
 
 
 def _without_accents(text: str) -> str:
+    if text.isascii():
+        return text
     return "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
 
 

@@ -72,12 +72,13 @@ def _sample_rows(sheet: Sheet) -> Array:
 
 
 def _date_axes(sheet: Sheet) -> list[_DateAxis]:
-    axes = (_date_axis(sheet, column) for column in range(min(len(sheet.columns), _PROBED_LINES)))
+    rows = _sample_rows(sheet)
+    axes = (_date_axis(sheet, rows, column) for column in range(min(len(sheet.columns), _PROBED_LINES)))
     return [axis for axis in axes if axis]
 
 
-def _date_axis(sheet: Sheet, column: int) -> _DateAxis | None:
-    cells = sheet.cells[_sample_rows(sheet), column].tolist()
+def _date_axis(sheet: Sheet, rows: Array, column: int) -> _DateAxis | None:
+    cells = sheet.cells[rows, column].tolist()
     dates = [date for date in map(parse_date, cells) if date]
     if not dates:
         return None

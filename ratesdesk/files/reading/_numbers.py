@@ -1,5 +1,6 @@
 """Numbers as they are typed and exported: decimal commas, odd minus signs, units and missing marks."""
 
+import math
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ DECIMAL_MARKS = {"point": ".", "comma": ","}  # by their names in the import opt
 
 _MISSING = re.compile(r"|[-–—−.:…/*?x]+|n[./]? ?[adcv]\.?|nan|nat|null|none|nil|missing|no data|k\. ?a\.")
 _ERROR_TEXT = re.compile(r"#[A-ZÀ-Ü/0 ]{2,}[!?]?( [\w /]+)?|#{3,}|Err:\d+")
+_QUOTED = re.compile(r'="(.*)"')
 _SIMPLE = re.compile(r"-?\d+(?:\.\d+)?", re.ASCII)
 _NUMBER = re.compile(
     r"(?P<bracket>\()?(?P<sign>[-+])? ?[$€£¥]? ?"
@@ -28,6 +30,7 @@ _NUMBER = re.compile(
 _WHOLE_PART = re.compile(r"\d*|[1-9]\d{0,2}(?:[.,' ]\d{3})+")  # plain, or grouped in thousands
 _THOUSANDS_OR_FRACTION = re.compile(r"\D*[1-9]\d{0,2}[.,]\d{3}(?![\d.,])\D*")  # such as 1,250
 _PLAIN_SIGNS = str.maketrans("−–—‐‑’", "-----'", "\u200b\u200e\ufeff")
+_WITHOUT_SEPARATORS = str.maketrans("", "", ".,' ")
 _types_of = np.frompyfunc(type, 1, 1)
 
 
@@ -39,8 +42,12 @@ class Number(NamedTuple):
 
 def _normalised(text: str) -> str:
     """The text in lower case, with plain signs, and without the ="…" or ' that makes Excel keep it as text."""
-    text = unicodedata.normalize("NFKC", text).translate(_PLAIN_SIGNS)
-    return re.sub(r"""^="(.*)"$|^'""", r"\1", text.strip().casefold())
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_PLAIN_SIGNS)
+    text = text.strip().casefold()
+    if quoted := _QUOTED.fullmatch(text):
+        return quoted[1]
+    return text.removeprefix("'")
 
 
 def is_missing(cell: Any) -> bool:
@@ -56,7 +63,7 @@ def is_error(cell: Any) -> bool:
 def parse_number(cell: Any, mark: str | None = None) -> Number | None:
     """The number in a cell. `mark` settles '1,234'; without it a lone separator is the decimal mark."""
     if type(cell) in (float, int):  # a truth value is no number
-        return Number(cell) if np.isfinite(float(cell)) else None
+        return Number(cell) if math.isfinite(cell) else None
     match = _NUMBER.fullmatch(_normalised(cell)) if isinstance(cell, str) else None
     if match is None:
         return None
@@ -68,11 +75,11 @@ def parse_number(cell: Any, mark: str | None = None) -> Number | None:
         whole, _, fraction = digits.rpartition(separator)
     else:
         whole, fraction = digits, ""
-    if not _WHOLE_PART.fullmatch(whole) or not re.fullmatch(r"\d*", fraction):
+    if not _WHOLE_PART.fullmatch(whole) or (fraction and not fraction.isdecimal()):
         return None
-    whole_digits = re.sub(r"[^0-9]", "", whole)
+    whole_digits = whole.translate(_WITHOUT_SEPARATORS)
     size = float(f"{whole_digits}.{fraction}0{match['power'] or ''}")
-    if not np.isfinite(size):
+    if not math.isfinite(size):
         return None
     negative = match["sign"] == "-" or match["bracket"] or match["trailing_minus"]
     return Number(
@@ -146,8 +153,9 @@ def read_numbers(cells: Array, percent: Array, mark: str | None = None) -> Numbe
     unreadable = stored & ~np.isfinite(values)
     values[unreadable] = np.nan
     if others := cells[~stored].tolist():
-        parsed = {cell: _parse_other(cell, mark) for cell in set(others)}  # each distinct cell is parsed once
-        values[~stored], divisors[~stored], unreadable[~stored] = zip(*map(parsed.get, others), strict=True)
+        places = {cell: place for place, cell in enumerate(set(others))}  # each distinct cell is parsed once
+        parsed = np.array([_parse_other(cell, mark) for cell in places])
+        values[~stored], divisors[~stored], unreadable[~stored] = parsed[np.array([places[cell] for cell in others])].T
     return Numbers(values, divisors, unreadable)
 
 
