@@ -29,6 +29,7 @@ class ChartCard(QFrame):
         super().__init__()
         self.setProperty("role", "card")
         self.plot: Plot | None = None
+        self._plots: dict[bool, Plot] = {}  # by whether the horizontal axis is one of dates
         self._report = Report(title="", findings=())
         self._charts: list[Chart] = []
         self._picked_title = ""  # the user's choice, which stays on show as results change
@@ -90,16 +91,16 @@ class ChartCard(QFrame):
         self._caption.setVisible(bool(chart.caption))
 
     def _plot_with_axis(self, *, dates: bool) -> Plot:
-        """Returns the plot, having replaced it if its horizontal axis was of the wrong kind."""
-        if self.plot is not None:
-            if self.plot.dates == dates:
-                return self.plot
+        """Shows the plot with that kind of horizontal axis. The other is kept, as a plot is slow to make."""
+        if dates not in self._plots:
+            plot = self._plots[dates] = Plot(dates=dates, parent=self)
+            plot.dragged.connect(self._choose_date)
+            plot.hovered.connect(self._readout.setText)
+            self._layout.insertWidget(self._layout.indexOf(self._legend) + 1, plot)
+        if self.plot is not None and self.plot.dates != dates:
             self.plot.hide()
-            self.plot.deleteLater()
-        self.plot = Plot(dates=dates)
-        self.plot.dragged.connect(self._choose_date)
-        self.plot.hovered.connect(self._readout.setText)
-        self._layout.insertWidget(self._layout.indexOf(self._legend) + 1, self.plot)
+        self.plot = self._plots[dates]
+        self.plot.show()
         return self.plot
 
     def image(self) -> QImage:

@@ -4,15 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QApplication
 
-from ratesdesk.core import Floats, Table, shorten
+from ratesdesk.core import Column, Floats, Table, shorten
 from ratesdesk.gui.charts._coordinates import positions
 from ratesdesk.gui.widgets import colour
 
 _MOST_SERIES_WITH_NUMBERS = 12  # a larger matrix has no room for a number in each cell
 _MOST_TICKS = 16
+_CENTRED = int(Qt.AlignmentFlag.AlignCenter) | int(Qt.TextFlag.TextDontClip)
 _NEGATIVE_INK = "#E07B26"
 _POSITIVE_INK = "#2F6FDE"
 _STRONG_CORRELATION = 0.7  # its cell is dark enough to need white text
@@ -36,17 +38,7 @@ class MatrixMap:
         _name_cells(plot.getAxis("bottom"), [column.label for column in self._columns])
         _name_cells(plot.getAxis("left"), self._row_names.cells())
         if len(self._columns) <= _MOST_SERIES_WITH_NUMBERS:
-            self._write_numbers(plot, correlations)
-
-    def _write_numbers(self, plot: pg.PlotItem, correlations: Floats) -> None:
-        font = QApplication.font()
-        font.setPixelSize(10)
-        for (across, down), correlation in np.ndenumerate(correlations):
-            ink = "white" if abs(correlation) > _STRONG_CORRELATION else colour("text")
-            number = pg.TextItem(self._columns[across].text(down), ink, anchor=(0.5, 0.5))
-            number.setFont(font)
-            number.setPos(across + 0.5, down + 0.5)
-            plot.addItem(number, ignoreBounds=True)
+            plot.addItem(_CellNumbers(self._columns), ignoreBounds=True)
 
     def readout(self, point: QPointF) -> str:
         if not (0 <= point.x() < len(self._columns) and 0 <= point.y() < len(self._row_names.values)):
@@ -54,6 +46,30 @@ class MatrixMap:
         column = self._columns[int(point.x())]
         row = int(point.y())
         return f"{self._row_names.text(row)} and {column.label}: {column.text(row)}"
+
+
+class _CellNumbers(pg.GraphicsObject):
+    """Writes each correlation in its cell. An item for each would take longer than all the rest of a result."""
+
+    def __init__(self, columns: Sequence[Column]) -> None:
+        super().__init__()
+        self._columns = columns
+        self._area = QRectF(0, 0, len(columns), len(columns[0].values))
+        self._ink = QColor(colour("text"))
+
+    def boundingRect(self) -> QRectF:
+        return self._area
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        to_pixels = painter.transform()
+        painter.resetTransform()  # so that the text is not stretched with the cells
+        font = QApplication.font()
+        font.setPixelSize(10)
+        painter.setFont(font)
+        for across, column in enumerate(self._columns):
+            for down, correlation in enumerate(column.values):
+                painter.setPen(QColor("white") if abs(correlation) > _STRONG_CORRELATION else self._ink)
+                painter.drawText(to_pixels.mapRect(QRectF(across, down, 1, 1)), _CENTRED, column.text(down))
 
 
 class HistoryMap:

@@ -6,7 +6,7 @@ import html
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QWheelEvent
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from ratesdesk.core import Chart, Report
 from ratesdesk.gui.charts._coordinates import date_nearest, position_of_date
@@ -27,10 +27,10 @@ class Plot(pg.PlotWidget):
     hovered = Signal(str)  # the read-out
     dragged = Signal(object)  # the date at which the chart's handle was let go
 
-    def __init__(self, *, dates: bool) -> None:
+    def __init__(self, *, dates: bool, parent: QWidget | None = None) -> None:
         left = ValueAxis("left")
         bottom = pg.DateAxisItem(utcOffset=0) if dates else ValueAxis("bottom")
-        super().__init__(axisItems={"left": left, "bottom": bottom}, enableMenu=False)
+        super().__init__(parent, axisItems={"left": left, "bottom": bottom}, enableMenu=False)
         self.dates = dates
         self.handle: pg.InfiniteLine | None = None
         self.heatmap: HistoryMap | MatrixMap | None = None

@@ -108,12 +108,17 @@ class TracePainter:
     def _line(self, x: Floats, y: Floats, ink: QColor, *, dashed: bool) -> None:
         width = self._line_width()
         pen = pg.mkPen(ink, width=width, style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
-        line = pg.PlotDataItem(x, y, pen=pen, connect="finite", antialias=self.smooth)
-        line.curve.setSegmentedLineMode("on" if width > 1 and not dashed else "off")
-        self._plot.addItem(line)
+        style = {"pen": pen, "connect": "finite", "antialias": self.smooth}
         if len(x) > _DOWNSAMPLED_POINTS:
+            line = pg.PlotDataItem(x, y, **style)
+            self._plot.addItem(line)
             line.setDownsampling(auto=True, method="peak")
             line.setClipToView(True)
+            curve = line.curve
+        else:
+            curve = pg.PlotCurveItem(x, y, **style)  # several times quicker to make
+            self._plot.addItem(curve)
+        curve.setSegmentedLineMode("on" if width > 1 and not dashed else "off")
 
     def _line_width(self) -> float:
         if not self.smooth:
