@@ -27,12 +27,13 @@ class MultiChoice(QPushButton):
 
     def offer(self, choices: Mapping[str, str]) -> None:
         """Fills the menu from a mapping of values to labels. Ticked values that are no longer offered are dropped."""
-        self._choices = choices
-        self._menu.clear()
-        for value, text in choices.items():
-            action = self._menu.addAction(text.replace("&", "&&"))
-            action.setCheckable(True)
-            action.setData(value)
+        if list(choices.items()) != list(self._choices.items()):
+            self._menu.clear()
+            for value, text in choices.items():
+                action = self._menu.addAction(text.replace("&", "&&"))
+                action.setCheckable(True)
+                action.setData(value)
+        self._choices = dict(choices)
         self.setEnabled(bool(choices))
         self.set([value for value in self.values if value in choices])
 

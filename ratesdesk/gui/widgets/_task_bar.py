@@ -25,8 +25,8 @@ class TaskBar(QWidget):
 
     def watch(self, task: Task | None) -> None:
         self._task = task
+        self._update()  # first, as a bar that is on show repaints the window at once
         self.setVisible(bool(task and task.title))
-        self._update()
 
     def _update(self) -> None:
         if self._task:
