@@ -11,6 +11,7 @@ from ratesdesk.gui._window import MainWindow
 from tests.gui.shared_work import share_work_on_samples
 
 LEFT = Qt.MouseButton.LeftButton
+QUICK_BGM = {"ar_lags": 0, "garch_orders": "1,1"}  # with no search for the orders
 
 
 class Desk:
@@ -29,11 +30,15 @@ class Desk:
         return {panel.key: panel for panel in (self.data, *self.window.docks.analyses)}
 
     def idle(self):
+        """Waits for the work in hand. Its result is painted once at the end, and not after each chart."""
         deadline = time.monotonic() + 60
         while self.workspace.workers.tasks or self.view.undrawn:
             assert time.monotonic() < deadline, f"Still busy with {list(self.workspace.workers.tasks)}"
+            self.view.setUpdatesEnabled(False)
             QApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
             QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)  # as the real event loop would
+        QApplication.sendPostedEvents()
+        self.view.setUpdatesEnabled(True)
         QApplication.processEvents()
 
     def click(self, widget, wait=True):
@@ -51,8 +56,9 @@ class Desk:
     def go(self, key):
         tab = self.window.docks.tabs[key]
         self.click(next(widget for widget in tab.associatedObjects() if widget.inherits("QToolButton")), wait=False)
-        assert not self.panels[key].visibleRegion().isEmpty()
-        return self.panels[key]
+        panel = self.data if key == "data" else self.window.docks.panel(key)
+        assert not panel.visibleRegion().isEmpty()
+        return panel
 
     def type(self, form, name, text):
         editor = form.editors[name]
@@ -60,6 +66,10 @@ class Desk:
         editor.selectAll()
         self.qtbot.keyClicks(editor, text)
         self.qtbot.keyClick(editor, Qt.Key.Key_Tab)
+
+    def fill(self, form, **settings):
+        for name, value in settings.items():
+            form.set(name, value)
 
     def pick(self, box, text):
         index = box.findText(text)

@@ -5,10 +5,11 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from tests.gui.drawn import assert_drawn
 
 
-def calibration(desk, title):
+def calibration(desk, title, **settings):
     desk.click(desk.window.welcome.samples_button)
     panel = desk.go("calibration")
     desk.pick(panel.method, title)
+    desk.fill(panel.form, **settings)
     desk.click(panel.run_button)
     return panel
 

@@ -2,6 +2,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractButton
 from pytest import approx
 
+from tests.gui.conftest import QUICK_BGM
 from tests.gui.drawn import assert_drawn
 
 
@@ -54,6 +55,7 @@ def test_each_analysis_finds_its_own_kind_of_input(desk):
     assert not panel.run_button.isEnabled()
     other = desk.go("calibration")
     desk.pick(other.method, "BGM by (G)O-GARCH")
+    desk.fill(other.form, **QUICK_BGM)
     desk.click(other.run_button)
     desk.click(desk.go("caps").run_button)
     assert desk.title == "Cap under BGM on 2018-12-31"

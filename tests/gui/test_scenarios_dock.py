@@ -1,5 +1,6 @@
 from datetime import date
 
+from tests.gui.conftest import QUICK_BGM
 from tests.gui.drawn import assert_drawn
 from tests.gui.test_calibration_dock import calibration
 
@@ -10,6 +11,7 @@ def test_hjm_to_tested_scenarios_to_a_file_of_paths(desk, tmp_path):
     assert_drawn(desk, on_top=True)
     panel = desk.panels["scenarios"]
     assert not any(widget.isEnabled() for widget in panel._export_buttons)
+    panel.form.set("paths", 500)
     desk.click(desk.view.next_button)
     assert (desk.title, panel.form.editors["time_step"].isEnabled()) == ("HJM scenarios over 5 years", False)
 
@@ -36,7 +38,7 @@ def test_hjm_to_tested_scenarios_to_a_file_of_paths(desk, tmp_path):
 
 
 def test_bgm_s_correlations_follow_the_dragged_date(desk):
-    panel = calibration(desk, "BGM by (G)O-GARCH")
+    panel = calibration(desk, "BGM by (G)O-GARCH", **QUICK_BGM)
     assert_drawn(desk, on_top=True)
     before = desk.view.report.table("correlation")["30Y"].values
     desk.view.cards[0].plot.dragged.emit(date(2008, 12, 31))
