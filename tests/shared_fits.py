@@ -1,4 +1,4 @@
-"""Fitting the ten short-rate models takes seconds, so commands that fit the very same series can share the work."""
+"""Fitting the ten short-rate models takes seconds, so tests share that work, or cut it short."""
 
 from ratesdesk.analyses.calibration import _short_rate_fitting
 from ratesdesk.quant.models import ShortRateFitter
@@ -21,3 +21,12 @@ def share_short_rate_fits(monkeypatch, pool="first"):
         return _FITTERS[key]
 
     monkeypatch.setattr(_short_rate_fitting, "ShortRateFitter", shared_fitter)
+
+
+def search_gamma_from_one_start(monkeypatch):
+    """For a test that checks no estimate: a time-varying γ is sought from its first start only, in place of up to nine.
+
+    Such fits belong in pools of their own.
+    """
+    every_start = ShortRateFitter._starting_shapes
+    monkeypatch.setattr(ShortRateFitter, "_starting_shapes", lambda *arguments: every_start(*arguments)[:1])

@@ -4,7 +4,7 @@ from pytest import approx
 
 from ratesdesk.quant import ShortRateModel, simulate
 from tests.helpers import TREASURY, as_csv, column_of, weekly, with_a_break
-from tests.shared_fits import share_short_rate_fits
+from tests.shared_fits import search_gamma_from_one_start, share_short_rate_fits
 
 
 def monthly(csv, rates):
@@ -83,7 +83,8 @@ def test_typed_correlations_are_repaired_in_view(cli, refusal):
     assert "Speeds has 2 values, for 6 series" in refusal("log-ou-typed", "--speeds=1,2")
 
 
-def test_short_rate_input(cli, refusal):
+def test_short_rate_input(cli, refusal, monkeypatch):
+    search_gamma_from_one_start(monkeypatch)
     assert "3M is 0% on 2015-09-30" in refusal("short-rate", TREASURY)
     result = cli("short-rate", TREASURY, "--shift=1", "--use=Merton")
     assert ("no long-run distribution" in result["warnings"], len(result["tables"]["models"])) == (True, 10)
@@ -108,13 +109,14 @@ def test_the_paper_s_first_gamma_is_questioned_when_the_data_reject_it(cli, csv,
     "words", [("short-rate", "--series=5Y"), ("short-rate", "--series=5Y", "--use=CIR"), ("copula", "--columns=2Y,10Y")]
 )
 def test_every_model_simulates_the_same_on_any_threads_and_from_a_project(cli, tmp_path, monkeypatch, words):
-    share_short_rate_fits(monkeypatch)
+    search_gamma_from_one_start(monkeypatch)
+    share_short_rate_fits(monkeypatch, pool="one start")
     run = "scenarios", TREASURY, "--model", *words, "--paths=2500", "--horizon=1"
     one = cli(*run, "--threads=1", "--project", tmp_path / "p.rdesk")
     assert one["tables"] == cli(*run, "--threads=2")["tables"]
     last = one["tables"]["horizon"][0]
     assert 0.5 < last["p05_pct"] < last["start_pct"] < last["p95_pct"] < 7
-    share_short_rate_fits(monkeypatch, pool="repeat")  # so that the repeat is checked against a second fit
+    share_short_rate_fits(monkeypatch, pool="one start, again")  # so that the repeat is checked against a second fit
     assert column_of(cli("rerun", tmp_path / "p.rdesk"), "runs", "same") == [True, True]
 
 
@@ -143,7 +145,8 @@ def test_a_trend_is_not_credited_to_breaks(cli, csv):
 
 
 def test_ties_negative_rates_and_a_long_horizon_are_named(cli, csv, monkeypatch):
-    share_short_rate_fits(monkeypatch)
+    search_gamma_from_one_start(monkeypatch)
+    share_short_rate_fits(monkeypatch, pool="one start")
     walk = 3 + np.random.default_rng(1).normal(0, 0.1, 60).cumsum()
     assert "unchanged in 67%" in cli("short-rate", monthly(csv, walk.repeat(3)))["warnings"]
     negative = monthly(csv, walk - 3)

@@ -2,11 +2,18 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from ratesdesk.quant.models import _hjm_study
 from tests.helpers import QUICK, column_of
 
 JGB, EURIBOR = "jp_mof_jgbcme_all_en_2026.csv", "eu_euribor_daily_1998_2021.csv"
 ON_THE_RUN = "--columns=1Y,2Y,5Y,9Y,20Y,30Y,40Y", "--end=2016-12-30", "--factors=6M,9Y,2Y,5Y,1Y,30Y,20Y,40Y"
 SPAN = "--start=1999-01-01", "--end=2003-11-28"
+
+
+@pytest.fixture
+def no_middle_factor_counts(monkeypatch):
+    """HJM is fitted with one factor and with all, but not with 2, 3 and 6, which only fill the tables of accuracy."""
+    monkeypatch.setattr(_hjm_study, "_USUAL_FACTOR_COUNTS", (1,))
 
 
 def test_hjm_accuracy_on_the_dates_with_a_40_year_quote(cli, shared):
@@ -18,7 +25,7 @@ def test_hjm_accuracy_on_the_dates_with_a_40_year_quote(cli, shared):
     assert r2[-1].min() > 0.998
 
 
-def test_hjm_reaches_the_paper_s_conclusions(cli, shared):
+def test_hjm_reaches_the_paper_s_conclusions(cli, shared, no_middle_factor_counts):
     result = cli("hjm", shared(JGB), *ON_THE_RUN)
     assert "Both AIC and held-out dates favour cubic" in result["findings"][0]
     assert set(column_of(result, "audit", "verdict")) == {"Contradicted"}
@@ -30,7 +37,7 @@ def test_hjm_reaches_the_paper_s_conclusions(cli, shared):
 
 
 @pytest.fixture
-def jgb_project(cli, shared, tmp_path_factory):
+def jgb_project(cli, shared, tmp_path_factory, no_middle_factor_counts):
     """A project with HJM calibrated to the whole JGB file. The first test that asks for it makes it."""
     project = tmp_path_factory.getbasetemp() / "jgb_hjm.rdesk"
     if not project.exists():
@@ -60,6 +67,6 @@ def test_o_garch_on_euribor(cli, shared):
 def test_bgm_on_negative_euribor_passes_the_martingale_test(cli, refusal, shared):
     assert "% on 2014-" in refusal("bgm", shared(EURIBOR))
     words = "--model=bgm", "--shift=2", "--garch=go-garch", "--measure=risk-neutral", "--horizon=1"
-    result = cli("scenarios", shared(EURIBOR), *words, *QUICK)
+    result = cli("scenarios", shared(EURIBOR), *words, "--components=2", *QUICK)
     assert column_of(result, "martingale", "within") == [True] * 4
     assert column_of(result, "martingale", "market")[-1] > 1

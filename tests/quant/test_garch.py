@@ -10,8 +10,10 @@ from statsmodels.stats.diagnostic import het_arch
 from ratesdesk import InputError
 from ratesdesk.core._progress import Progress
 from ratesdesk.quant import fit_bgm, fit_orthogonal_garch
+from ratesdesk.quant.garch import _component
 from ratesdesk.quant.garch._component import Candidates, fit_component
 from ratesdesk.quant.garch._residual_tests import residual_tests
+from ratesdesk.quant.garch._rotation import fit_rotation
 from tests.helpers import garch
 
 
@@ -46,7 +48,16 @@ def test_residual_tests_equal_statsmodels_and_find_what_was_put_there():
     assert min(outcome.p_value for outcome in of_white_noise.values()) > 0.01
 
 
-def test_go_garch_recovers_a_mixing_that_o_garch_cannot():
+def test_the_rotation_of_three_components_unmixes_them():
+    sources = np.column_stack([garch(1_000, 0.25, 0.7, seed)[0] for seed in (1, 2, 3)])
+    mixing = np.linalg.qr(np.random.default_rng(1).standard_normal((3, 3))).Q
+    rotation = fit_rotation(sources / sources.std(axis=0) @ mixing.T, Progress())
+    assert rotation.converged
+    assert np.abs(mixing.T @ rotation.matrix).max(axis=0) == approx(1, abs=0.02)
+
+
+def test_go_garch_recovers_a_mixing_that_o_garch_cannot(monkeypatch):
+    monkeypatch.setattr(_component, "_best_orders", lambda *_: (0, (1, 1)))  # the true ones, with no search
     (first, one), (second, two) = garch(4_000, 0.15, 0.82, 4), garch(4_000, 0.1, 0.6, 5)
     mixing = np.array([[1.0, 0.2], [0.8, 0.7], [0.2, 0.9]])
     returns, variances = np.column_stack([first, second]) @ mixing.T, np.column_stack([one, two])

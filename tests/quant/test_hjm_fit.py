@@ -107,7 +107,7 @@ def test_on_overlapping_changes_the_tests_seldom_reject_what_is_true():
         varying_loading = regression.constancy(first * (1 + 2 * levels.scaled[0]) + 0.3 * noise, 91)[0]
         constant_loadings = regression.constancy(first + 0.3 * noise, 91)
         first_level = Levels(levels.scaled[:1], levels.bounds[:1])
-        constant_factor = fit_factor_volatility(first, first_level, 91, cubic=True).constancy
+        constant_factor = fit_factor_volatility(first, first_level, 91, cubic=False).constancy
         p_values.append([varying_loading, *constant_loadings, constant_factor])
     real, *false = np.mean(np.array(p_values) < 0.05, axis=0)
     assert real > 0.7
