@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 from pytest import approx
-from scipy.stats import normaltest
 from statsmodels.multivariate.pca import PCA
 
 from ratesdesk.quant.curves import (
@@ -62,12 +61,6 @@ def test_a_known_cubic_volatility_is_recovered_and_keeps_its_constraints():
     assert cubic.deriv()(by_level.levels[-1]) == approx(0, abs=1e-12)
     when_negative = by_sign(forwards[:, None], changes[:, None])["negative"].volatilities[0]
     assert by_level.fitted.min() >= when_negative * (1 - 1e-9)
-
-
-def test_the_test_of_skewness_and_kurtosis_is_scipy_s():
-    rng = np.random.default_rng(1)
-    for sample in (rng.standard_normal(20), rng.random(300), rng.gamma(9, size=2_000), np.tile([-1.0, 1.0], 32)):
-        assert normality(sample).skewness_kurtosis == approx(normaltest(sample).pvalue, rel=1e-9, abs=0)
 
 
 def test_normality_tests_hold_their_size_and_find_fat_tails():

@@ -34,44 +34,8 @@ def normality(values: Floats) -> Normality:
     return Normality(
         shapiro_wilk=float(scipy.stats.shapiro(thinned).pvalue),
         shapiro_francia=_shapiro_francia(thinned),
-        skewness_kurtosis=_dagostino_pearson(standardised),
+        skewness_kurtosis=float(scipy.stats.normaltest(standardised).pvalue),
     )
-
-
-def _dagostino_pearson(sample: Floats) -> float:
-    """The p-value of K², as from `scipy.stats.normaltest`, whose wrappers take twenty times as long as the test."""
-    size = float(len(sample))
-    deviations = sample - sample.mean()
-    squares = deviations * deviations
-    variance = squares.mean()
-    skewness = _skewness_score((squares * deviations).mean() / variance**1.5, size)
-    kurtosis = _kurtosis_score((squares * squares).mean() / variance**2, size)
-    return float(scipy.special.chdtrc(2, skewness * skewness + kurtosis * kurtosis))
-
-
-def _skewness_score(skewness: float, n: float) -> float:
-    """The skewness of `n` values as a standard normal score, in D'Agostino's (1970) symbols."""
-    y = skewness * np.sqrt((n + 1) * (n + 3) / (6 * (n - 2)))
-    beta_2 = 3 * (n**2 + 27 * n - 70) * (n + 1) * (n + 3) / ((n - 2) * (n + 5) * (n + 7) * (n + 9))
-    w_squared = np.sqrt(2 * (beta_2 - 1)) - 1
-    delta = 1 / np.sqrt(0.5 * np.log(w_squared))
-    alpha = np.sqrt(2 / (w_squared - 1))
-    ratio = (y or 1.0) / alpha  # SciPy's rule for a skewness of exactly zero
-    return delta * np.log(ratio + np.sqrt(ratio**2 + 1))
-
-
-def _kurtosis_score(kurtosis: float, n: float) -> float:
-    """The kurtosis of `n` values as a standard normal score (Anscombe and Glynn, 1983, eqs. 1 to 5)."""
-    mean = 3 * (n - 1) / (n + 1)
-    variance = 24 * n * (n - 2) * (n - 3) / ((n + 1) * (n + 1) * (n + 3) * (n + 5))
-    x = (kurtosis - mean) / variance**0.5
-    skewness = 6 * (n * n - 5 * n + 2) / ((n + 7) * (n + 9)) * (6 * (n + 3) * (n + 5) / (n * (n - 2) * (n - 3))) ** 0.5
-    a = 6 + 8 / skewness * (2 / skewness + (1 + 4 / skewness**2) ** 0.5)
-    denominator = 1 + x * (2 / (a - 4)) ** 0.5
-    if denominator == 0:
-        return np.nan
-    cube_root = np.sign(denominator) * ((1 - 2 / a) / abs(denominator)) ** (1 / 3)
-    return (1 - 2 / (9 * a) - cube_root) / (2 / (9 * a)) ** 0.5
 
 
 def _shapiro_francia(sample: Floats) -> float:
