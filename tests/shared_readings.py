@@ -1,15 +1,13 @@
-"""Tests of the analyses run hundreds of commands on a few files, so they share the readings and the parser."""
+"""Tests of the analyses run hundreds of commands on a few files, so they share the readings."""
 
 import pickle
-from functools import cache
 from pathlib import Path
 
-from ratesdesk.commands import _arguments, _file_arguments
+from ratesdesk.commands import _file_arguments
 from ratesdesk.files import read_dataset
 
 _MOST_READINGS = 40
 _READINGS = {}  # from the least recently used
-_parser = cache(_arguments._parser)
 
 
 def _read_once(source, options, progress):
@@ -25,4 +23,3 @@ def _read_once(source, options, progress):
 def share_readings(monkeypatch):
     """To the end of the test, a command reuses any reading of the same file, with the same contents and options."""
     monkeypatch.setattr(_file_arguments, "read_dataset", _read_once)
-    monkeypatch.setattr(_arguments, "_parser", _parser)

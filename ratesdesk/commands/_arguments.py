@@ -17,7 +17,7 @@ _Task = Callable[[argparse.Namespace], bool]
 
 def parse(words: list[str]) -> argparse.Namespace:
     """The options. Their `task` carries the command out when called with them, and says if all was as expected."""
-    return _parser().parse_args(_with_negative_lists_joined(words))
+    return _parser(words[0] if words else "").parse_args(_with_negative_lists_joined(words))
 
 
 def is_command(word: str) -> bool:
@@ -40,7 +40,8 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}. See '{self.prog} --help'.")
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(chosen: str) -> argparse.ArgumentParser:
+    """Every command is listed, but of the analyses only the `chosen` one is given its many options."""
     parser = _Parser(
         prog="ratesdesk",
         usage="ratesdesk [FILE]\n       ratesdesk COMMAND FILE [options] [--out X.xlsx] [--json]",
@@ -64,7 +65,8 @@ def _parser() -> argparse.ArgumentParser:
     for analysis in ANALYSES.values():
         analysing = command(analysis.command, analysis.summary, run_analysis)
         analysing.set_defaults(analysis=analysis)
-        add_arguments(analysing, analysis)
+        if analysis.command == chosen:
+            add_arguments(analysing, analysis)
 
     project_command("runs", "List a project's runs, what each rests on, and which are out of date.", run_list)
     update = project_command("update", "Read a project's files again, redo what rests on them, and save.", run_update)
