@@ -45,7 +45,7 @@ TEXT = [(",", "utf-8"), (";", "utf-8-sig"), ("\t", "utf-16"), ("|", "utf-16-le")
 
 @pytest.fixture(scope="module")
 def path(tmp_path_factory):
-    """Each example writes over the last."""
+    """Each example takes the place of the last."""
     return tmp_path_factory.mktemp("layout") / "rates.dat"
 
 
@@ -82,6 +82,7 @@ def test_round_trip(path, data):
     margin = pick([[], [None]])
     table = [margin + row for row in table]
 
+    path.unlink(missing_ok=True)  # writing over a file makes some file systems flush it
     if text_format := pick([None, *TEXT]):
         separator, encoding = text_format
         stream = io.StringIO()
