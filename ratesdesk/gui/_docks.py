@@ -31,6 +31,14 @@ _Area = Qt.DockWidgetArea
 _Feature = QDockWidget.DockWidgetFeature
 
 
+def panel_classes() -> "dict[str, type[AnalysisPanel]]":
+    """By key, in the order of the work. They say what a dock can do without its being filled."""
+    load_analyses()  # as one whole, in case another thread is at it
+    from ratesdesk.gui.analysis_panels import PANELS
+
+    return {key: PANELS[key] for key in ANALYSIS_DOCKS}
+
+
 class Docks(QObject):
     """An analysis dock stays empty until it is asked for, so that the first window opens at once."""
 
@@ -91,10 +99,7 @@ class Docks(QObject):
 
     def panel(self, key: str) -> "AnalysisPanel":
         if key not in self._panels:
-            load_analyses()  # as one whole, in case another thread is at it
-            from ratesdesk.gui.analysis_panels import PANELS
-
-            panel = self._panels[key] = PANELS[key](self._workspace, self._holders[key])
+            panel = self._panels[key] = panel_classes()[key](self._workspace, self._holders[key])
             panel.hide()
             stack(panel, on=self._holders[key])
             panel.restore()  # a project may be open already
@@ -105,8 +110,12 @@ class Docks(QObject):
     def analyses(self) -> "list[AnalysisPanel]":
         return [self.panel(key) for key in ANALYSIS_DOCKS]
 
+    def fill_all(self) -> None:
+        for key in ANALYSIS_DOCKS:
+            self.panel(key)
+
     def panel_of(self, command: str) -> "AnalysisPanel | None":
-        return next((panel for panel in self.analyses if command in panel.commands), None)
+        return next((self.panel(key) for key, kind in panel_classes().items() if command in kind.commands), None)
 
     def go_to(self, key: str, *_: object) -> None:
         commit_typing()

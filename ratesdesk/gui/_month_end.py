@@ -16,6 +16,7 @@ from ratesdesk.workflow import News, Update, compare_runs, datasets_in_use, file
 
 class MonthEnd(QObject):
     said = Signal(str)
+    settings_changing = Signal()  # the docks must be there to take them
 
     def __init__(self, window: QWidget, workspace: Workspace, banner: Message) -> None:
         super().__init__(window)
@@ -33,6 +34,8 @@ class MonthEnd(QObject):
             self.said.emit("There is nothing to update yet.")
         else:
             self._banner.clear()
+            if news and news.settings:
+                self.settings_changing.emit()
             self._workspace.update_all(news or News(), self._banner.refuse)
 
     def choose_new_files(self, suggested: Mapping[str, Path] | None = None) -> None:

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 from ratesdesk.core import Run
 from ratesdesk.files import file_source, log_unexpected
 from ratesdesk.files.projects import is_project
-from ratesdesk.gui._docks import Docks
+from ratesdesk.gui._docks import Docks, panel_classes
 from ratesdesk.gui._exports import Exports
 from ratesdesk.gui._menus import Commands, build_menus
 from ratesdesk.gui._month_end import MonthEnd
@@ -84,6 +84,7 @@ class MainWindow(QMainWindow):
         runs.compare_requested.connect(self.month_end.compare)
         runs.duplicate_requested.connect(self._duplicate)
         self.month_end.said.connect(self.say)
+        self.month_end.settings_changing.connect(self.docks.fill_all)
         self.workspace.freshness_changed.connect(self._say_if_out_of_date)
         self.workspace.runs_changed.connect(self._say_if_out_of_date)
         self.workspace.replaced.connect(self.banner.clear)
@@ -147,16 +148,17 @@ class MainWindow(QMainWindow):
         for handle in (chart.handle for chart in run.report.charts):
             if handle and handle.invitation:
                 return handle.invitation, partial(self._run_for_date, handle.command, handle.setting, handle.date)
-        panels = self.docks.analyses
-        if its_own := self.docks.panel_of(run.job.analysis):
+        panels = list(panel_classes().values())
+        if its_own := next((panel for panel in panels if run.job.analysis in panel.commands), None):
             panels = panels[panels.index(its_own) + 1 :]
         for panel in panels:
             if step := next_step(run, self.workspace.project, list(panel.invitations)):
-                return panel.invitations[step.command], partial(self._follow, panel, run)
+                return panel.invitations[step.command], partial(self._follow, panel.key, run)
         return "", None
 
-    def _follow(self, panel: "AnalysisPanel", run: Run) -> None:
-        self.docks.go_to(panel.key)
+    def _follow(self, key: str, run: Run) -> None:
+        self.docks.go_to(key)
+        panel = self.docks.panel(key)
         if step := next_step(run, self.workspace.project, list(panel.invitations)):  # as the project is by now
             panel.follow(step)
 

@@ -109,8 +109,9 @@ def test_nothing_runs_on_data_that_the_form_does_not_show(desk, csv):
     desk.data.apply()
     desk.workspace.workers.cancel_all()
     assert desk.data.options.value().unit is None
+    scenarios = desk.panels["scenarios"]
     desk.pick(unit, "Basis points")
-    assert "changed since this calibration" in desk.panels["scenarios"].stale_inputs.text
+    assert "changed since this calibration" in scenarios.stale_inputs.text
 
 
 def test_refresh_survives_a_lost_series_and_a_wrong_file_changes_nothing(desk, csv):
