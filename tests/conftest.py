@@ -10,6 +10,7 @@ from ratesdesk.workflow import one_thread_for_algebra
 from tests.helpers import SHARED
 
 one_thread_for_algebra()  # as in a job: with a worker on each core, more threads would only spin
+gc.set_threshold(50_000)  # imports and numba make millions of objects that are no garbage
 os.environ["QT_QPA_PLATFORM"] = os.environ.get("RATESDESK_TEST_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

@@ -48,7 +48,8 @@ class Progress:
             raise Cancelled
         # A loop of short NumPy calls frees the GIL too briefly for the window's thread ever to win it.
         if time.monotonic() - self._last_pause > _SECONDS_BETWEEN_PAUSES:
-            time.sleep(_PAUSE_SECONDS)
+            if threading.get_ident() != threading.main_thread().ident:  # a command has no window to wait for
+                time.sleep(_PAUSE_SECONDS)
             self._last_pause = time.monotonic()
 
     def update(self, fraction: float, stage: str | None = None) -> None:

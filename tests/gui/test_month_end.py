@@ -7,7 +7,9 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QInputDialog
 
+from ratesdesk.core import Progress
 from ratesdesk.files.export import to_json
+from ratesdesk.files.projects import save_project
 from ratesdesk.workflow import _update
 from tests.balance_books import as_sheet, position
 from tests.gui.conftest import LEFT
@@ -48,14 +50,36 @@ def results(runs):
     return [json.loads(to_json(run.report)) for run in runs]
 
 
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("month-end")
+
+
+@pytest.fixture
+def csv(folder):
+    """Files keep their paths from test to test, so that October's project can be shared."""
+
+    def write(text, name="rates.csv"):
+        (folder / name).write_text(text, encoding="utf-8")
+        return folder / name
+
+    return write
+
+
 @pytest.fixture
 def book(csv):
     return csv(as_csv(as_sheet([position(currency="USD")])), "book.csv")
 
 
 @pytest.fixture
-def october(desk, csv, book):
-    main_job(desk, csv(as_csv(weekly(100))), book)
+def october(desk, csv, book, folder):
+    """The first test does the main job by clicking, and the others open the project that it made."""
+    rates, project = csv(as_csv(weekly(100))), folder / "october.rdesk"
+    if project.exists():
+        desk.drop(project)
+    else:
+        main_job(desk, rates, book)
+        save_project(desk.workspace.project, project, Progress())
     return desk
 
 
