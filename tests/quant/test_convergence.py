@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy.integrate import quad, solve_ivp
+from scipy.interpolate import CubicSpline
 from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
 from ratesdesk import InputError
 from ratesdesk.quant import SpreadModel, fit_entry
+from ratesdesk.quant.convergence._spline import spline_integral
 from ratesdesk.quant.convergence._stand_alone import kalman
 
 MODEL = SpreadModel(speed=(0.6, 0.25), level=(0.02, 0.005), volatility=(0.008, 0.006), noise=3e-4)
@@ -42,6 +44,12 @@ def test_prices_solve_the_affine_equations_and_eq_2_17(speed):
     entered = quad(lambda t: discount(t) * hazard * np.exp(-hazard * (t - wait)), wait, 10)[0]
     expected = -np.log([discount(1), entered + discount(10) * np.exp(-hazard * (10 - wait))]) / [1, 10]
     assert model.spreads(state, [1, 10], hazard=hazard, wait=wait)[0] == approx(expected, abs=1e-9)
+
+
+def test_the_spline_s_integral_is_scipy_s():
+    knots, values = np.linspace(0, 3, 12) ** 2, np.random.default_rng(1).standard_normal(12)
+    ends = np.linspace(0, 9, 50)
+    assert spline_integral(knots, values, ends) == approx(CubicSpline(knots, values).antiderivative()(ends), rel=1e-12)
 
 
 def test_the_stand_alone_discount_factor_agrees_with_simulation():

@@ -1,12 +1,14 @@
 """The spread to an anchor currency, with and without entry into its union (Vojtek, section 2.3)."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import scipy
 from numpy.typing import ArrayLike
 
 from ratesdesk.core import Floats, InputError
+from ratesdesk.quant.convergence._spline import spline_integral
 
 
 def _gauss_legendre(points: int) -> tuple[Floats, Floats]:
@@ -16,6 +18,7 @@ def _gauss_legendre(points: int) -> tuple[Floats, Floats]:
 
 
 _NODES, _WEIGHTS = _gauss_legendre(24)
+_GRID = np.linspace(0, 1, 401) ** 2  # dense near zero, where a fast speed bends B and C
 
 
 def entry_probability(hazard: float, years: ArrayLike, wait: float = 0.0) -> Floats:
@@ -83,24 +86,30 @@ class SpreadModel:
         spreads, _ = SpreadPricer(self, np.asarray(maturities, dtype=float), waits).spreads(state_rows, hazard)
         return spreads
 
-    def _loadings(self, years: Floats) -> Floats:
-        """B and C, along a new last axis, from B′ = −1 − κ₁B and C′ = κ₁B − κ₂C."""
-        spread_speed, premium_speed = self.speed
-        exprel = scipy.special.exprel  # (eˣ − 1)/x, which stays exact where the speeds are equal
-        both_decays = np.exp(-min(self.speed) * years) * exprel(-abs(spread_speed - premium_speed) * years)
-        on_spread = -years * exprel(-spread_speed * years)
-        on_premium = years * (both_decays - exprel(-premium_speed * years))
-        return np.stack([on_spread, on_premium], axis=-1)
-
     def _affine(self, years: Floats) -> tuple[Floats, Floats]:
         """A and (B, C) in ln D = A + B·y + C·λ (eq. 2.18, whose exponent should be negative)."""
-        longest = max(float(years.max()), 1e-9)
-        grid = longest * np.linspace(0, 1, 401) ** 2  # dense near zero, where a fast speed bends B and C
-        loadings = self._loadings(grid)
+        grid, loadings = _loadings_on_grid(*self.speed, longest=max(float(years.max()), 1e-9))
         drift = loadings @ np.multiply(self.speed, self.level)
         convexity = 0.5 * loadings**2 @ np.square(self.volatility)
-        constant = scipy.interpolate.CubicSpline(grid, drift + convexity).antiderivative()(years)
-        return constant, self._loadings(years)
+        return spline_integral(grid, drift + convexity, years), _loadings(*self.speed, years)
+
+
+def _loadings(spread_speed: float, premium_speed: float, years: Floats) -> Floats:
+    """B and C, along a new last axis, from B′ = −1 − κ₁B and C′ = κ₁B − κ₂C."""
+    exprel = scipy.special.exprel  # (eˣ − 1)/x, which stays exact where the speeds are equal
+    slower = min(spread_speed, premium_speed)
+    both_decays = np.exp(-slower * years) * exprel(-abs(spread_speed - premium_speed) * years)
+    loadings = np.empty((*years.shape, 2))
+    loadings[..., 0] = -years * exprel(-spread_speed * years)
+    loadings[..., 1] = years * (both_decays - exprel(-premium_speed * years))
+    return loadings
+
+
+@lru_cache(maxsize=8)  # a search moves one parameter at a time, and most are not speeds
+def _loadings_on_grid(spread_speed: float, premium_speed: float, *, longest: float) -> tuple[Floats, Floats]:
+    """The years over which A is integrated, and B and C there."""
+    grid = longest * _GRID
+    return grid, _loadings(spread_speed, premium_speed, grid)
 
 
 class SpreadPricer:

@@ -63,7 +63,8 @@ def kalman(model: SpreadModel, times: Floats, maturities: Floats, spreads: Float
     centred = np.where(seen, spreads + constant / maturities - design @ level, 0)
 
     # Each deviation persists in part to the next date. An endless first step gives the stationary distribution.
-    persistence = np.exp(-np.diff(times, prepend=-np.inf)[:, None] * speed)
+    steps = np.concatenate([[np.inf], times[1:] - times[:-1]])
+    persistence = np.exp(-steps[:, None] * speed)
     shock_variances = np.square(model.volatility) / (2 * speed) * (1 - persistence**2)
 
     # With the states in order of date, band 1 joins y to λ on one date, and band 2 joins each to its next value.
@@ -72,11 +73,15 @@ def kalman(model: SpreadModel, times: Floats, maturities: Floats, spreads: Float
     precision[0, :-1] += persistence[1:] ** 2 / shock_variances[1:]
     precision[1, :, 0] = seen @ (design[:, 0] * design[:, 1]) / noise_variance
     precision[2, :-1] = -persistence[1:] / shock_variances[1:]
-    cholesky = scipy.linalg.cholesky_banded(precision.reshape(3, -1), lower=True)
+    # LAPACK is called directly, since SciPy's wrappers take longer than the work.
+    cholesky, failure = scipy.linalg.lapack.dpbtrf(precision.reshape(3, -1), lower=True)
+    if failure:
+        raise np.linalg.LinAlgError("The states' precision is not positive definite.")
     evidence = (centred @ design).ravel() / noise_variance
-    deviations = scipy.linalg.cho_solve_banded((cholesky, True), evidence).reshape(-1, 2)
+    deviations = scipy.linalg.lapack.dpbtrs(cholesky, evidence, lower=True)[0].reshape(-1, 2)
 
-    shocks = deviations - persistence * np.roll(deviations, 1, axis=0)
+    shocks = deviations.copy()
+    shocks[1:] -= persistence[1:] * deviations[:-1]
     errors = seen * (centred - deviations @ design.T)
     squares = np.sum(shocks**2 / shock_variances) + np.sum(errors**2) / noise_variance
     log_determinant = (
