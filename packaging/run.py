@@ -115,6 +115,9 @@ def main(arguments: list[str]) -> int:
     python = [str(PYTHON), "-P", "-m"]
     environment = {**os.environ, "PYTHONPATH": str(ROOT)}
 
+    if task == "test":
+        # glibc would hand each large array's memory back, and fault it in again for the next.
+        environment |= {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**30)}
     if task in ("test", "bench", "build") and not ensure_qt_libraries():
         return 1
     if task in groups:

@@ -152,6 +152,7 @@ class AnalysisPanel(Panel):
             with suppress(InputError):  # saved by a version with other settings: keep what is there
                 form.load(ANALYSES[command].settings.from_plain(self.workspace.project.forms.get(command, {})))
         self.show_inputs()
+        self._show_notices()  # a dock that is filled late opens with them
 
     def choose_analysis(self, command: str) -> None:
         self.method.setCurrentIndex(self.commands.index(command))
