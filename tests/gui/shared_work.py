@@ -1,4 +1,4 @@
-"""Most windows open the same samples, and some fit the same models to them, so that work is done once.
+"""Most windows open the same samples, and many run the same jobs on them, so that work is done once.
 
 A file that a test writes is always read and fitted anew, and so is whatever the command line, an update or a repeat
 computes. A test that compares two results therefore never compares one with itself.
@@ -7,10 +7,10 @@ computes. A test that compares two results therefore never compares one with its
 import json
 from dataclasses import replace
 
+from ratesdesk.core import Run
 from ratesdesk.gui.state import _workspace
 from ratesdesk.workflow import Sample, run_job
 
-_COSTLY = ("bgm", "breaks", "convergence", "copula", "hjm", "scorecard", "short-rate")
 _read_sample = Sample.read
 _datasets, _reports = {}, {}
 
@@ -28,11 +28,20 @@ def _read_once(sample, progress, sheet=None):
 
 
 def _run_once(job, progress):
-    if job.analysis not in _COSTLY or job.runs or not all(dataset.source.origin for dataset in job.datasets):
+    if job.analysis == "import" or not all(dataset.source.origin for dataset in job.all_datasets):
         return run_job(job, progress)
-    inputs = {name: [(data.reading, data.selection.to_plain()) for data in given] for name, given in job.inputs.items()}
-    key = json.dumps([job.analysis, inputs, job.settings], sort_keys=True)
+    key = json.dumps(_described(job), sort_keys=True)
     if key not in _reports:
         _reports[key] = run_job(job, progress)
     progress.check()
     return replace(_reports[key])
+
+
+def _described(job):
+    """All that its result depends on."""
+    inputs = {name: list(map(_described_input, given)) for name, given in job.inputs.items()}
+    return [job.analysis, inputs, job.settings]
+
+
+def _described_input(item):
+    return _described(item.job) if isinstance(item, Run) else [item.reading, item.selection.to_plain()]

@@ -111,6 +111,7 @@ def test_running_cancelling_switching_and_closing_at_random(open_desk, tmp_path)
     }
     watch(desk)
     for act in (open_samples, *rng.choices(list(weights), list(weights.values()), k=ACTIONS), settle):
+        desk.window.setUpdatesEnabled(act is settle)  # a user this quick would see nothing in between
         act()
         QApplication.processEvents()
     desk.window.set_theme("light")
